@@ -1,0 +1,1 @@
+"""What faces a person: the command line and the parts of the app."""

@@ -1,0 +1,1 @@
+"""Individually fair clustering with outliers."""

@@ -1,0 +1,1 @@
+"""Tables in, prepared matrices out, and results written back."""

@@ -1,0 +1,1 @@
+"""The local searches: the paper's three algorithms and the strict solver."""
