@@ -1,0 +1,63 @@
+"""A result together with everything that led to it: what is shown, exported and saved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from lsfo_core.data.prepare import Prepared
+    from lsfo_core.data.reader import ReadOptions
+    from lsfo_core.result import Result
+    from lsfo_core.settings import Settings
+
+SourceKind = Literal["dataset", "uci", "file", "drawn"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a table came from. Make one with the constructor named after its kind."""
+
+    kind: SourceKind
+    name: str  # a built-in set's name, a UCI id in digits, or a file's name
+    options: ReadOptions | None = None  # the user's overrides for a file; None: all detected
+
+    @classmethod
+    def dataset(cls, name: str) -> Source:
+        """A built-in data set, by its key in the catalogue."""
+        return cls("dataset", name)
+
+    @classmethod
+    def uci(cls, uci_id: int) -> Source:
+        """Any other set of the UCI repository."""
+        return cls("uci", str(uci_id))
+
+    @classmethod
+    def file(cls, name: str, options: ReadOptions | None = None) -> Source:
+        """A file of the user's own."""
+        return cls("file", name, options)
+
+    @classmethod
+    def drawn(cls) -> Source:
+        """Points painted in the sandbox, which exist nowhere else."""
+        return cls("drawn", "drawn")
+
+    @property
+    def stem(self) -> str:
+        """A short name without folder or extension, for the files that are made from the table."""
+        if self.kind == "uci":
+            return f"uci-{self.name}"
+        return PurePath(self.name.removesuffix(".gz")).stem or "table"
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One clustering of one table."""
+
+    prepared: Prepared
+    settings: Settings
+    result: Result
+    source: Source
+    # Set when the result is this point of the default trade-off curve, not a plain fit.
+    curve_point: int | None = None
