@@ -1,0 +1,84 @@
+"""What the commands print: progress and notices on standard error, answers on standard output."""
+
+import json
+import math
+import re
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+
+from lsfo_core.progress import Progress, silent
+
+REDRAW_SECONDS = 0.1
+LOG_SECONDS = 5.0
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+class _ProgressLine:
+    """One line that is redrawn on a terminal; in a log, a new line every few seconds."""
+
+    def __init__(self) -> None:
+        self.live = sys.stderr.isatty()
+        self.pause = REDRAW_SECONDS if self.live else LOG_SECONDS
+        # A log waits before its first line, so that a quick refusal is all that it holds.
+        self.due = time.monotonic() + (0 if self.live else self.pause)
+        self.width = 0
+
+    def __call__(self, message: str, done: float | None) -> None:
+        now = time.monotonic()
+        if now < self.due:
+            return
+        self.due = now + self.pause
+        line = printable(message if done is None else f"{message} {done:.0%}")
+        if self.live:
+            line = line[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{line:<{self.width}}", end="", file=sys.stderr, flush=True)
+            self.width = len(line)
+        else:
+            print(line, file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self.width:
+            print(f"\r{'':<{self.width}}\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def terminal_progress(quiet: bool = False) -> Iterator[Progress]:
+    """Give a progress callback that writes to standard error and tidies up after itself."""
+    line = _ProgressLine()
+    try:
+        yield silent if quiet else line
+    finally:
+        line.clear()
+
+
+def printable(text: object) -> str:
+    """Make a file's own text safe to print: one line, with no code that a terminal would obey."""
+    return CONTROL_CHARACTERS.sub(" ", str(text))
+
+
+def print_notices(notices: Iterable[str]) -> None:
+    """Tell the user, on standard error, what was guessed, skipped or converted."""
+    for notice in notices:
+        print(f"Note: {printable(notice)}", file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    """Print strict JSON. A number that is not finite becomes null, since JSON has none."""
+    print(json.dumps(_plain(value), indent=2, allow_nan=False))
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
