@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+import numpy as np
+
 from lsfo_core.errors import InputError
 
 MAX_CLUSTERS = 1000
@@ -23,7 +25,12 @@ class Settings:
     max_outliers: int | None = None  # None: three times n_outliers
     swap_search: str = "auto"
     n_init: int = 1
+    init: tuple[int, ...] | None = None  # strict solver: k rows to start from, as well as its own
     time_limit: float = 300.0  # seconds, for the methods that solve a linear program
+
+    def __post_init__(self) -> None:
+        if self.init is not None:  # a list or an array would not hash
+            object.__setattr__(self, "init", tuple(np.ravel(self.init).tolist()))
 
     def outlier_count(self, n_rows: int) -> int:
         """Return m as a number of rows; a fraction is rounded to the nearest."""
@@ -47,6 +54,14 @@ class Settings:
             )
         if not (_is_whole(self.n_init) and self.n_init >= 1):
             raise InputError(f"n_init must be a whole number from 1 up; got {self.n_init}.")
+        if self.init is not None and not (
+            len(self.init) == self.n_clusters
+            and all(_is_whole(row) and 0 <= row < n_rows for row in self.init)
+        ):
+            raise InputError(
+                f"init must be k = {self.n_clusters} row positions from 0 to {n_rows - 1}; "
+                f"got {list(self.init)}."
+            )
         if not (_is_whole(self.seed) and self.seed >= 0):
             raise InputError(f"The seed must be a whole number from 0 up; got {self.seed}.")
         if not (isinstance(self.time_limit, Real) and self.time_limit > 0):

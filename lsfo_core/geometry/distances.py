@@ -1,0 +1,88 @@
+"""Squared Euclidean distances in float64, always from differences, never from dot products."""
+
+import numpy as np
+
+from lsfo_core.arrays import Floats, Indices, no_indices
+from lsfo_core.geometry.jit import inlined, kernel
+from lsfo_core.geometry.pool import chunk_size, map_chunks
+
+
+@inlined
+def squared_between(A: Floats, a: int, B: Floats, b: int) -> float:
+    """Return the squared distance from row ``a`` of A to row ``b`` of B."""
+    total = 0.0
+    # Unsigned positions spare the test for negative indices, which would double the time.
+    for j in range(A.shape[1]):
+        gap = A[np.uint64(a), np.uint64(j)] - B[np.uint64(b), np.uint64(j)]
+        total += gap * gap
+    return total
+
+
+def as_matrix(X: Floats) -> Floats:
+    """Return X in the one memory layout that kernels are compiled for, copying only if needed."""
+    return np.require(X, dtype=np.float64, requirements=["C", "W", "A", "E"])
+
+
+def nearest(X: Floats, points: Floats) -> tuple[Indices, Floats]:
+    """Return each row's nearest point, the first among equals, and the squared distance to it."""
+    X, points = as_matrix(X), as_matrix(points)
+    labels, squared = np.empty(len(X), dtype=np.int64), np.empty(len(X))
+    map_chunks(
+        lambda a, b: _nearest(X[a:b], points, labels[a:b], squared[a:b]),
+        len(X),
+        chunk_size(points.size),
+    )
+    return labels, squared
+
+
+def squared_to(X: Floats, point: Floats) -> Floats:
+    """Return the squared distance from each row to one point."""
+    return squared_table(X, point[None, :])[:, 0]
+
+
+def squared_table(X: Floats, points: Floats) -> Floats:
+    """Return all squared distances from rows to a few points, shape (n, len(points))."""
+    X, points = as_matrix(X), as_matrix(points)
+    table = np.empty((len(X), len(points)))
+    map_chunks(lambda a, b: _table(X[a:b], points, table[a:b]), len(X), chunk_size(points.size))
+    return table
+
+
+def largest(values: Floats, count: int) -> Indices:
+    """Return the positions of the ``count`` largest values, rising. Ties go to the lower one."""
+    if count <= 0:
+        return no_indices()
+    if count >= len(values):
+        return np.arange(len(values))
+    least = np.partition(values, -count)[-count]
+    chosen = np.flatnonzero(values >= least)
+    if len(chosen) > count:
+        tied = np.flatnonzero(values[chosen] == least)
+        chosen = np.delete(chosen, tied[count - len(chosen) :])
+    return chosen
+
+
+def farthest(squared: Floats, count: int) -> Indices:
+    """Return far(S): the ``count`` farthest rows, leaving out those at distance 0."""
+    rows = largest(squared, count)
+    return rows[squared[rows] > 0]
+
+
+@kernel
+def _nearest(X: Floats, points: Floats, labels: Indices, squared: Floats) -> None:
+    """Fill ``labels`` and ``squared`` for each row of X."""
+    for i in range(len(X)):
+        label, least = 0, np.inf
+        for j in range(len(points)):
+            distance = squared_between(X, i, points, j)
+            label = j if distance < least else label
+            least = min(distance, least)
+        labels[i], squared[i] = label, least
+
+
+@kernel
+def _table(X: Floats, points: Floats, table: Floats) -> None:
+    """Fill ``table[i, j]`` with the squared distance from row i to point j."""
+    for i in range(len(X)):
+        for j in range(len(points)):
+            table[i, j] = squared_between(X, i, points, j)

@@ -1,0 +1,86 @@
+"""Fair radii: the distance from each row to its ⌈n/k⌉-th nearest row, itself being the first."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtr
+
+from lsfo_core.arrays import Floats, Indices
+from lsfo_core.geometry.distances import as_matrix
+from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.geometry.ranking import distance_at_rank, gather
+from lsfo_core.progress import Progress, silent
+from lsfo_core.settings import check_clusters
+
+EXACT_ROWS = 100_000  # above this many distinct rows, radii are estimated
+CONFIDENCE = 0.999  # that any one estimated radius is within the stated rank error
+
+
+@dataclass(frozen=True, eq=False)
+class Radii:
+    """A fair radius for each row."""
+
+    values: Floats
+    # If estimated: how far the share of rows within a radius may be from 1/k, at CONFIDENCE.
+    rank_error: float = 0.0
+
+
+def compute_radii(
+    X: Floats, n_clusters: int, *, exact: bool | None = None, progress: Progress = silent
+) -> Radii:
+    """Return all fair radii: exact, or by default estimated above ``EXACT_ROWS`` distinct rows.
+
+    They depend on the data and k alone, not on a run's seed.
+    """
+    check_clusters(n_clusters, len(X))
+    X, everyone = as_matrix(X), np.arange(len(X))
+    progress("Measuring fair radii", 0.0)
+    firsts, groups = distinct_rows(X, everyone, len(X) if exact else EXACT_ROWS + 1)
+    if exact is False or (exact is None and len(firsts) > EXACT_ROWS):
+        return _estimate(X, n_clusters, progress)
+    order = np.random.default_rng(0).permutation(len(firsts))  # any few tiles are a fair sample
+    crowd = gather(X, firsts[order], np.bincount(groups)[order])
+    rank = math.ceil(len(X) / n_clusters)
+    values = distance_at_rank(
+        X, crowd, firsts, rank, lambda done: progress("Measuring fair radii", done)
+    )
+    return Radii(values[groups])
+
+
+def exact_radii(X: Floats, n_clusters: int, rows: Indices, progress: Progress = silent) -> Floats:
+    """Return the exact fair radii of a few rows of data of any size."""
+    return distance_at_rank(
+        X,
+        gather(X, np.arange(len(X))),
+        rows,
+        math.ceil(len(X) / n_clusters),
+        lambda done: progress("Checking the closest calls against exact radii", done),
+    )
+
+
+def _estimate(X: Floats, n_clusters: int, progress: Progress) -> Radii:
+    """Rank each row against a uniform sample in which a fair ball holds at least 100 rows."""
+    size = min(len(X), max(4096, 100 * n_clusters))
+    sample = np.random.default_rng(0).choice(len(X), size, replace=False)
+    rank = math.ceil(size / n_clusters)
+    values = distance_at_rank(
+        X,
+        gather(X, sample),
+        np.arange(len(X)),
+        rank,
+        lambda done: progress("Estimating fair radii", done),
+    )
+    return Radii(values, _rank_error(size, rank, 1 / n_clusters) if size < len(X) else 0.0)
+
+
+def _rank_error(size: int, rank: int, share: float) -> float:
+    """Return the least error e that is exceeded with probability under 1 - CONFIDENCE.
+
+    The estimate is too large by e when fewer than ``rank`` sampled rows fall in the ball that holds
+    the share + e, and too small when at least that many fall in the one that holds the share - e.
+    """
+    errors = np.arange(1, 5001) * 1e-5
+    too_large = bdtr(rank - 1, size, np.minimum(share + errors, 1))
+    too_small = 1 - bdtr(rank - 1, size, np.maximum(share - errors, 0))
+    return float(errors[np.argmax(too_large + too_small < 1 - CONFIDENCE)])
