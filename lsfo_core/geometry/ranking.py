@@ -64,7 +64,9 @@ def distance_at_rank(
         points = np.empty((group, n_features), dtype=np.float32)
         rough = lanes.empty_tiles(group, n_tiles)
         exact = np.empty((2, len(crowd.rows)))  # pages that are never touched cost nothing
-        _rank(X, crowd, weight, queries[start:stop], rank, points, rough, exact, squared[start:stop])
+        _rank(
+            X, crowd, weight, queries[start:stop], rank, points, rough, exact, squared[start:stop]
+        )
 
     map_chunks(work, len(queries), chunk, report)
     return np.sqrt(squared, out=squared)

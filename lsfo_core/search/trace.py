@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
@@ -59,3 +60,23 @@ def replay(trace: Trace, n_rows: int) -> Iterator[tuple[Step, Kinds]]:
     for step in trace:
         kinds[step.changed] = step.changed_to
         yield step, kinds
+
+
+class Recorder:
+    """Builds a trace. A step inherits the centres, zones and cost that it does not set."""
+
+    def __init__(self, n_rows: int) -> None:
+        self.steps = [Step(kind=StepKind.START)]
+        self._kinds = np.zeros(n_rows, dtype=np.int8)
+
+    def __call__(self, kind: StepKind, *, kinds: Kinds | None = None, **fields: Any) -> None:
+        """Add a step. ``kinds`` is every row's outlier kind after it, if any may have changed."""
+        last = self.steps[-1]
+        for name in ("centers", "anchors", "anchor_radii"):
+            fields[name] = fields[name].copy() if name in fields else getattr(last, name)
+        fields.setdefault("cost", last.cost)
+        if kinds is not None:
+            changed = np.flatnonzero(kinds != self._kinds)
+            fields.update(changed=changed, changed_to=kinds[changed])
+            self._kinds[changed] = kinds[changed]
+        self.steps.append(Step(kind=kind, **fields))

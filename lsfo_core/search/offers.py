@@ -1,0 +1,114 @@
+"""Stages 2 and 3 of LSFO: offers that discard far(S), with or without a swap."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsfo_core.arrays import Floats, Indices
+from lsfo_core.geometry.distances import farthest, largest
+from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.search import candidates as find
+from lsfo_core.search.assignment import kept_cost
+from lsfo_core.search.pricing import Screen
+from lsfo_core.search.state import State
+
+SAMPLE = 256  # candidates in a sampled stage 3
+SAMPLED_TRIES = 12  # of which this many swaps are priced exactly
+SLICE = 4096  # candidates screened between two reports of progress
+
+
+class Offer(NamedTuple):
+    """A move: ``row`` takes ``slot`` (both -1 in stage 2) and the rows ``dropped`` leave."""
+
+    cost: float
+    slot: int
+    row: int
+    dropped: Indices
+
+
+def discard_offer(state: State, m: int, room: int, slot: int = -1, row: int = -1) -> Offer:
+    """Price (S, Z ∪ far(S)) exactly, after the swap if one is given. At most ``room`` rows go."""
+    assignment = state.assignment
+    squared = assignment.squared if slot < 0 else assignment.after_swap(slot, row)
+    far = farthest(squared, m)
+    dropped = far[state.kinds[far] == 0]
+    dropped = dropped[largest(squared[dropped], room)]
+    kinds = state.kinds.copy()
+    kinds[dropped] = 1
+    return Offer(kept_cost(squared, kinds), slot, row, dropped)
+
+
+def best_swap_offer(state: State, m: int, room: int, bar: float, exhaustive: bool) -> Offer | None:
+    """Return the cheapest (S', Z ∪ far(S')) over single swaps, if it costs less than ``bar``."""
+    rows = state.kept if exhaustive else find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
+    candidates = _all_candidates(state) if exhaustive else _sampled_candidates(state, rows)
+    bounds = _Bounds(state, rows, m, room)
+    hopeful: list[tuple[float, int, int]] = []
+    for start in range(0, len(candidates), SLICE):
+        state.progress("Trying swaps that discard more rows", start / len(candidates))
+        some = candidates[start : start + SLICE]
+        least = bounds.of(some)
+        which, slots = np.nonzero((least < bar) & state.zones.allowed(state.centers, some))
+        hopeful += zip(
+            least[which, slots].tolist(), some[which].tolist(), slots.tolist(), strict=True
+        )
+
+    best = None
+    for bound, row, slot in sorted(hopeful)[: None if exhaustive else SAMPLED_TRIES]:
+        if bound >= bar:
+            break
+        state.report()
+        offer = discard_offer(state, m, room, slot, row)
+        if offer.cost < bar:
+            best, bar = offer, offer.cost
+    return best
+
+
+def _all_candidates(state: State) -> Indices:
+    firsts, _ = distinct_rows(state.assignment.X, state.kept, len(state.kept))
+    return find.fresh(state.assignment, firsts)
+
+
+def _sampled_candidates(state: State, rows: Indices) -> Indices:
+    assignment, rng = state.assignment, state.rng
+    return find.fresh(
+        assignment,
+        find.by_weight(rows, assignment.squared[rows], SAMPLE // 2, rng),
+        find.at_most(rows, SAMPLE // 2, rng),
+        find.near_targets(assignment, state.kept, assignment.points, ways=8),
+    )
+
+
+class _Bounds:
+    """Lower bounds on offers. If ``rows`` is only a sample of the kept rows, estimates of them.
+
+    For any τ, dropping r rows leaves a cost of at least Σ min(d², τ) − r·τ. Take for τ the present
+    edge of far(S). If the new edge is at most τ, every old outlier beyond τ is in far(S') and takes
+    one of its m places; if it is above τ, only kept rows beyond τ can leave. So r is at most the
+    larger of (m − old outliers beyond τ) and (kept rows beyond τ).
+    """
+
+    def __init__(self, state: State, rows: Indices, m: int, room: int) -> None:
+        assignment = state.assignment
+        squared = assignment.squared
+        self.m, self.most = m, min(m, room)
+        edge = float(np.partition(squared, -m)[-m]) if self.most else np.inf
+        # The margins make float32 rounding count too many kept rows and too few old outliers.
+        self.price = edge * (1 - 1e-4)
+        self.kept = Screen(assignment, rows, self.price)
+        self.scale = len(state.kept) / len(rows)
+        self.shift = 0.0
+        if len(rows) < len(state.kept):  # remove the sample's error at the present centres
+            capped = kept_cost(np.minimum(squared, self.price), state.kinds)
+            self.shift = capped - self.scale * self.kept.cost
+        self.old = Screen(assignment, np.flatnonzero(state.kinds), edge * (1 + 1e-4))
+
+    def of(self, candidates: Indices) -> Floats:
+        """Return a bound for each swap, shape (c, k)."""
+        costs, beyond = self.kept.price(candidates)
+        costs = self.scale * (costs - self.kept.error * (costs + self.kept.cost)) + self.shift
+        if not self.most:
+            return costs
+        places = self.m - self.old.price(candidates)[1]
+        leaving = np.minimum(np.maximum(places, self.scale * beyond), self.most)
+        return costs - leaving * self.price

@@ -1,0 +1,76 @@
+"""The one entry to every method: check the input, get the radii, run, and time it."""
+
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from lsfo_core.arrays import Floats
+from lsfo_core.baselines import BASELINES, fit_baseline
+from lsfo_core.batch import relay, run_batch
+from lsfo_core.errors import InputError
+from lsfo_core.geometry.pool import thread_count
+from lsfo_core.geometry.radii import Radii, compute_radii
+from lsfo_core.inputs import check_problem, check_radii
+from lsfo_core.progress import Progress, silent
+from lsfo_core.result import Result
+from lsfo_core.search.lsfo import lsfo
+from lsfo_core.settings import Settings
+
+SOLVERS = {"lsfo": lsfo}
+METHODS = (*SOLVERS, *BASELINES)
+
+
+def solve(
+    X: Floats,
+    settings: Settings,
+    radii: Radii | Floats | None = None,
+    *,
+    progress: Progress = silent,
+) -> Result:
+    """Cluster X, shape (n, d). A plain array of ``radii`` is taken as the user's own."""
+    started = time.perf_counter()
+    if settings.method not in METHODS:
+        raise InputError(
+            f"The method must be one of {', '.join(METHODS)}; got {settings.method!r}."
+        )
+    X = check_problem(X, settings)
+    if radii is None:
+        radii = compute_radii(X, settings.n_clusters, progress=progress)
+    radii = check_radii(radii, len(X))
+    if settings.method in SOLVERS:
+        result = _best_of_restarts(X, radii.values, settings, progress)
+    else:
+        result = fit_baseline(X, radii.values, settings, progress)
+    return replace(result, seconds=time.perf_counter() - started)
+
+
+def warm_up(progress: Progress = silent) -> None:
+    """Compile the solvers' kernels, or load them from disk, by running a small problem."""
+    X = np.random.default_rng(0).normal(size=(60, 2))
+    message = "Compiling the solvers for this machine (the first start only)"
+    for method in SOLVERS:
+        settings = Settings(method=method, n_clusters=3, n_outliers=2, gamma=0.5)
+        solve(X, settings, progress=lambda *_: progress(message, None))
+
+
+def _best_of_restarts(X: Floats, radii: Floats, settings: Settings, progress: Progress) -> Result:
+    if settings.n_init == 1:
+        return _restart(X, radii, settings, 0, progress)
+    restarts = run_batch(
+        partial(_restart, X, radii, settings),
+        range(settings.n_init),
+        progress=progress,
+        label="Restarts",
+        n_jobs=thread_count(),
+    )
+    # Among strict results that all miss γ, the fairest is best.
+    return min(restarts, key=lambda r: (r.max_fairness_ratio if r.feasible is False else 0, r.cost))
+
+
+def _restart(
+    X: Floats, radii: Floats, settings: Settings, number: int, progress: Progress = relay
+) -> Result:
+    rng = np.random.default_rng([settings.seed, number])
+    return SOLVERS[settings.method](X, radii, settings, rng, progress)
