@@ -1,0 +1,55 @@
+"""Chawla and Gionis (2013), k-means−−: Lloyd steps that ignore the m farthest rows."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from sklearn.cluster import kmeans_plusplus
+
+from lsfo_core.arrays import Floats, Indices
+from lsfo_core.baselines.kmeans import STARTS
+from lsfo_core.geometry.distances import farthest, nearest
+from lsfo_core.progress import Progress
+from lsfo_core.result import OutlierKind, Result, score
+from lsfo_core.settings import Settings
+
+MAX_STEPS = 300
+LEAST_GAIN = 1e-5
+
+
+def fit(X: Floats, radii: Floats, settings: Settings, progress: Progress) -> Result:
+    """Keep the best of as many k-means++ starts as plain k-means gets."""
+    m = settings.outlier_count(len(X))
+    state = np.random.RandomState(settings.seed % 2**32)
+    centered = X - X.mean(axis=0)  # k-means++ takes distances from dot products
+    runs = []
+    for start in range(STARTS):
+        _, rows = kmeans_plusplus(centered, settings.n_clusters, random_state=state)
+        runs.append(descend(X, X[rows], m, partial(progress, "Running k-means−−", start / STARTS)))
+    _, points = min(runs, key=lambda run: run[0])
+    kinds = np.zeros(len(X), dtype=np.int8)
+    kinds[farthest(nearest(X, points)[1], m)] = OutlierKind.COST
+    return score(X, radii, points, kinds, method="kmeans-minus-minus")
+
+
+def descend(X: Floats, points: Floats, m: int, report: Callable[[], None]) -> tuple[float, Floats]:
+    """Step until the cost of all but the m farthest rows settles; return it and the centres."""
+    cost = np.inf
+    for _ in range(MAX_STEPS):
+        report()
+        labels, squared = nearest(X, points)
+        dropped = farthest(squared, m)
+        labels[dropped], squared[dropped] = -1, 0
+        previous, cost = cost, float(squared.sum())
+        points = cluster_means(X, labels, points)
+        if cost >= (1 - LEAST_GAIN) * previous:
+            break
+    return cost, points
+
+
+def cluster_means(X: Floats, labels: Indices, points: Floats) -> Floats:
+    """Average the rows of each label but -1. A cluster with no row keeps its point."""
+    bins, n_bins = labels + 1, len(points) + 1
+    sizes = np.bincount(bins, minlength=n_bins)[1:, None]
+    sums = np.column_stack([np.bincount(bins, column, n_bins)[1:] for column in X.T])
+    return np.divide(sums, sizes, out=points.copy(), where=sizes > 0)
