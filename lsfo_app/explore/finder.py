@@ -1,0 +1,76 @@
+"""Search for a row, and keep track of the one that the picture points out."""
+
+import numpy as np
+import streamlit as st
+
+from lsfo_app import text, work
+from lsfo_app.explore.grid import show_rows
+from lsfo_core.analysis.finding import find_rows
+from lsfo_core.analysis.profiles import explain_rows
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.run import Run
+
+MOST_LISTED = 200
+_FOCUS = "explore.focus"  # the table's digest, and a position in the table
+_FOUND = "explore.found"  # the last search, and the row picked among its matches
+
+
+def search_box(prepared: Prepared) -> None:
+    """Draw the search field and, after a search, the list of its matches."""
+    table = prepared.table
+    query = st.text_input(
+        "Find a row",
+        key=f"explore.query.{table.digest}",
+        placeholder="Find a row by number or text",
+        icon=":material/search:",
+        label_visibility="collapsed",
+        max_chars=200,
+        width=250,
+    ).strip()
+    picked = None
+    if query:
+        found = work.remember(("found", table.digest, query), lambda: find_rows(table.cells, query))
+        places = {int(row): place for place, row in enumerate(found[:MOST_LISTED], start=1)}
+        picked = st.selectbox(
+            "Matching rows",
+            list(places),
+            format_func=lambda row: f"Row {row + 1:,} ({places[row]} of {len(found):,})",
+            key=f"explore.match.{table.digest}.{query}",
+            placeholder="No row matches",
+            disabled=not places,
+            label_visibility="collapsed",
+            width=215,
+        )
+    if st.session_state.get(_FOUND, ("", None)) != (query, picked):
+        st.session_state[_FOUND] = (query, picked)
+        point_at(prepared, picked)
+
+
+def point_at(prepared: Prepared, table_row: int | None) -> None:
+    """Have the picture point out this row of the table, or none."""
+    st.session_state[_FOCUS] = (prepared.table.digest, table_row)
+
+
+def focus(prepared: Prepared) -> int | None:
+    """Return the position in the clustered matrix of the row to point out, if it was used."""
+    row = _table_row(prepared)
+    positions = () if row is None else np.flatnonzero(prepared.rows == row)
+    return int(positions[0]) if len(positions) else None
+
+
+def row_card(run: Run) -> None:
+    """Say how the row that is pointed out fares, or why it is not in the picture."""
+    prepared = run.prepared
+    row, position = _table_row(prepared), focus(prepared)
+    if row is None:
+        return
+    if position is None:
+        why = text.escape(prepared.unused_reasons().iloc[row])
+        st.info(f"Row {row + 1:,} is not in the picture, because it was not clustered: {why}.")
+        return
+    show_rows(prepared, explain_rows(prepared, run.result, np.array([position])))
+
+
+def _table_row(prepared: Prepared) -> int | None:
+    digest, row = st.session_state.get(_FOCUS, (None, None))
+    return row if digest == prepared.table.digest else None

@@ -1,0 +1,74 @@
+"""Draw the tables of Explore, with the same columns looking the same in each."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from lsfo_core.analysis.profiles import join
+from lsfo_core.data.prepare import Prepared
+
+MOST_COLUMNS = 100  # of the user's own, beside ours
+
+_ROW_HELP = "Its place in your table, counting data rows from 1."
+COLUMNS: dict[str, Any] = {
+    "Row": st.column_config.NumberColumn(format="%,d", help=_ROW_HELP, pinned=True),
+    "Centre row": st.column_config.NumberColumn(
+        format="%,d", help=f"The row that is the centre. {_ROW_HELP} Its values follow."
+    ),
+    "Cluster": st.column_config.NumberColumn(format="%d"),
+    "Rows": st.column_config.NumberColumn(format="%,d", help="Kept rows in the cluster."),
+    "Worst ratio": st.column_config.NumberColumn(
+        format="%.2f", help="The largest fairness ratio in the cluster."
+    ),
+    "Fairness ratio": st.column_config.NumberColumn(
+        format="%.2f", help="Distance to the nearest centre, divided by the row's fair radius."
+    ),
+    "What sets it apart": st.column_config.TextColumn(
+        help="The cluster's mean against the mean of all kept rows, in original units, where they "
+        "differ by half a standard deviation or more."
+    ),
+    "Reason": st.column_config.TextColumn(help="Distances and costs are measured after scaling."),
+    "What drives its distance": st.column_config.TextColumn(
+        help="Each feature's share of the squared distance to the nearest centre, then the row's "
+        "value against the centre's, in original units."
+    ),
+}
+
+
+def show_rows(
+    prepared: Prepared,
+    table: pd.DataFrame,
+    *,
+    key: str | None = None,
+    on_pick: Callable[[int], None] | None = None,
+) -> None:
+    """Draw a table of rows, followed by their cells as they were typed."""
+    cells = prepared.table.cells.iloc[prepared.rows[table.index], :MOST_COLUMNS]
+    show(join(table, cells), ours=table.columns, key=key, on_pick=on_pick)
+
+
+def show(
+    table: pd.DataFrame,
+    *,
+    ours: pd.Index,
+    key: str | None = None,
+    on_pick: Callable[[int], None] | None = None,
+) -> None:
+    """Draw a table. ``on_pick`` is given the index of a line when that line is ticked."""
+    options: dict[str, Any] = {
+        "hide_index": True,
+        "column_config": {name: COLUMNS[name] for name in ours if name in COLUMNS},
+        "placeholder": "–",
+        "key": key,
+    }
+    if key and on_pick:
+
+        def picked() -> None:
+            for line in st.session_state[key]["selection"]["rows"]:
+                if line < len(table):
+                    on_pick(table.index[line])
+
+        options |= {"on_select": picked, "selection_mode": "single-row"}
+    st.dataframe(table, **options)

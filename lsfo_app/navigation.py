@@ -1,0 +1,92 @@
+"""The five pages, and the frame that is drawn around whichever one is open."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from lsfo_app import address, controls, state, text
+from lsfo_app.paths import APP_FOLDER, ASSETS
+from lsfo_core.errors import InputError
+
+# A page's name is its file's name and its address.
+PAGES = {
+    "explore": ("Explore", ":material/scatter_plot:"),
+    "data": ("Data", ":material/table:"),
+    "tradeoffs": ("Trade-offs", ":material/balance:"),
+    "compare": ("Compare", ":material/leaderboard:"),
+    "learn": ("Learn", ":material/school:"),
+}
+_RUNS = "navigation.runs"
+_log = logging.getLogger(__name__)
+
+
+def route() -> None:
+    """Draw the frame and run the page that the address names."""
+    runs = st.session_state[_RUNS] = st.session_state.get(_RUNS, 0) + 1
+    page = _register_pages()
+    st.set_page_config(
+        page_title=f"{page.title} · LSFO", page_icon=ASSETS / "icon.svg", layout="wide"
+    )
+    st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
+    st.html(ASSETS / "app.css")
+    with plain_errors():
+        address.read()
+        page.run()
+        if state.changed_since_drawn():
+            st.rerun()
+    st.html(f'<span data-runs="{runs}"></span>')  # tells a script in the browser that we are done
+
+
+def enter_page(name: str, *, sidebar: bool = True) -> None:
+    """Begin a page: every page calls this first. ``sidebar=False`` leaves out the settings."""
+    if _RUNS not in st.session_state:
+        # On a cold server Streamlit runs a deep link's page without app.py. Registering the
+        # pages switches that off, so the rerun goes through the router.
+        _register_pages()
+        st.rerun()
+    state.begin_page(name)
+    if sidebar:
+        controls.sidebar()
+    address.write()
+    controls.link_notices()
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Show a failure of the block as a sentence, and go on after it.
+
+    The router does this for a whole page. A fragment needs its own, as it reruns alone.
+    """
+    try:
+        yield
+    except InputError as error:
+        st.error(text.escape(error), icon=":material/error:")
+    except MemoryError:
+        st.error(
+            "There is not enough memory for this. Take a sample of the rows on the Data page.",
+            icon=":material/error:",
+        )
+    except Exception:
+        _log.exception("A page failed")
+        st.error(
+            "Something went wrong that is not your doing. Your data and settings are kept: try "
+            "another setting or page. The details are in the terminal that runs the app.",
+            icon=":material/error:",
+        )
+
+
+def _register_pages() -> st.Page:
+    pages = [
+        st.Page(APP_FOLDER / "pages" / f"{name}.py", title=title, icon=icon, url_path=name)
+        for name, (title, icon) in PAGES.items()
+        if (APP_FOLDER / "pages" / f"{name}.py").exists()
+    ]
+
+    def home() -> None:
+        st.switch_page(pages[0], query_params=st.query_params.to_dict())
+
+    # A default page has no address but "/", and Explore must answer at "/explore" too.
+    root = st.Page(home, title="Explore", default=True, visibility="hidden")
+    return st.navigation([root, *pages], position="top")

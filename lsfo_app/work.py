@@ -1,0 +1,68 @@
+"""Running the solver for a page: with progress, once, and no longer than it is wanted."""
+
+import threading
+from dataclasses import replace
+
+from lsfo_app import state
+from lsfo_app.cache import remember
+from lsfo_app.progress import progress_bar
+from lsfo_core.analysis import frames
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.geometry.radii import Radii, compute_radii
+from lsfo_core.progress import Progress
+from lsfo_core.result import Result
+from lsfo_core.run import Run
+from lsfo_core.settings import Settings
+from lsfo_core.solve import solve, warm_up
+
+__all__ = ["current_radii", "current_run", "progress_bar", "radii_of", "remember", "result_of"]
+
+_warm = threading.Event()
+
+
+def current_run() -> Run:
+    """Return the run that the visitor opened, or else the one for the sidebar's settings."""
+    choice = state.current()
+    with progress_bar() as progress:
+        if choice.opened:
+            return choice.opened
+        result = result_of(choice.prepared, choice.settings, progress)
+    return Run(choice.prepared, choice.settings, result, choice.source)
+
+
+def current_radii() -> Radii:
+    """Return the fair radii for the current data and k: the visitor's own, if a column has them."""
+    with progress_bar() as progress:
+        return radii_of(state.current_data(), state.current_settings().n_clusters, progress)
+
+
+def radii_of(prepared: Prepared, n_clusters: int, progress: Progress) -> Radii:
+    """Return fair radii. They depend on the data and k alone, so other settings reuse them."""
+    _ensure_compiled(progress)
+    if prepared.radii is not None:
+        return Radii(prepared.radii)
+    return remember(
+        ("radii", prepared.digest, n_clusters),
+        lambda: compute_radii(prepared.X, n_clusters, progress=progress),
+        progress,
+    )
+
+
+def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Result:
+    """Return the result of any method on any data."""
+    settings.check(len(prepared.X))
+    settings = replace(settings, n_outliers=settings.outlier_count(len(prepared.X)))
+
+    def compute() -> Result:
+        radii = radii_of(prepared, settings.n_clusters, progress)
+        # As a plain array, `solve` knows that they are the visitor's own.
+        given = radii if prepared.radii is None else prepared.radii
+        return solve(prepared.X, settings, given, progress=progress)
+
+    return remember(("result", prepared.digest, settings), compute, progress)
+
+
+def _ensure_compiled(progress: Progress) -> None:
+    if not _warm.is_set():
+        remember("kernels", lambda: (warm_up(progress), frames.warm_up()), progress)
+        _warm.set()
