@@ -1,0 +1,161 @@
+"""A table as it was brought in: its cells as typed, and how each column was understood."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from lsfo_core.arrays import Floats
+from lsfo_core.errors import InputError
+
+# Only a "number" is a feature by default. The last two are found, never chosen.
+CHOSEN_ROLES = ("number", "text", "id", "date")
+ROLES = (*CHOSEN_ROLES, "constant", "empty")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """What the user says about a file. Whatever is left at None is detected."""
+
+    encoding: str | None = None
+    separator: str | None = None  # one character; " ": any run of spaces; "": a single column
+    decimal: str | None = None  # "." or ","
+    header_row: int | None = None  # counted from 1, blank rows included; 0: there is no header
+    sheet: str | None = None
+    roles: tuple[tuple[str, str], ...] = ()  # (column, one of CHOSEN_ROLES)
+
+    def __post_init__(self) -> None:
+        # JSON hands back lists, which would not hash.
+        pairs = dict(self.roles).items()
+        object.__setattr__(self, "roles", tuple(pairs))
+        for column, role in pairs:
+            if role not in CHOSEN_ROLES:
+                raise InputError(
+                    f"The role of {quoted(column)} must be one of {', '.join(CHOSEN_ROLES)}; "
+                    f"got {role!r}."
+                )
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"The decimal mark must be “.” or “,”; got {quoted(self.decimal)}.")
+        if self.header_row is not None and self.header_row < 0:
+            raise InputError(f"The header row must be 0 (none) or more; got {self.header_row}.")
+        mark = self.separator
+        if mark and mark != "  " and (len(mark) > 1 or mark.isalnum() or mark in '"\r\n'):
+            raise InputError(
+                f"The separator must be one character, not a letter, digit or quote; got {mark!r}."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detected:
+    """How the file was read, whether guessed or told. None: the format has no such thing."""
+
+    format: str = "table"
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """How one column was understood."""
+
+    role: str
+    values: NDArray[Any] | None = None  # for a "number": one per row, NaN where unreadable
+    decimal: str | None = None  # the mark by which text was read as numbers
+    n_missing: int = 0
+    note: str = ""  # a few words on why it has its role, or on what was converted
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Table:
+    """Every data row of a file. Nothing in it is changed after reading, so it can be shared."""
+
+    name: str
+    cells: pd.DataFrame  # text files give str columns; typed files keep their types
+    columns: Mapping[str, Column]
+    left_out: Mapping[int, str] = field(default_factory=dict)  # rows that are no data, and why
+    detected: Detected = Detected()
+    options: ReadOptions = ReadOptions()
+    notices: tuple[str, ...] = ()
+
+    @property
+    def n_rows(self) -> int:
+        """The number of rows in ``cells``."""
+        return len(self.cells)
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """Each column's role, in the table's order."""
+        return {name: column.role for name, column in self.columns.items()}
+
+    def with_role(self, *roles: str) -> tuple[str, ...]:
+        """Return the names of the columns that have one of these roles."""
+        return tuple(name for name, column in self.columns.items() if column.role in roles)
+
+    def numbers(self, name: str) -> Floats:
+        """Return a numeric column, NaN where a cell is unreadable. Do not write to it."""
+        values = self.columns[name].values
+        if values is None:
+            raise InputError(f"The column {quoted(name)} is not read as numbers.")
+        return values.astype(np.float64, copy=False)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of every cell and of how it is read, independent of the layout in memory."""
+        digest = hashlib.sha256(repr((self.n_rows, sorted(self.left_out))).encode())
+        for name, column in self.columns.items():
+            digest.update(repr((name, column.role, column.decimal)).encode())
+            cells = self.cells[name]
+            if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iuf":
+                digest.update(cells.dtype.str.encode())
+                digest.update(np.ascontiguousarray(cells.to_numpy()).data)
+            else:
+                text = as_text(cells)
+                digest.update(pc.binary_length(text).to_numpy().data)
+                digest.update(text_bytes(text))
+        return digest.hexdigest()
+
+
+def as_text(cells: pd.Series) -> pa.LargeStringArray:
+    """Return a column as text in one piece, with "" for a cell that holds nothing."""
+    text = pa.array(cells.astype("str"), pa.large_string())
+    if isinstance(text, pa.ChunkedArray):
+        text = text.chunk(0) if text.num_chunks == 1 else text.combine_chunks()
+    return text.fill_null("") if text.null_count else text
+
+
+def text_bytes(text: pa.LargeStringArray) -> memoryview:
+    """Return the bytes of all the cells, end to end, without a copy."""
+    _, offsets, data = text.buffers()
+    if not len(text) or data is None:
+        return memoryview(b"")
+    ends = np.frombuffer(offsets, np.int64, text.offset + len(text) + 1)
+    return memoryview(data)[ends[text.offset] : ends[-1]]
+
+
+def quoted(text: object) -> str:
+    """Quote a name or a cell for a message, on one line and cut to a readable length."""
+    line = " ".join(str(text).split())
+    return f"“{line if len(line) <= 40 else line[:39] + '…'}”"
+
+
+def listed(items: list[str], most: int = 5) -> str:
+    """Join the first few items as a sentence would."""
+    if len(items) > most:
+        return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 row" or "2,000 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
