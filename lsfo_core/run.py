@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-if TYPE_CHECKING:
-    from lsfo_core.data.prepare import Prepared
-    from lsfo_core.data.reader import ReadOptions
-    from lsfo_core.result import Result
-    from lsfo_core.settings import Settings
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.data.table import ReadOptions
+from lsfo_core.result import Result
+from lsfo_core.settings import Settings
 
 SourceKind = Literal["dataset", "uci", "file", "drawn"]
 

@@ -11,11 +11,14 @@ from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
-from lsfo_app.cli import app
+from lsfo_app.cli import app, fit
 from lsfo_app.cli.terminal import printable
 from lsfo_core.errors import InputError
 
-COMMANDS = (app,)
+COMMANDS = (
+    app,
+    fit,
+)
 REFUSED = 2
 INTERRUPTED = 130
 PIPE_CLOSED = 141

@@ -1,0 +1,194 @@
+"""The options that several sub-commands share, and what they turn into."""
+
+import argparse
+import csv
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from lsfo_app.cli.terminal import terminal_progress
+from lsfo_core.batch import scheduler
+from lsfo_core.data.catalogue import DATASETS
+from lsfo_core.data.load import find_source, load_prepared
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.data.recipe import MISSING_RULES, SCALINGS, Recipe
+from lsfo_core.data.table import CHOSEN_ROLES, ReadOptions
+from lsfo_core.geometry.pool import threads
+from lsfo_core.progress import Progress
+from lsfo_core.run import Source
+from lsfo_core.settings import SWAP_SEARCHES, Settings
+
+SEPARATOR_NAMES = {
+    "tab": "\t",
+    "\\t": "\t",
+    "space": " ",
+    "comma": ",",
+    "semicolon": ";",
+    "none": "",
+}
+
+
+def whole(text: str) -> int:
+    """Read an option's whole number."""
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+
+
+def number(text: str) -> float:
+    """Read an option's number."""
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def count_or_share(text: str) -> float:
+    """Read ``400`` as a count, and ``1%`` or ``0.01`` as a share."""
+    if not text.endswith("%"):
+        value = number(text)
+        return int(value) if value.is_integer() else value
+    if not 0 <= number(text[:-1]) < 100:
+        raise argparse.ArgumentTypeError(f"a share must be from 0% to below 100%; got {text}")
+    return float(Decimal(text[:-1]) / 100)  # so that 0.7% is exactly what 0.007 is
+
+
+def names(text: str) -> tuple[str, ...]:
+    """Read ``a,b``. A name with a comma in it goes in double quotes, as in a CSV file."""
+    cells = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    return tuple(cell.strip() for cell in cells if cell.strip())
+
+
+def _role(text: str) -> tuple[str, str]:
+    column, equals, role = text.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} should look like COLUMN=ROLE")
+    return column, role
+
+
+def _separator(text: str) -> str:
+    return SEPARATOR_NAMES.get(text, text)
+
+
+def add_data_options(parser: argparse.ArgumentParser) -> None:
+    """Add the data's name, with every override of the reader and every choice of preparation."""
+    parser.add_argument(
+        "data",
+        metavar="FILE_OR_DATASET",
+        help=f"a table's file, uci:ID, or a built-in set: {', '.join(DATASETS)}",
+    )
+    add = parser.add_argument_group("reading a file (detected unless given)").add_argument
+    add("--encoding", metavar="NAME", help="such as utf-8, utf-16 or cp1252")
+    add("--separator", type=_separator, metavar="MARK", help="one character, tab, space or none")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add(
+        "--header-row", type=whole, metavar="N", help="the row of names, from 1; 0 if there is none"
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add(
+        "--role",
+        dest="roles",
+        type=_role,
+        action="append",
+        metavar="COLUMN=ROLE",
+        help=f"read a column as one of {', '.join(CHOSEN_ROLES)}; may be repeated",
+    )
+
+    add = parser.add_argument_group("preparing the features").add_argument
+    add("--columns", type=names, metavar="A,B", help="the numeric columns to cluster by")
+    add("--scaling", choices=SCALINGS, help="default: standard, or a built-in set's own")
+    add("--missing", choices=MISSING_RULES, help="drop rows that lack a number (default), or fill")
+    add("--log", type=names, metavar="A,B", help="columns to take the logarithm of")
+    add("--one-hot", type=names, metavar="A,B", help="text columns to turn into 0/1 features")
+    add("--radius-column", metavar="NAME", help="a column of your own fair radii")
+    add("--subsample", type=whole, metavar="N", help="use N rows drawn at random")
+    add("--noise", type=count_or_share, metavar="1%", help="share of rows given the paper's noise")
+    add("--data-seed", type=whole, metavar="N", help="seed of the subsample and noise (default: 0)")
+
+
+_SETTINGS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
+    "n_clusters": (("-k", "--clusters"), {"type": whole, "metavar": "K", "help": "clusters"}),
+    "n_outliers": (
+        ("-m", "--outliers"),
+        {
+            "type": count_or_share,
+            "metavar": "M",
+            "help": "outliers: a count, or a share such as 1%%",
+        },
+    ),
+    "gamma": (("--gamma",), {"type": number, "metavar": "G", "help": "fairness slack, γ"}),
+    "epsilon": (("--epsilon",), {"type": number, "metavar": "E", "help": "least gain, ε"}),
+    "seed": (("--seed",), {"type": whole, "metavar": "N", "help": "seed of the search"}),
+    "n_init": (("--n-init",), {"type": whole, "metavar": "N", "help": "starts; the best is kept"}),
+    "max_outliers": (
+        ("--max-outliers",),
+        {"type": whole, "metavar": "N", "help": "the most rows that LSFO may drop (default: 3m)"},
+    ),
+    "swap_search": (
+        ("--swap-search",),
+        {"choices": SWAP_SEARCHES, "help": "which swaps are tried"},
+    ),
+    "time_limit": (
+        ("--time-limit",),
+        {"type": number, "metavar": "SECONDS", "help": "for each linear program"},
+    ),
+}
+
+
+def add_settings_options(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
+    """Add an option for each field of ``Settings`` but the method and those in ``without``."""
+    group = parser.add_argument_group("settings")
+    for field, (flags, details) in _SETTINGS.items():
+        if field not in without:
+            default = getattr(Settings, field)
+            action = group.add_argument(*flags, dest=field, default=default, **details)
+            if default is not None:
+                action.help = f"{action.help} (default: %(default)s)"
+
+
+def add_work_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say where the work runs and how it reports."""
+    add = parser.add_argument_group("running").add_argument
+    add("--json", action="store_true", help="print JSON in place of text")
+    add("--quiet", action="store_true", help="show no progress")
+    add("--threads", type=whole, metavar="N", help="use at most N threads (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="send independent runs to this Dask scheduler")
+
+
+@contextmanager
+def working(arguments: argparse.Namespace) -> Iterator[Progress]:
+    """Apply the options of ``add_work_options`` to a block, and give its progress callback."""
+    with (
+        threads(arguments.threads),
+        scheduler(arguments.scheduler),
+        terminal_progress(arguments.quiet) as progress,
+    ):
+        yield progress
+
+
+def input_path(arguments: argparse.Namespace) -> Path | None:
+    """Return the file that the data is read from, if it is one."""
+    source = find_source(arguments.data)
+    return Path(source.name) if source.kind == "file" else None
+
+
+def load(arguments: argparse.Namespace, progress: Progress) -> tuple[Prepared, Source]:
+    """Read and prepare the data that the options of ``add_data_options`` describe."""
+    source = find_source(arguments.data, ReadOptions(**_given(arguments, ReadOptions)))
+    choices = _given(arguments, Recipe) | {"seed": arguments.data_seed}
+    return load_prepared(source, choices, progress), source
+
+
+def settings_from(arguments: argparse.Namespace) -> Settings:
+    """Return the settings that the options describe."""
+    return Settings(**_given(arguments, Settings))
+
+
+def _given(arguments: argparse.Namespace, kind: type) -> dict[str, Any]:
+    """Return the options that were given and are named after a field of the dataclass ``kind``."""
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}

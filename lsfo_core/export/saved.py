@@ -1,0 +1,193 @@
+"""The saved run: one file that reopens with no reading, detecting or solving.
+
+docs/exports.md describes the format. The field names of the dataclasses under ``Run`` are part
+of it: a new field needs a default, and a renamed one needs a new ``VERSION`` that still reads this.
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from lsfo_core.data import limits
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.data.table import Table
+from lsfo_core.errors import InputError
+from lsfo_core.export.archive import Packer, Unpacker
+from lsfo_core.result import OutlierKind, Result
+from lsfo_core.run import Run
+from lsfo_core.search.trace import Step, StepKind
+
+FORMAT = "lsfo-run"
+VERSION = 1
+RUN_SUFFIX = ".lsfo"
+MANIFEST = "run.json"
+MAX_MANIFEST_BYTES = 50 * limits.MB  # every value in it becomes a Python object
+
+DAMAGED = "This saved run is damaged or incomplete, so it cannot be opened; save or copy it again."
+NOT_A_RUN = (
+    f"This is not a saved LSFO run: those end in {RUN_SUFFIX} and come from Explore or lsfo fit."
+)
+
+
+def save_run(run: Run) -> bytes:
+    """Return the saved run as bytes."""
+    file = io.BytesIO()
+    write_run(run, file)
+    return file.getvalue()
+
+
+def write_run(run: Run, file: BinaryIO) -> None:
+    """Write the saved run to an open file."""
+    check_savable(run.prepared)
+    source = run.source
+    if source.kind == "file":  # the file may be handed on; the folders are the user's own affair
+        source = replace(source, name=PurePath(source.name).name)
+    prepared = replace(run.prepared, table=_without_repeats(run.prepared.table))
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        packer = Packer(archive)
+        packed = packer.pack(replace(run, prepared=prepared, source=source), "run")
+        manifest = {"format": FORMAT, "version": VERSION, "run": packed}
+        with packer.member(MANIFEST) as member:
+            member.write(json.dumps(manifest, allow_nan=False).encode())
+
+
+def check_savable(prepared: Prepared) -> None:
+    """Refuse, without solving or writing, data whose saved run would be too large to open."""
+    table = prepared.table
+    readings = [c.values for c in _without_repeats(table).columns.values() if c.values is not None]
+    size = (
+        table.cells.memory_usage(deep=True).sum()
+        + sum(array.nbytes for array in (prepared.X, prepared.noise, *readings))
+        + 56 * len(prepared.X)  # the arrays of one number a row
+    )
+    if size > 0.95 * limits.MAX_UNPACKED_BYTES:  # the rest is room for the trace
+        raise InputError(
+            f"A saved run of this data would unpack to about {size / limits.MB:,.0f} MB, too near "
+            f"or past the limit of {limits.MAX_UNPACKED_BYTES / limits.MB:,.0f} MB for opening one."
+        )
+
+
+def open_run(content: bytes) -> Run:
+    """Open a saved run, or raise ``InputError`` saying why it cannot be."""
+    limits.check_bytes(len(content), what="a saved run")
+    if not content.startswith(b"PK"):
+        raise InputError(NOT_A_RUN)
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            manifest = _read_manifest(archive, len(content))
+            run = Unpacker(archive).unpack(Run, manifest["run"])
+        table = _with_repeats(run.prepared.table)
+        # Caches trust a digest, and nothing here was worked out from the cells by this version.
+        vars(table)["digest"] = hashlib.sha256(content).hexdigest()
+        run = replace(run, prepared=replace(run.prepared, table=table))
+        _check_data(run.prepared)
+        _check_result(run.result, *run.prepared.X.shape)
+        run.settings.check(len(run.prepared.X))
+    except InputError:
+        raise
+    except Exception as error:  # zip, zlib, JSON, NumPy and Arrow each fail in their own ways
+        raise InputError(DAMAGED) from error
+    return run
+
+
+def _read_manifest(archive: zipfile.ZipFile, n_bytes: int) -> dict[str, Any]:
+    if MANIFEST not in archive.namelist():
+        raise InputError(NOT_A_RUN)
+    limits.check_unpacked(sum(member.file_size for member in archive.infolist()), n_bytes)
+    size = archive.getinfo(MANIFEST).file_size
+    limits.check_bytes(size, MAX_MANIFEST_BYTES, "the settings and steps of a saved run")
+    with archive.open(MANIFEST) as member:
+        manifest = json.loads(member.read(size))
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise InputError(NOT_A_RUN)
+    if manifest["version"] > VERSION:
+        raise InputError(
+            f"This run was saved by a newer LSFO, in format version {manifest['version']}; this "
+            f"one reads up to version {VERSION}, so update LSFO to open it."
+        )
+    _require(manifest["version"] == VERSION)
+    return manifest
+
+
+def _without_repeats(table: Table) -> Table:
+    """Leave out the numeric readings that are the cells themselves."""
+    columns = {
+        name: replace(column, values=None)
+        if column.values is not None and _is_column(column.values, table.cells[name])
+        else column
+        for name, column in table.columns.items()
+    }
+    return replace(table, columns=columns)
+
+
+def _is_column(values: np.ndarray, cells: Any) -> bool:
+    return cells.dtype == values.dtype and np.array_equal(values, cells.to_numpy(), equal_nan=True)
+
+
+def _with_repeats(table: Table) -> Table:
+    columns = {
+        name: replace(column, values=table.cells[name].to_numpy())
+        if column.role == "number" and column.values is None
+        else column
+        for name, column in table.columns.items()
+    }
+    return replace(table, columns=columns)
+
+
+# The compiled kernels check no bounds, so every shape and position is checked here.
+
+
+def _check_data(prepared: Prepared) -> None:
+    table, (n, d) = prepared.table, prepared.X.shape
+    _require(list(table.cells.columns) == list(table.columns))
+    for values in (column.values for column in table.columns.values()):
+        _require(values is None or (values.shape == (table.n_rows,) and values.dtype.kind in "iuf"))
+    _require(all(0 <= row < table.n_rows for row in table.left_out))
+    _require(n > 0 and d > 0 and np.isfinite(prepared.X).all() and len(prepared.transforms) == d)
+    for feature in prepared.transforms:
+        _require(feature.categories or table.columns[feature.column].values is not None)
+        _require(feature.column in table.columns)
+    _require(prepared.rows.shape == prepared.noisy.shape == (n,))
+    _require(_within(prepared.rows, 0, table.n_rows) and (np.diff(prepared.rows) > 0).all())
+    _require(prepared.noise.shape == (prepared.noisy.sum(), d))
+    _require(prepared.radii is None or prepared.radii.shape == (n,))
+
+
+def _check_result(result: Result, n: int, d: int) -> None:
+    k = len(result.centers)
+    _require(k > 0 and result.centers.shape == (k, d) and np.isfinite(result.centers).all())
+    _require(result.center_indices.shape == (k,) and _within(result.center_indices, -1, n))
+    _require(result.labels.shape == result.outlier_kind.shape == (n,))
+    _require(_within(result.labels, -1, k) and _within(result.outlier_kind, 0, len(OutlierKind)))
+    _require(result.kept.any() and np.array_equal(result.labels >= 0, result.kept))
+    for values in (result.distances, result.fair_radii, result.fairness_ratios):
+        _require(values.shape == (n,) and (values >= 0).all())
+    _require(_within(result.anchor_indices, 0, n))
+    _require(result.anchor_radii.shape == result.anchor_indices.shape)
+    for step in result.trace:
+        _check_step(step, n)
+
+
+def _check_step(step: Step, n: int) -> None:
+    _require(all(_within(rows, 0, n) for rows in (step.centers, step.anchors, step.changed)))
+    _require(step.anchor_radii.shape == step.anchors.shape)
+    _require(step.changed_to.shape == step.changed.shape)
+    _require(_within(step.changed_to, 0, len(OutlierKind)))
+    least = 0 if step.kind in (StepKind.SWAP, StepKind.REFUSED) else -1
+    _require(least <= step.row_out < n and least <= step.row_in < n)
+    _require(least <= step.slot < len(step.centers) and -1 <= step.zone < len(step.anchors))
+
+
+def _within(values: np.ndarray, least: int, stop: int) -> bool:
+    return values.ndim == 1 and bool(((values >= least) & (values < stop)).all())
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise InputError(DAMAGED)

@@ -1,0 +1,123 @@
+"""The input table with each row's result beside it, and the table of centres."""
+
+from collections.abc import Collection
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lsfo_core.arrays import Floats
+from lsfo_core.data.table import Table, as_text, quoted
+from lsfo_core.export.formats import write_table
+from lsfo_core.progress import Progress, silent
+from lsfo_core.run import Run
+
+ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
+OUTLIER_REASONS = (None, "fairness outlier", "cost outlier")  # by OutlierKind
+MOST_DIGITS = 15  # a spreadsheet rounds longer numbers
+
+# A numeric cell that says nothing but its value: no currency, per cent sign or leading zero.
+_BARE_NUMBER = r"^\s*[-+−]?(?:[1-9][0-9.,'’\p{Zs}]*|0|0?[.,][0-9]+)(?:[eE][-+]?[0-9]+)?\s*$"
+# A cell that would be spelt the same again if it were read as a number.
+_SAME_AGAIN = r"^(?:0|-?[1-9][0-9]*|-?(?:0|[1-9][0-9]*)\.[0-9]*[1-9])$"
+
+
+def write_labelled(run: Run, file: BinaryIO, format: str, progress: Progress = silent) -> None:
+    """Write every row and column of the input, in order and as typed, with ``ADDED_COLUMNS``."""
+    table = run.prepared.table
+    labelled = arrow_cells(table.cells)
+    for name, values in zip(ADDED_COLUMNS, _added_columns(run), strict=True):
+        labelled = labelled.append_column(_free_name(name, table.columns), values)
+    numbers = {} if format == "csv" else _numbers_typed_as_text(table)
+    write_table(labelled, file, format, numbers=numbers, progress=progress)
+
+
+def export_notices(table: Table) -> list[str]:
+    """Say which added columns take another name, because the input has theirs."""
+    return [
+        f"The table already has a column {quoted(name)}, which is kept; the added one is "
+        f"{quoted(_free_name(name, table.columns))}."
+        for name in ADDED_COLUMNS
+        if name in table.columns
+    ]
+
+
+def original_centers(run: Run) -> Floats:
+    """Return the centres in the table's own units, (k, d). A centre that is a row is exact."""
+    indices = run.result.center_indices
+    centers = run.prepared.to_original(run.result.centers)
+    centers[indices >= 0] = run.prepared.original(indices[indices >= 0])
+    return centers
+
+
+def centers_table(run: Run) -> pa.Table:
+    """Return each cluster's number, size and centre row (from 1), then its centre's features."""
+    result, features = run.result, run.prepared.features
+    indices = result.center_indices
+    about = {
+        "cluster": pa.array(np.arange(len(indices))),
+        "size": pa.array(np.bincount(result.labels[result.kept], minlength=len(indices))),
+        "row": pa.array(run.prepared.rows[indices] + 1, mask=indices < 0),
+    }
+    return pa.table(
+        [*about.values(), *map(pa.array, original_centers(run).T)],
+        names=[*(_free_name(name, features) for name in about), *features],
+    )
+
+
+def arrow_cells(cells: pd.DataFrame) -> pa.Table:
+    """Hand the cells to Arrow, mostly without a copy. A column of mixed types becomes text."""
+    for name in cells.columns[cells.dtypes == np.dtype(object)]:
+        try:
+            pa.array(cells[name])
+        except (pa.ArrowException, OverflowError):
+            cells = cells.assign(**{name: cells[name].astype("str")})
+    return pa.Table.from_pandas(cells, preserve_index=False)
+
+
+def _free_name(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name = f"lsfo_{name}"
+    return name
+
+
+def _added_columns(run: Run) -> list[pa.Array]:
+    prepared, result = run.prepared, run.result
+    per_row = (
+        result.labels,
+        ~result.kept,
+        result.fair_radii,
+        result.distances,
+        result.fairness_ratios,
+    )
+    columns = [*map(pa.array, per_row), pa.array(OUTLIER_REASONS).take(result.outlier_kind)]
+    if len(prepared.rows) == prepared.table.n_rows:
+        return columns
+    position = np.full(prepared.table.n_rows, -1)
+    position[prepared.rows] = np.arange(len(prepared.rows))
+    unused = position < 0
+    *columns, dropped = (column.take(pa.array(position, mask=unused)) for column in columns)
+    why_unused = as_text("not used: " + prepared.unused_reasons())
+    return [*columns, pc.if_else(unused, why_unused, dropped.cast(pa.large_string()))]
+
+
+def _numbers_typed_as_text(table: Table) -> dict[str, Floats]:
+    """Return, for text columns, the values of the cells that lose nothing as numbers; else NaN."""
+    found = {}
+    for name, column in table.columns.items():
+        if not isinstance(table.cells[name].dtype, pd.StringDtype):
+            continue
+        text = as_text(table.cells[name])
+        if column.values is not None:
+            exact = np.abs(column.values) < 10**MOST_DIGITS
+            bare = _matches(text, _BARE_NUMBER) & (exact | _matches(text, "[eE]"))
+            found[name] = np.where(bare, column.values, np.nan)
+        elif _matches(text, _SAME_AGAIN).all() and not _matches(text, f".{{{MOST_DIGITS}}}.").any():
+            found[name] = text.cast(pa.float64()).to_numpy()
+    return found
+
+
+def _matches(text: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False)
