@@ -7,8 +7,11 @@ from lsfo_core.arrays import Floats
 from lsfo_core.errors import InputError
 from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.distinct import distinct_rows
-from lsfo_core.geometry.radii import Radii
+from lsfo_core.geometry.radii import Radii, compute_radii
+from lsfo_core.progress import Progress
 from lsfo_core.settings import Settings
+
+RandomState = int | np.random.RandomState | np.random.Generator | None
 
 LARGEST = 1e100  # sums of squares must neither overflow nor vanish in float64
 
@@ -66,3 +69,21 @@ def check_radii(radii: Radii | ArrayLike, n_rows: int) -> Radii:
             f"Fair radii must be finite and 0 or more; got {values[bad[0]]} in row {bad[0]}."
         )
     return Radii(as_matrix(values), radii.rank_error if isinstance(radii, Radii) else 0.0)
+
+
+def radii_for(
+    X: Floats, settings: Settings, given: Radii | ArrayLike | None, progress: Progress
+) -> Radii:
+    """Return the given radii, checked, or else compute the fair radii of X."""
+    if given is None:
+        return compute_radii(X, settings.n_clusters, progress=progress)
+    return check_radii(given, len(X))
+
+
+def seed_from(random_state: RandomState) -> int:
+    """Turn any ``random_state`` that scikit-learn users expect to work into a seed."""
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**31 - 1))
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        return int((random_state or np.random).randint(2**31 - 1))
+    return random_state

@@ -45,9 +45,7 @@ class Settings:
         if not (_is_number(self.gamma) and self.gamma > 0):
             raise InputError(f"γ (gamma) must be a finite number above 0; got {self.gamma}.")
         if not (_is_number(self.epsilon) and 0 < self.epsilon < 1):
-            raise InputError(
-                f"ε (epsilon) must lie strictly between 0 and 1; got {self.epsilon}."
-            )
+            raise InputError(f"ε (epsilon) must lie strictly between 0 and 1; got {self.epsilon}.")
         if self.swap_search not in SWAP_SEARCHES:
             raise InputError(
                 f"swap_search must be one of {', '.join(SWAP_SEARCHES)}; got {self.swap_search!r}."

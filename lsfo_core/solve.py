@@ -5,27 +5,33 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lsfo_core.arrays import Floats
 from lsfo_core.baselines import BASELINES, fit_baseline
 from lsfo_core.batch import relay, run_batch
+from lsfo_core.close_calls import check_close_calls
 from lsfo_core.errors import InputError
 from lsfo_core.geometry.pool import thread_count
-from lsfo_core.geometry.radii import Radii, compute_radii
-from lsfo_core.inputs import check_problem, check_radii
+from lsfo_core.geometry.radii import Radii
+from lsfo_core.inputs import check_problem, radii_for
 from lsfo_core.progress import Progress, silent
 from lsfo_core.result import Result
 from lsfo_core.search.lsfo import lsfo
+from lsfo_core.search.strict.descent import Effort
+from lsfo_core.search.strict.problem import Problem
+from lsfo_core.search.strict.search import polish
+from lsfo_core.search.strict.solver import strict
 from lsfo_core.settings import Settings
 
-SOLVERS = {"lsfo": lsfo}
+SOLVERS = {"lsfo": lsfo, "strict": strict}
 METHODS = (*SOLVERS, *BASELINES)
 
 
 def solve(
     X: Floats,
     settings: Settings,
-    radii: Radii | Floats | None = None,
+    radii: Radii | ArrayLike | None = None,
     *,
     progress: Progress = silent,
 ) -> Result:
@@ -36,23 +42,26 @@ def solve(
             f"The method must be one of {', '.join(METHODS)}; got {settings.method!r}."
         )
     X = check_problem(X, settings)
-    if radii is None:
-        radii = compute_radii(X, settings.n_clusters, progress=progress)
-    radii = check_radii(radii, len(X))
+    radii = radii_for(X, settings, radii, progress)
     if settings.method in SOLVERS:
         result = _best_of_restarts(X, radii.values, settings, progress)
     else:
         result = fit_baseline(X, radii.values, settings, progress)
+    if radii.rank_error:
+        result = check_close_calls(X, radii, settings, result, progress)
     return replace(result, seconds=time.perf_counter() - started)
 
 
 def warm_up(progress: Progress = silent) -> None:
     """Compile the solvers' kernels, or load them from disk, by running a small problem."""
+
+    def report(*_: object) -> None:
+        progress("Compiling the solvers for this machine (the first start only)", None)
+
     X = np.random.default_rng(0).normal(size=(60, 2))
-    message = "Compiling the solvers for this machine (the first start only)"
-    for method in SOLVERS:
-        settings = Settings(method=method, n_clusters=3, n_outliers=2, gamma=0.5)
-        solve(X, settings, progress=lambda *_: progress(message, None))
+    solve(X, Settings(n_clusters=3, n_outliers=2, gamma=0.5), progress=report)
+    problem = Problem(X, np.ones(len(X)), 2, 3.0)
+    polish(problem, problem.assess((np.arange(3),)), Effort(np.random.default_rng(0), report), 1)
 
 
 def _best_of_restarts(X: Floats, radii: Floats, settings: Settings, progress: Progress) -> Result:

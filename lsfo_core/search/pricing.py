@@ -18,14 +18,16 @@ from lsfo_core.geometry.pool import chunk_size, map_chunks
 from lsfo_core.search.assignment import Assignment, Nearest
 
 _CAP, _PRICE, _FIRST, _SECOND = range(4)  # the lines of a tile's terms
+_NONE = np.empty(0)
 _L1_LINES = 120  # lines of 64 values that stay in a 32 KB cache while candidates pass over them
 
 
 class Screen:
     """Some rows of an assignment, grouped by cluster in tiles of 64.
 
-    A row costs its squared distance while that is at most its cap, and a flat price beyond. Caps
-    are ``min(limits, price)``, so a row's cost never falls as its distance grows.
+    A row costs its squared distance while that is at most its cap, and a flat price beyond. Its
+    price is ``price``, or its entry in ``prices`` if that is less. Its cap is its price, or its
+    entry in ``limits`` if that is less. So a row's cost never falls as its distance grows.
     """
 
     def __init__(
@@ -33,7 +35,8 @@ class Screen:
         assignment: Assignment,
         rows: Indices,
         price: float = np.inf,
-        limits: Floats | None = None,
+        limits: Floats = _NONE,
+        prices: Floats = _NONE,
     ) -> None:
         X, nearest = assignment.X, assignment.nearest
         self._X, self._points = X, assignment.points.copy()
@@ -43,9 +46,8 @@ class Screen:
         self._unit = min(mean, price) or (price if 0 < price < np.inf else 1.0)
         self._tiles = lanes.empty_tiles(self._bounds[-1], X.shape[1])
         self._terms = lanes.empty_tiles(self._bounds[-1], 4)
-        caps = np.empty(0) if limits is None else limits
         self.cost: float = _lay_out(
-            X, self._points, nearest, rows, caps, float(price), self._unit,
+            X, self._points, nearest, rows, limits, prices, float(price), self._unit,
             self._bounds, self._tiles, self._terms,
         )  # fmt: skip
         # Costs are within this share of (the true cost + the present cost).
@@ -91,7 +93,8 @@ def _lay_out(
     nearest: Nearest,
     rows: Indices,
     limits: Floats,
-    price: float,
+    prices: Floats,
+    ceiling: float,
     unit: float,
     bounds: Indices,
     tiles: Singles,
@@ -117,6 +120,7 @@ def _lay_out(
         places[own] += np.uint64(1)
         for j in range(X.shape[1]):
             tiles[tile, j, lane] = (X[row, j] - points[own, j]) * scale
+        price = min(prices[row], ceiling) if len(prices) else ceiling
         # A row exactly at its limit is within it: lean that way by more than the rounding error.
         cap = min(limits[row] * (1 + 1e-5), price) if len(limits) else price
         first = firsts[row] if firsts[row] <= cap else price
