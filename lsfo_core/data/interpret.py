@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -47,9 +47,9 @@ def interpret(cells: Cells, name: str, options: ReadOptions, progress: Progress 
     """Understand every column of ``cells``."""
     frame, told = cells.frame, dict(options.roles)
     if frame.empty:
-        raise InputError("The file has a header but no rows of data.")
-    for column in told.keys() - set(frame):
-        raise InputError(f"There is no column {quoted(column)} to give a role to.")
+        raise InputError("The table has no rows of data.")
+    if unknown := [column for column in told if column not in frame]:
+        raise InputError(f"There is no column {quoted(unknown[0])} to give a role to.")
 
     numbers, decimals, guesses = _read_all_numbers(cells, options, progress)
     is_data = np.ones(len(frame), dtype=bool)
@@ -119,6 +119,7 @@ def _read_all_numbers(
 
 
 def _is_typed_number(cells: pd.Series) -> bool:
+    """Say whether a column came as numbers, and so needs no reading."""
     return pd.api.types.is_numeric_dtype(cells) and cells.dtype.kind not in "bc"
 
 
@@ -221,45 +222,3 @@ def _role_notices(columns: Mapping[str, Column], told: Mapping[str, str]) -> lis
         if names:
             notices.append(f"{opening}: {listed(names)}.")
     return notices
-
-
-def table_reading(table: Table) -> dict[str, Any]:
-    """Return, ready for JSON, all that ``restore_table`` needs beside the cells."""
-    return {
-        "name": table.name,
-        "columns": [
-            {"name": name, "role": column.role, "decimal": column.decimal, "note": column.note}
-            for name, column in table.columns.items()
-        ],
-        "left_out": sorted(table.left_out.items()),
-        "detected": asdict(table.detected),
-        "options": asdict(table.options),
-        "notices": list(table.notices),
-    }
-
-
-def restore_table(cells: pd.DataFrame, reading: Mapping[str, Any]) -> Table:
-    """Rebuild a table as it was once read. Nothing is guessed again, so nothing can drift."""
-    left_out = {int(row): str(reason) for row, reason in reading["left_out"]}
-    columns = {}
-    for saved in reading["columns"]:
-        column, values, n_missing = cells[saved["name"]], None, 0
-        if saved["role"] == "number":
-            if _is_typed_number(column):
-                values = _typed_numbers(column)
-            else:
-                values = numerals.read_numbers(as_text(column), saved["decimal"] or ".")
-            n_missing = int(np.delete(np.isnan(values), list(left_out)).sum())
-        columns[saved["name"]] = Column(
-            saved["role"], values, saved["decimal"], n_missing, saved["note"]
-        )
-    detected = {**reading["detected"], "sheets": tuple(reading["detected"]["sheets"])}
-    return Table(
-        name=reading["name"],
-        cells=cells,
-        columns=columns,
-        left_out=left_out,
-        detected=Detected(**detected),
-        options=ReadOptions(**reading["options"]),
-        notices=tuple(reading["notices"]),
-    )

@@ -1,16 +1,46 @@
-"""The one way in for files, shared by the app and the command line."""
+"""The one way in for files, shared by the app and the command line.
 
-import io
+A file is known by its content, never by its name: a PDF called data.csv is still a PDF.
+"""
+
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from lsfo_core.data.interpret import Cells, interpret, restore_table, table_reading
-from lsfo_core.data.table import ReadOptions, Table
+from lsfo_core.data import limits
+from lsfo_core.data.formats import archives
+from lsfo_core.data.formats.delimited import read_delimited
+from lsfo_core.data.formats.encoding import to_utf8
+from lsfo_core.data.formats.frames import frame_cells
+from lsfo_core.data.formats.json_records import looks_like_json, read_json
+from lsfo_core.data.formats.parquet import read_parquet
+from lsfo_core.data.formats.spreadsheet import read_spreadsheet
+from lsfo_core.data.interpret import Cells, interpret
+from lsfo_core.data.table import ReadOptions, Table, quoted
+from lsfo_core.errors import InputError
 from lsfo_core.progress import Progress, silent
 
-__all__ = ["ReadOptions", "read_table", "restore_table", "table_from_frame", "table_reading"]
+__all__ = ["ReadOptions", "read_table", "table_from_frame"]
+
 _DETECT = ReadOptions()
+_MAX_LAYERS = 3  # a workbook in a zip in a gzip
+_FORMATS = {
+    "parquet": rb"PAR1[\x00-\x1f]",
+    "zip": rb"PK[\x03\x05\x07]",
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh\d1AY&SY",
+    "xz": rb"\xfd7zXZ",
+    "xls": rb"\xd0\xcf\x11\xe0",
+}
+_NOT_TABLES = {
+    "a PDF": rb"%PDF-",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
+    "a 7z, RAR or tar archive": rb"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\x00 ]",
+    "a database": rb"SQLite format 3\x00",
+    "a web page or XML": rb"(?:\xef\xbb\xbf)?\s*<(?i:!doctype|html|\?xml)",
+}
 
 
 def read_table(
@@ -20,13 +50,71 @@ def read_table(
     options: ReadOptions = _DETECT,
     progress: Progress = silent,
 ) -> Table:
-    """Read a CSV file."""
-    file = io.BytesIO(source) if isinstance(source, bytes) else source
-    frame = pd.read_csv(file, dtype="str", keep_default_na=False)
-    name = name or (source.name if isinstance(source, Path) else "table")
-    return interpret(Cells(frame), name, options, progress)
+    """Read a file of any supported kind, or raise ``InputError`` with the reason."""
+    if isinstance(source, bytes):
+        limits.check_bytes(len(source))
+        cells = _read_bytes(source, options, progress)
+    else:
+        name = name or Path(source).name
+        cells = _read_path(Path(source), options, progress)
+    return interpret(cells, name or "table", options, progress)
 
 
 def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions = _DETECT) -> Table:
-    """Make a table of a DataFrame."""
-    return interpret(Cells(frame.rename(columns=str).reset_index(drop=True)), name, options)
+    """Make a table of a DataFrame's columns, without copying them. Its index is dropped."""
+    columns = [column for _, column in frame.reset_index(drop=True).items()]
+    return interpret(frame_cells([str(n) for n in frame.columns], columns, "table"), name, options)
+
+
+def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Cells:
+    try:
+        size = path.stat().st_size
+        limits.check_bytes(size)
+        with path.open("rb") as file:
+            if path.is_file() and _match(_FORMATS, file.peek(8)) == "parquet":
+                return read_parquet(path, progress)  # straight from the disk
+            data = file.read() if size else file.read(limits.MAX_BYTES + 1)  # a pipe has no size
+    except OSError as error:
+        cause = (error.strerror or "an unknown error").lower()
+        raise InputError(f"{path} cannot be opened: {cause}.") from None
+    limits.check_bytes(len(data))
+    return _read_bytes(data, options, progress)
+
+
+def _match(patterns: dict[str, bytes], data: bytes) -> str | None:
+    return next((name for name, start in patterns.items() if re.match(start, data[:512])), None)
+
+
+def _read_bytes(data: bytes, options: ReadOptions, progress: Progress) -> Cells:
+    notices = []
+    for _ in range(_MAX_LAYERS):
+        kind = _match(_FORMATS, data)
+        if kind in archives.STREAMS:
+            data = archives.unpack_stream(data, kind, progress)
+        elif kind == "zip" and (kind := archives.workbook_kind(data)) is None:
+            data, member = archives.unpack_zip(data, progress)
+            notices.append(f"{quoted(member)} is read from the zip file.")
+        else:
+            cells = _read_unpacked(data, kind, options, progress)
+            cells.notices[:0] = notices
+            return cells
+    raise InputError("The file is an archive inside an archive; unpack it first.")
+
+
+def _read_unpacked(
+    data: bytes, kind: str | None, options: ReadOptions, progress: Progress
+) -> Cells:
+    if kind == "parquet":
+        return read_parquet(data, progress)
+    if kind is not None:
+        return read_spreadsheet(data, kind, options, progress)
+    if what := _match(_NOT_TABLES, data):
+        raise InputError(f"The file is {what}, not a table; save the table as CSV or xlsx.")
+    text, encoding, notices = to_utf8(data, options.encoding)
+    if looks_like_json(text) and options.separator is None:
+        cells = read_json(text, options, progress)
+    else:
+        cells = read_delimited(text, options, progress)
+    cells.detected = replace(cells.detected, encoding=encoding)
+    cells.notices[:0] = notices
+    return cells

@@ -82,7 +82,7 @@ def _why_no_measure(
         named = last in _SERIAL_WORDS or last.endswith("id")
         if named or (first and (unnamed or (len(values) >= 20 and len(name) > 2))):
             return "id", "counts the rows"
-    indexed = first and (unnamed or words[:1] == ["unnamed"] or words == ["index"])
+    indexed = words == ["index"] or (first and (unnamed or words == ["unnamed"]))
     if (indexed or (last in _SERIAL_WORDS and len(values) >= 20)) and pd.Index(values).is_unique:
         return "id", "a different whole number in every row"
     return None

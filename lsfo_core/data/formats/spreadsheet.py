@@ -1,0 +1,100 @@
+"""Excel and OpenDocument workbooks."""
+
+import itertools
+import json
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from typing import Any
+
+from lsfo_core.data import limits
+from lsfo_core.data.formats import sheet_worker
+from lsfo_core.data.formats.grid import name_cells, spelled, typed_series
+from lsfo_core.data.formats.header import HEAD_ROWS, find_layout
+from lsfo_core.data.interpret import Cells
+from lsfo_core.data.table import Detected, ReadOptions, listed, quoted
+from lsfo_core.errors import InputError
+from lsfo_core.progress import Progress
+
+_DONE = object()
+
+
+def read_spreadsheet(data: bytes, kind: str, options: ReadOptions, progress: Progress) -> Cells:
+    """Read one sheet. Cells keep their types, so a number is never re-read from text."""
+    with closing(_messages(data, options.sheet, progress)) as messages:
+        sheets = tuple(next(messages))
+        if options.sheet is not None and options.sheet not in sheets:
+            names = listed([quoted(name) for name in sheets], 8)
+            raise InputError(f"There is no sheet {quoted(options.sheet)}; the file has {names}.")
+        sheet, height, width = next(messages)
+        limits.check_shape(height, width, limits.MAX_SHEET_CELLS)
+        rows = list(itertools.chain.from_iterable(messages))
+    if not rows:
+        raise InputError(f"The sheet {quoted(sheet)} is empty.")
+
+    n_head = (options.header_row or 0) + 2 * HEAD_ROWS
+    head = [[spelled(cell) for cell in row] for row in rows[:n_head]]
+    layout = find_layout([_trimmed(row) for row in head], options.header_row)
+    columns = [typed_series(cells) for cells in zip(*rows[layout.first_data :], strict=True)]
+    cells = name_cells(head, layout, columns, Detected(format=kind, sheet=sheet, sheets=sheets))
+    if len(sheets) > 1 and options.sheet is None:
+        others = listed([quoted(name) for name in sheets if name != sheet])
+        cells.notices.insert(0, f"The sheet {quoted(sheet)} is read; the file also has {others}.")
+    return cells
+
+
+def _trimmed(row: list[str]) -> list[str]:
+    """Cut a row of one cell down to it, so that a title is as narrow as in a text file."""
+    return row[:1] if row[0] and not any(row[1:]) else row
+
+
+def _messages(data: bytes, sheet: str | None, progress: Progress) -> Iterator[Any]:
+    """Run ``sheet_worker`` and yield what it sends; it is stopped if we stop listening."""
+    command = [sys.executable, "-P", sheet_worker.__file__, json.dumps(sheet)]
+    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as complaints:
+        source.write(data)
+        source.seek(0)
+        worker = subprocess.Popen(command, stdin=source, stdout=subprocess.PIPE, stderr=complaints)
+        inbox: queue.Queue[Any] = queue.Queue()
+        listener = threading.Thread(target=_listen, args=(worker.stdout, inbox), daemon=True)
+        listener.start()
+        try:
+            while True:
+                progress("Reading the spreadsheet", None)
+                with suppress(queue.Empty):
+                    if (message := inbox.get(timeout=0.2)) is _DONE:
+                        break
+                    yield message
+            if status := worker.wait():
+                complaints.seek(0)
+                raise InputError(_failure(status, complaints.read()))
+        finally:
+            worker.kill()
+            worker.wait()
+            listener.join()
+
+
+def _listen(pipe: Any, inbox: queue.Queue[Any]) -> None:
+    """Unpickle what our own worker wrote: plain values, never bytes of the user's file."""
+    try:
+        with pipe, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                inbox.put(pickle.load(pipe))
+    finally:
+        inbox.put(_DONE)
+
+
+def _failure(status: int, complaints: bytes) -> str:
+    if status == sheet_worker.LOCKED:
+        return "The spreadsheet needs a password; save a copy without one."
+    if any(sign in complaints.lower() for sign in (b"memory", b"capacity", b"limit")):
+        return (
+            f"The sheet spans more than the limit of {limits.MAX_SHEET_CELLS:,} cells; "
+            "look for a stray cell far below or beside the table."
+        )
+    return "The file is not a spreadsheet that can be read: it is damaged, cut off or another kind."
