@@ -11,6 +11,8 @@ from lsfo_core.data.table import ReadOptions
 from lsfo_core.result import Result
 from lsfo_core.settings import Settings
 
+RUN_SUFFIX = ".lsfo"  # of a saved run
+
 SourceKind = Literal["dataset", "uci", "file", "drawn"]
 
 

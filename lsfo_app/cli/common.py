@@ -63,6 +63,12 @@ def names(text: str) -> tuple[str, ...]:
     return tuple(cell.strip() for cell in cells if cell.strip())
 
 
+def _threads(text: str) -> int:
+    if whole(text) < 1:
+        raise argparse.ArgumentTypeError(f"there must be 1 or more; got {text}")
+    return whole(text)
+
+
 def _role(text: str) -> tuple[str, str]:
     column, equals, role = text.rpartition("=")
     if not equals:
@@ -155,7 +161,7 @@ def add_work_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("running").add_argument
     add("--json", action="store_true", help="print JSON in place of text")
     add("--quiet", action="store_true", help="show no progress")
-    add("--threads", type=whole, metavar="N", help="use at most N threads (default: all cores)")
+    add("--threads", type=_threads, metavar="N", help="use at most N threads (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="send independent runs to this Dask scheduler")
 
 

@@ -16,7 +16,7 @@ from lsfo_core.data.table import ReadOptions, Table
 from lsfo_core.data.uci import load_uci
 from lsfo_core.errors import InputError
 from lsfo_core.progress import Progress, silent
-from lsfo_core.run import Source
+from lsfo_core.run import RUN_SUFFIX, Source
 
 UCI_PREFIX = "uci:"
 
@@ -118,6 +118,8 @@ def find_source(named: str | os.PathLike[str], options: ReadOptions | None = Non
             f"“{name}” is not a file, a built-in set ({', '.join(DATASETS)}) "
             f"or a UCI id such as {UCI_PREFIX}53."
         )
+    if name.endswith(RUN_SUFFIX):
+        raise InputError(f"{name} is a saved run, not a table; open it on the app's Data page.")
     return Source.file(name, options)
 
 

@@ -20,12 +20,11 @@ from lsfo_core.data.table import Table
 from lsfo_core.errors import InputError
 from lsfo_core.export.archive import Packer, Unpacker
 from lsfo_core.result import OutlierKind, Result
-from lsfo_core.run import Run
+from lsfo_core.run import RUN_SUFFIX, Run
 from lsfo_core.search.trace import Step, StepKind
 
 FORMAT = "lsfo-run"
 VERSION = 1
-RUN_SUFFIX = ".lsfo"
 MANIFEST = "run.json"
 MAX_MANIFEST_BYTES = 50 * limits.MB  # every value in it becomes a Python object
 

@@ -1,0 +1,60 @@
+"""A small, awkward table, and runs made from it."""
+
+import csv
+import io
+
+import numpy as np
+
+from lsfo_core.data.prepare import Recipe, prepare
+from lsfo_core.data.reader import ReadOptions, read_table
+from lsfo_core.run import Run, Source
+from lsfo_core.settings import Settings
+from lsfo_core.solve import solve
+
+HEADER = ["key", "postcode", "balance", "visits", "price", "cluster", "=1+1"]
+FORMULAS = ["=1+1", "@SUM(A1)", "+cmd|x", "-2+3", " =A1"]
+INERT = ["-", "<r><t>x</t></r>", 'say "hi", twice', "two\nlines", "Zoë", "https://example.org", ""]
+MISSING_ROW, STRAY_ROW = 4, 9
+SETTINGS = Settings(n_clusters=3, n_outliers=2, gamma=1.1)
+
+
+def messy_rows(n=60):
+    """Rows of text under HEADER. Two of them have no number for a balance."""
+    rng = np.random.default_rng(0)
+    remarks = FORMULAS + INERT
+    rows = [
+        [
+            str(9_007_199_254_740_993_001 + 7 * i),
+            f"{rng.integers(1000, 20000):05d}",
+            f"{rng.normal(100 * (i % 3 - 1), 20):.2f}",
+            str(rng.integers(-3, 40)),
+            f"${rng.integers(900, 3000):,}",
+            "abc"[i % 3],
+            remarks[i % len(remarks)],
+        ]
+        for i in range(n)
+    ]
+    rows[MISSING_ROW][2], rows[STRAY_ROW][2] = "", "OK"
+    return rows
+
+
+def csv_bytes(rows, encoding="utf-8", **dialect):
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(rows)
+    return text.getvalue().encode(encoding)
+
+
+def csv_rows(content):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")))
+
+
+def run_of(table, source=None, settings=SETTINGS, **recipe):
+    prepared = prepare(table, Recipe(**recipe))
+    result = solve(prepared.X, settings, prepared.radii)
+    return Run(prepared, settings, result, source or Source.file(table.name, table.options))
+
+
+def messy_run(settings=SETTINGS, **recipe):
+    content = csv_bytes([HEADER, *messy_rows()])
+    table = read_table(content, name="messy.csv", options=ReadOptions())
+    return run_of(table, settings=settings, **recipe)
