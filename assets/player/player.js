@@ -1,0 +1,300 @@
+// One player: its state, and what must be redrawn when that changes.
+import { showCode, showLegend, showNotes, showStep, showTrack } from "./captions.js";
+import { coloringFor } from "./colors.js";
+import { fillMenus, listenToControls } from "./controls.js";
+import { Course } from "./course.js";
+import { clamp } from "./format.js";
+import { Histogram } from "./histogram.js";
+import { fitHeight, lookOf } from "./look.js";
+import { listenToCharts, listenToScatter, rowsInside } from "./pointer.js";
+import { KEPT, Replay } from "./replay.js";
+import { Rows, axesOf } from "./rows.js";
+import { Scatter } from "./scatter.js";
+import { showPicked, showTooltip } from "./tooltip.js";
+import { boxAround, boxAroundBulk } from "./view.js";
+
+const STEP_MS = 1400; // at normal speed
+const MOVE_MS = 700;
+const MOST_ZOOM = 1e4;
+const livePlayers = new Set();
+
+export class Player {
+  picked = null; // the clicked row
+  pointed = null; // the row or ball under the pointer
+  lasso = null;
+  playing = false;
+  movedAt = null; // when the move into the current step began, while it lasts
+
+  constructor(root) {
+    this.root = root;
+    const named = [...root.querySelectorAll("[data-part]")];
+    this.parts = Object.fromEntries(named.map((part) => [part.dataset.part, part]));
+    this.scatter = new Scatter(this.parts.scatter);
+    this.histogram = new Histogram(this.parts.histogram);
+    this.course = new Course(this.parts.course);
+    this.closing = new AbortController();
+    const { signal } = this.closing;
+    listenToControls(this, signal);
+    listenToScatter(this);
+    listenToCharts(this);
+    addEventListener("resize", () => this.resize(), { signal });
+    this.sizes = new ResizeObserver(() => this.resize());
+    for (const part of [this.parts.scatter, this.parts.histogram]) this.sizes.observe(part);
+    document.fonts.ready.then(() => this.run && this.redraw());
+    livePlayers.add(this);
+  }
+
+  close() {
+    this.pause();
+    this.closing.abort();
+    this.sizes.disconnect();
+    livePlayers.delete(this);
+  }
+
+  /** Show a run. The view outlasts a new run, and the step outlasts a rerun of the page. */
+  show(scene, run, options, report) {
+    const former = { scene: this.scene, run: this.run, options: this.options };
+    const newScene = scene.id !== former.scene?.id;
+    const newRun = run.id !== former.run?.id || options.start !== former.options.start;
+    const chosen = this.picked === null || newScene ? null : this.rows.positions[this.picked];
+    const index = newRun ? options.start : this.replay.index;
+    Object.assign(this, { scene, run, options, report, pointed: null, movedAt: null });
+    if (newRun) this.pause();
+    if (newScene) this.enterScene();
+
+    this.rows = new Rows(scene, run);
+    this.replay = new Replay(this.rows, run);
+    this.replay.seek(this.replay.last);
+    this.finalKinds = this.replay.kinds.slice();
+    if (index !== this.replay.last) this.replay.seek(index);
+    const focused = newScene || options.focus !== former.options.focus;
+    const position = focused && options.focus !== null ? options.focus : chosen;
+    const released = focused && options.focus === null && chosen === former.options?.focus;
+    const row = released ? -1 : this.rows.positions.indexOf(position);
+    this.picked = row < 0 ? null : row;
+
+    this.look = lookOf(this);
+    showCode(this);
+    showTrack(this);
+    showTooltip(this, null);
+    this.applySetup();
+    Object.assign(this.root.dataset, { run: run.id, steps: run.steps.length });
+  }
+
+  enterScene() {
+    this.allAxes = axesOf(this.scene);
+    this.lasso = null;
+    this.setup = this.twins()[0]?.setup ?? { axes: [0, 1], colorBy: "cluster", box: null };
+    fillMenus(this);
+  }
+
+  /** Compact players of the same data keep the same axes, colouring and view. */
+  twins() {
+    const matches = (other) => other.options?.compact && other.scene.id === this.scene.id;
+    return [...livePlayers].filter((other) => other !== this && matches(this) && matches(other));
+  }
+
+  share(change) {
+    for (const player of [this, ...this.twins()]) {
+      if (change.axes && player.lasso) player.dropLasso();
+      player.setup = { ...player.setup, ...change };
+      if (change.axes || change.colorBy) player.applySetup();
+      else player.layOut();
+    }
+  }
+
+  applySetup() {
+    const { rows, setup, parts } = this;
+    [parts.across.value, parts.up.value] = setup.axes;
+    parts.color.value = this.colorBy = setup.colorBy;
+    this.axes = setup.axes.map((choice) => this.allAxes[choice]);
+    [this.xs, this.ys] = this.axes.map((axis) => rows.along(axis));
+    const common = this.scene.block.positions.length;
+    this.homeBox = this.options.compact
+      ? boxAroundBulk(this.xs.subarray(0, common), this.ys.subarray(0, common))
+      : boxAround(this.xs, this.ys, (row) => (this.finalKinds[row] ?? KEPT) === KEPT);
+    this.coloring = coloringFor(setup.colorBy, rows, this.replay, this.look);
+    this.density = devicePixelRatio;
+    showLegend(this);
+    showStep(this);
+    fitHeight(this);
+    this.layOut();
+  }
+
+  get box() {
+    return this.setup.box ?? this.homeBox;
+  }
+
+  get logCounts() {
+    return this.parts.log.checked;
+  }
+
+  get lit() {
+    return this.pointed?.members ?? this.lasso?.members;
+  }
+
+  measure() {
+    const boxes = [this.parts.scatter, this.parts.histogram];
+    return boxes.map((part) => [part.clientWidth, part.clientHeight, devicePixelRatio]).join();
+  }
+
+  resize() {
+    if (!this.run) return;
+    fitHeight(this);
+    if (this.measure() !== this.measured) this.layOut();
+  }
+
+  layOut(density = devicePixelRatio) {
+    this.density = density;
+    this.measured = this.measure();
+    this.scatter.arrange(this);
+    if (this.lasso?.members?.of !== this.rows && this.lasso?.closed) this.fillLasso();
+    showNotes(this);
+    this.repaint();
+  }
+
+  repaint(keepOld = false) {
+    this.scatter.paintRows(this, keepOld);
+    showPicked(this);
+    this.redraw();
+    this.root.dataset.step = this.replay.index;
+  }
+
+  redraw() {
+    cancelAnimationFrame(this.frame);
+    const moveMs = Math.min(MOVE_MS, (0.7 * STEP_MS) / this.parts.speed.value);
+    const time = this.movedAt === null ? 1 : clamp((performance.now() - this.movedAt) / moveMs, 0, 1);
+    const share = time * time * (3 - 2 * time);
+    this.scatter.draw(this, share);
+    if (this.parts.histogram.clientHeight) this.histogram.draw(this, share);
+    if (this.parts.course.clientHeight) this.course.draw(this, share);
+    if (time < 1) this.frame = requestAnimationFrame(() => this.redraw());
+    else this.movedAt = null;
+    this.root.dataset.moving = time < 1;
+  }
+
+  goTo(wanted, animate) {
+    const index = clamp(wanted, 0, this.replay.last);
+    if (index === this.replay.index) return;
+    const moves = animate && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.replay.seek(index);
+    this.movedAt = moves ? performance.now() : null;
+    this.pointed = null;
+    showTooltip(this, null);
+    showStep(this);
+    this.repaint(moves);
+  }
+
+  jumpTo(index, animate = false) {
+    this.pause();
+    this.goTo(index, animate);
+  }
+
+  play() {
+    this.setPlaying(true);
+    if (this.replay.index < this.replay.last) return this.advance();
+    this.goTo(0, false);
+    this.wait();
+  }
+
+  advance() {
+    this.goTo(this.replay.index + 1, true);
+    if (this.replay.index === this.replay.last) this.pause();
+    else this.wait();
+  }
+
+  wait() {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.advance(), STEP_MS / this.parts.speed.value);
+  }
+
+  pause() {
+    clearTimeout(this.timer);
+    this.setPlaying(false);
+  }
+
+  setPlaying(playing) {
+    this.playing = playing;
+    this.root.classList.toggle("playing", playing);
+    this.parts.playLabel.textContent = playing ? "Pause" : "Play";
+    // A screen reader could not keep up with a sentence a second.
+    this.parts.story.setAttribute("aria-live", playing ? "off" : "polite");
+  }
+
+  moveView(box) {
+    this.share({ box });
+  }
+
+  zoom(factor, ...spot) {
+    const box = this.scatter.view.zoomed(factor, ...spot);
+    if (factor < 1 || box.width * MOST_ZOOM > this.homeBox.width) this.moveView(box);
+  }
+
+  /** Go back to the first view, or from there out to every row. */
+  fitView() {
+    this.moveView(this.setup.box ? null : boxAround(this.xs, this.ys));
+  }
+
+  pointAt(target) {
+    const former = this.pointed;
+    const sameBall = former?.anchor === target?.anchor && former?.zone === target?.zone;
+    if (sameBall && former?.row === target?.row) return;
+    const isBall = target && "anchor" in target;
+    const members = sameBall ? former?.members : isBall && this.rows.ball(target.anchor, target.radius);
+    this.pointed = target && { ...target, members: members || undefined };
+    if (sameBall) this.redraw();
+    else this.repaint();
+  }
+
+  pick(row) {
+    const picked = row !== null && row < this.rows.count ? row : null;
+    if (picked === this.picked && (picked !== null || !this.lasso)) return;
+    this.picked = picked;
+    if (picked === null) this.lasso = null;
+    this.repaint();
+    this.sendSelection();
+  }
+
+  useLasso(on) {
+    this.lassoTool = on;
+    this.parts.lasso.setAttribute("aria-pressed", on);
+  }
+
+  traceLasso(polygon) {
+    const wasLit = this.lit;
+    this.lasso = { polygon };
+    if (wasLit) this.repaint();
+    else this.redraw();
+  }
+
+  closeLasso() {
+    const { view } = this.scatter;
+    const { left, right, top, bottom } = view.inner;
+    const bounds = [view.fromX(left), view.fromX(right), view.fromY(bottom), view.fromY(top)];
+    const axes = this.axes.map(({ kind, index }) => [kind, index]);
+    Object.assign(this.lasso, { bounds, axes, closed: true });
+    this.fillLasso();
+    this.useLasso(false);
+    this.repaint();
+    this.sendSelection();
+  }
+
+  fillLasso() {
+    this.lasso.members = Object.assign(rowsInside(this, this.lasso), { of: this.rows });
+  }
+
+  dropLasso() {
+    this.lasso = null;
+    this.sendSelection();
+  }
+
+  /** Python gets the outline, not the rows, so that it can find the undrawn ones too. */
+  sendSelection() {
+    const { polygon, bounds, axes, closed } = this.lasso ?? {};
+    this.report({
+      scene: this.scene.id,
+      row: this.picked === null ? null : this.rows.positions[this.picked],
+      lasso: closed ? { polygon, bounds, axes } : null,
+    });
+  }
+}

@@ -1,0 +1,136 @@
+// Pointing, clicking, dragging, lassoing and zooming.
+import { clamp } from "./format.js";
+import { centerSize } from "./overlay.js";
+import { describeBall, describeBin, describeRow, showTooltip } from "./tooltip.js";
+
+const ROW_REACH = 12; // pixels
+const RIM_REACH = 4;
+const LEAST_DRAG = 4;
+
+function spotOf(event) {
+  const box = event.currentTarget.getBoundingClientRect();
+  return [event.clientX - box.left, event.clientY - box.top];
+}
+
+function nearestRow({ scatter: { px, py } }, candidates, [x, y], reach) {
+  let best = null;
+  let least = reach * reach;
+  for (const row of candidates) {
+    const gap = (px[row] - x) ** 2 + (py[row] - y) ** 2;
+    if (gap < least) [best, least] = [row, gap];
+  }
+  return best;
+}
+
+/** The zones of the current step and the chosen row's fair ball. */
+export function ballsOf({ replay: { step }, picked, rows }) {
+  const zones = Array.from(step.anchors, (anchor, zone) => {
+    return { zone, anchor, radius: step.anchorRadii[zone] };
+  });
+  return picked === null ? zones : [{ anchor: picked, radius: rows.radii[picked] }, ...zones];
+}
+
+function rowAt(player, spot) {
+  const { centers, anchors } = player.replay.step;
+  const size = centerSize(player);
+  const marked = nearestRow(player, centers, spot, size) ?? nearestRow(player, anchors, spot, 0.6 * size);
+  return { marked, row: marked ?? nearestRow(player, player.rows.radii.keys(), spot, ROW_REACH) };
+}
+
+/** Centres and anchors come first, then the rim of a ball, then the nearest row. */
+function targetAt(player, spot) {
+  const { view } = player.scatter;
+  const { left, top, width, height } = view.frame;
+  const [x, y] = spot;
+  if (x < left || x > left + width || y < top || y > top + height) return null;
+  const { marked, row } = rowAt(player, spot);
+  const balls = ballsOf(player);
+  if (marked !== null) return { ...balls.find((b) => b.anchor === marked && "zone" in b), row };
+  const rim = balls.find(({ anchor, radius }) => {
+    const rise = view.flat ? 0 : view.toY(player.ys[anchor]) - y;
+    const gap = Math.hypot(view.toX(player.xs[anchor]) - x, rise);
+    return Math.abs(gap - radius * view.scale) < RIM_REACH;
+  });
+  return rim ?? (row === null ? null : { row });
+}
+
+function hover(player, event) {
+  const target = targetAt(player, spotOf(event));
+  player.pointAt(target);
+  const content = target && [
+    ...("row" in target ? describeRow(player, target.row) : []),
+    ...("anchor" in target ? describeBall(player, target) : []),
+  ];
+  showTooltip(player, content, event);
+}
+
+export function listenToScatter(player) {
+  const canvas = player.parts.scatter;
+  let drag = null;
+  canvas.addEventListener("pointerdown", (event) => {
+    if (event.button) return;
+    canvas.setPointerCapture(event.pointerId);
+    const lasso = player.lassoTool || (event.shiftKey && player.options.lasso);
+    drag = { start: spotOf(event), view: player.scatter.view, path: lasso ? [] : null };
+  });
+  canvas.addEventListener("pointermove", (event) => {
+    if (!drag) return hover(player, event);
+    const [x, y] = spotOf(event);
+    const [dx, dy] = [x - drag.start[0], y - drag.start[1]];
+    drag.moved ||= Math.hypot(dx, dy) > LEAST_DRAG;
+    if (!drag.moved) return;
+    showTooltip(player, null);
+    player.pointAt(null);
+    if (!drag.path) return player.moveView(drag.view.dragged(dx, dy));
+    if (!drag.path.length) drag.path.push(drag.start);
+    drag.path.push([x, y]);
+    player.traceLasso(drag.path.map(([px, py]) => [drag.view.fromX(px), drag.view.fromY(py)]));
+  });
+  canvas.addEventListener("pointerup", (event) => {
+    if (drag?.moved && drag.path) player.closeLasso();
+    else if (drag && !drag.moved) player.pick(rowAt(player, spotOf(event)).row);
+    drag = null;
+  });
+  canvas.addEventListener("pointercancel", () => (drag = null));
+  canvas.addEventListener("pointerleave", () => {
+    player.pointAt(null);
+    showTooltip(player, null);
+  });
+  canvas.addEventListener("dblclick", () => player.moveView(null));
+  const zoom = (event) => {
+    if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the page
+    event.preventDefault();
+    const factor = Math.exp(-clamp(event.deltaY, -40, 40) / 150);
+    player.zoom(factor, ...spotOf(event));
+  };
+  canvas.addEventListener("wheel", zoom, { passive: false });
+}
+
+export function listenToCharts(player) {
+  const { histogram, course } = player.parts;
+  histogram.addEventListener("pointermove", (event) => {
+    const bin = player.histogram.binAt(spotOf(event)[0]);
+    showTooltip(player, bin === null ? null : describeBin(player, bin), event);
+  });
+  histogram.addEventListener("pointerleave", () => showTooltip(player, null));
+  for (const name of ["pointerdown", "pointermove"]) {
+    course.addEventListener(name, (event) => {
+      if (event.buttons === 1) player.jumpTo(player.course.stepAt(spotOf(event)[0]));
+    });
+  }
+}
+
+/** Flag the rows inside a lasso, by the even-odd rule; a pinned row counts where it was drawn. */
+export function rowsInside({ xs, ys, rows }, { polygon, bounds: [left, right, bottom, top] }) {
+  const across = xs.map((x) => clamp(x, left, right));
+  const up = ys.map((y) => clamp(y, bottom, top));
+  const inside = new Uint8Array(rows.count);
+  polygon.forEach(([x0, y0], i) => {
+    const [x1, y1] = polygon[(i + 1) % polygon.length];
+    const slope = (x1 - x0) / (y1 - y0);
+    for (let row = 0; row < inside.length; row++) {
+      if (y0 > up[row] !== y1 > up[row] && across[row] < x0 + (up[row] - y0) * slope) inside[row] ^= 1;
+    }
+  });
+  return inside;
+}
