@@ -11,10 +11,10 @@ from lsfo_core.errors import InputError
 from lsfo_core.settings import MAX_CLUSTERS, SWAP_SEARCHES, Settings
 
 PROMISES = {
-    "lsfo": "The paper's method. It keeps a centre in every zone, but may drop more than m rows, "
-    "and γ is not a cap on the worst ratio.",
-    "strict": "Drops at most m rows and keeps every other row within γ fair radii of a centre, "
-    "or says that it could not.",
+    "lsfo": "The paper's method: a centre in every zone. It may drop more than m rows, and γ "
+    "does not cap ρ.",
+    "strict": "Drops at most m rows and keeps the rest within γ fair radii of a centre, or says "
+    "it could not.",
 }
 HELP = {
     "n_clusters": "How many centres to open. It also sets each row's fair radius: the distance "
@@ -156,7 +156,6 @@ def _sliders() -> Settings:
         min_value=0,
         max_value=max(state.MAX_SEED, initial.seed),
         value=initial.seed,
-        required=True,
         key=_key("seed"),
         help=HELP["seed"],
     )

@@ -1,6 +1,7 @@
-"""Where the app's own files are, in a checkout and in an installed wheel."""
+"""Where the app's own files are: inside the package in a wheel, beside it in a checkout."""
 
-from lsfo_app.cli.app import app_folder
+from pathlib import Path
 
-APP_FOLDER = app_folder()
+_PACKAGE = Path(__file__).resolve().parent
+APP_FOLDER = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
 ASSETS = APP_FOLDER / "assets"

@@ -28,7 +28,7 @@ def progress_bar(first_message: str | None = None) -> Iterator[Progress]:
 
     def progress(message: str, done: float | None) -> None:
         nonlocal next_draw, shown
-        st.session_state.get("")  # any look at the session state ends a run that is out of date
+        st.session_state.get("progress")  # any look at the session state ends an outdated run
         if time.monotonic() >= next_draw:
             # Where the share done is unknown, the bar creeps on to show that we are alive.
             shown = shown + max(0, 0.95 - shown) / 25 if done is None else min(max(done, 0.0), 1.0)

@@ -1,10 +1,11 @@
 """Running the solver for a page: with progress, once, and no longer than it is wanted."""
 
+import functools
 import threading
 from dataclasses import replace
 
 from lsfo_app import state
-from lsfo_app.cache import remember
+from lsfo_app.cache import POLL_SECONDS, remember
 from lsfo_app.progress import progress_bar
 from lsfo_core.analysis import frames
 from lsfo_core.data.prepare import Prepared
@@ -16,8 +17,6 @@ from lsfo_core.settings import Settings
 from lsfo_core.solve import solve, warm_up
 
 __all__ = ["current_radii", "current_run", "progress_bar", "radii_of", "remember", "result_of"]
-
-_warm = threading.Event()
 
 
 def current_run() -> Run:
@@ -63,6 +62,19 @@ def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Res
 
 
 def _ensure_compiled(progress: Progress) -> None:
-    if not _warm.is_set():
-        remember("kernels", lambda: (warm_up(progress), frames.warm_up()), progress)
-        _warm.set()
+    """Wait for the kernels. They compile on a thread of their own, which nobody interrupts."""
+    compiler = _start_compiler()
+    while compiler.is_alive():
+        progress("Getting the solvers ready (slow only the first time)", None)
+        compiler.join(POLL_SECONDS)
+
+
+@functools.cache
+def _start_compiler() -> threading.Thread:
+    def compile_kernels() -> None:
+        warm_up()
+        frames.warm_up()
+
+    thread = threading.Thread(target=compile_kernels, name="lsfo-compiler", daemon=True)
+    thread.start()
+    return thread

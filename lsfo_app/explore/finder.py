@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from lsfo_app import text, work
-from lsfo_app.explore.grid import show_rows
+from lsfo_app.explore import grid
 from lsfo_core.analysis.finding import find_rows
 from lsfo_core.analysis.profiles import explain_rows
 from lsfo_core.data.prepare import Prepared
@@ -68,7 +68,7 @@ def row_card(run: Run) -> None:
         why = text.escape(prepared.unused_reasons().iloc[row])
         st.info(f"Row {row + 1:,} is not in the picture, because it was not clustered: {why}.")
         return
-    show_rows(prepared, explain_rows(prepared, run.result, np.array([position])))
+    grid.show(grid.with_cells(prepared, explain_rows(prepared, run.result, np.array([position]))))
 
 
 def _table_row(prepared: Prepared) -> int | None:

@@ -1,5 +1,6 @@
 """Draw the tables of Explore, with the same columns looking the same in each."""
 
+import io
 from collections.abc import Callable
 from typing import Any
 
@@ -8,8 +9,10 @@ import streamlit as st
 
 from lsfo_core.analysis.profiles import join
 from lsfo_core.data.prepare import Prepared
+from lsfo_core.export import write_table
+from lsfo_core.export.tables import arrow_cells
 
-MOST_COLUMNS = 100  # of the user's own, beside ours
+MOST_COLUMNS = 100  # on the page; a saved table has them all
 
 _ROW_HELP = "Its place in your table, counting data rows from 1."
 COLUMNS: dict[str, Any] = {
@@ -37,29 +40,21 @@ COLUMNS: dict[str, Any] = {
 }
 
 
-def show_rows(
-    prepared: Prepared,
-    table: pd.DataFrame,
-    *,
-    key: str | None = None,
-    on_pick: Callable[[int], None] | None = None,
-) -> None:
-    """Draw a table of rows, followed by their cells as they were typed."""
-    cells = prepared.table.cells.iloc[prepared.rows[table.index], :MOST_COLUMNS]
-    show(join(table, cells), ours=table.columns, key=key, on_pick=on_pick)
+def with_cells(prepared: Prepared, table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of rows, followed by their cells as they were typed."""
+    return join(table, prepared.table.cells.iloc[prepared.rows[table.index]])
 
 
 def show(
     table: pd.DataFrame,
     *,
-    ours: pd.Index,
     key: str | None = None,
     on_pick: Callable[[int], None] | None = None,
 ) -> None:
     """Draw a table. ``on_pick`` is given the index of a line when that line is ticked."""
     options: dict[str, Any] = {
         "hide_index": True,
-        "column_config": {name: COLUMNS[name] for name in ours if name in COLUMNS},
+        "column_config": COLUMNS,
         "placeholder": "–",
         "key": key,
     }
@@ -71,4 +66,25 @@ def show(
                     on_pick(table.index[line])
 
         options |= {"on_select": picked, "selection_mode": "single-row"}
-    st.dataframe(table, **options)
+    st.dataframe(table.iloc[:, :MOST_COLUMNS], **options)
+
+
+def offer_csv(table: pd.DataFrame, file_name: str) -> None:
+    """Draw a button that saves a table. Unlike Streamlit's own, it keeps formulas as text."""
+
+    def build() -> bytes:
+        file = io.BytesIO()
+        write_table(arrow_cells(table), file, "csv")
+        return file.getvalue()
+
+    st.download_button(
+        "Save this table",
+        build,
+        file_name=file_name,
+        mime="text/csv",
+        key=f"explore.save.{file_name}",
+        help="As a CSV file.",
+        icon=":material/download:",
+        type="tertiary",
+        on_click="ignore",
+    )

@@ -1,6 +1,7 @@
 """Under the picture: the clusters, who is badly served, who was left out, and the downloads."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from lsfo_app import text
@@ -20,9 +21,9 @@ def lassoed(run: Run, rows: Indices) -> None:
     if len(rows) == 0:
         return
     st.subheader(f"{text.count(len(rows), 'row')} in the lasso", anchor=False)
-    shown = rows[:MOST_ROWS]
-    grid.show_rows(run.prepared, profiles.measure_rows(run.prepared, run.result, shown))
-    _say_if_cut(len(rows))
+    _list(
+        run, "lasso", profiles.measure_rows(run.prepared, run.result, rows[:MOST_ROWS]), len(rows)
+    )
 
 
 def understand(run: Run) -> None:
@@ -41,16 +42,10 @@ def understand(run: Run) -> None:
 
 
 def _clusters(run: Run) -> None:
-    prepared, centers = run.prepared, run.result.center_indices
-    table = profiles.cluster_profiles(prepared, run.result)
-    ours = table.columns[: -len(prepared.features)]
+    table, centers = profiles.cluster_profiles(run.prepared, run.result), run.result.center_indices
     st.caption("One line for each cluster, in original units. Tick a line to see its centre.")
-    grid.show(
-        table.iloc[:, : len(ours) + grid.MOST_COLUMNS],
-        ours=ours,
-        key=_key("clusters", run),
-        on_pick=lambda cluster: _point_at(run, centers[cluster]),
-    )
+    grid.show(table, key=_key("clusters", run), on_pick=lambda i: _point_at(run, centers[i]))
+    grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
 
 
 def _worst_served(run: Run) -> None:
@@ -59,7 +54,7 @@ def _worst_served(run: Run) -> None:
     st.caption(
         f"The kept rows of largest fairness ratio. Beyond their fair radius: {beyond:,}. {_HINT}"
     )
-    grid.show_rows(run.prepared, table, key=_key("worst", run), on_pick=lambda i: _point_at(run, i))
+    _list(run, "worst-served", table, len(table))
 
 
 def _outliers(run: Run) -> None:
@@ -68,8 +63,15 @@ def _outliers(run: Run) -> None:
         return
     table = profiles.outlier_table(run.prepared, run.result, MOST_ROWS)
     st.caption(f"The rows that were dropped, farthest from a centre first. {_HINT}")
-    grid.show_rows(run.prepared, table, key=_key("out", run), on_pick=lambda i: _point_at(run, i))
-    _say_if_cut(run.result.n_outliers)
+    _list(run, "outliers", table, run.result.n_outliers)
+
+
+def _list(run: Run, name: str, rows: pd.DataFrame, n_in_all: int) -> None:
+    table = grid.with_cells(run.prepared, rows)
+    grid.show(table, key=_key(name, run), on_pick=lambda position: _point_at(run, position))
+    if n_in_all > len(rows):
+        st.caption(f"The first {len(rows):,} of {n_in_all:,}. The Download tab has every row.")
+    grid.offer_csv(table, f"{run.source.stem}-{name}.csv")
 
 
 def _point_at(run: Run, position: int) -> None:
@@ -80,8 +82,3 @@ def _point_at(run: Run, position: int) -> None:
 def _key(name: str, run: Run) -> str:
     """Tie a table's ticks to one result: in the next, the same line is another row."""
     return f"explore.{name}.{hash((run.prepared.digest, run.settings, run.curve_point))}"
-
-
-def _say_if_cut(n_rows: int) -> None:
-    if n_rows > MOST_ROWS:
-        st.caption(f"These are the first {MOST_ROWS:,} of {n_rows:,}. The download has every row.")

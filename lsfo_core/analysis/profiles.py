@@ -16,6 +16,10 @@ MOST_NAMED = 3  # features named in one cell
 LEAST_SHIFT = 0.5  # standard deviations between a cluster's mean and everyone's, to be named
 LEAST_SHARE = 0.1  # of a row's squared distance, for a feature to be named after the first
 STATUS = np.array(["Kept", "Fairness outlier", "Cost outlier"])
+OUR_COLUMNS = {
+    *("Cluster", "Rows", "Worst ratio", "What sets it apart", "Centre row"),
+    *("Row", "Status", "Fairness ratio", "Reason", "What drives its distance"),
+}
 
 
 def cluster_profiles(prepared: Prepared, result: Result) -> pd.DataFrame:
@@ -76,9 +80,9 @@ def measure_rows(prepared: Prepared, result: Result, rows: Indices) -> pd.DataFr
 
 def join(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     """Put the user's columns after ours, row by row, marking any of theirs with a taken name."""
-    names, taken = [], {*ours.columns, *theirs.columns}
+    names, taken = [], {*OUR_COLUMNS, *theirs.columns}
     for name in theirs.columns:
-        if name in ours.columns:
+        if name in OUR_COLUMNS:
             while name in taken:
                 name = f"{name} (input)"
             taken.add(name)
