@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import joblib
 
 from lsfo_core.errors import InputError
+from lsfo_core.geometry.pool import thread_count
 from lsfo_core.progress import Cancelled, Progress, silent
 
 Item = TypeVar("Item")
@@ -48,7 +49,7 @@ def run_batch(
     """
     todo = list(items)
     client = _cluster.get()
-    at_once = min(len(todo), n_jobs or joblib.cpu_count())
+    at_once = min(len(todo), n_jobs or thread_count())
     if _listener.get() is not None or (client is None and at_once <= 1):
         return _in_turn(function, todo, progress, label)
     if client is None:
