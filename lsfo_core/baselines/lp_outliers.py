@@ -26,8 +26,9 @@ def fit(X: Floats, radii: Floats, settings: Settings, progress: Progress) -> Res
 
     # Mass on a dropped row moves to the nearest kept row: at most twice as far from any other.
     opening = np.bincount(nearest(X, X[kept])[0], lp.opening, len(kept))
-    costs = serve(find_balls(X[kept], 2 * radii[kept], np.flatnonzero(opening), progress), opening)
-    centers = kept[round_opening(X[kept], radii[kept], costs.costs, opening, k, progress)]
+    balls = find_balls(X[kept], 2 * radii[kept], np.flatnonzero(opening), progress)
+    costs = serve(balls, opening, np.ones(len(kept))).costs
+    centers = kept[round_opening(X[kept], radii[kept], costs, opening, k, progress)]
     kinds = np.where(marked, OutlierKind.COST, OutlierKind.KEPT).astype(np.int8)
     result = score(X, radii, centers, kinds, method="lp-outliers")
     kinds[marked & (result.fairness_ratios > 1)] = OutlierKind.FAIRNESS

@@ -20,13 +20,23 @@ class Balls(NamedTuple):
     sites: NDArray[np.int32]
     squared: Floats  # from v to each of those sites
 
+    @property
+    def edges(self) -> Floats:
+        """The squared distance from each row to the last site in its ball."""
+        return self.squared[self.starts[1:] - 1]
+
+    def among(self, chosen: Mask) -> "Balls":
+        """Return the same balls with only the ``chosen`` sites in them."""
+        inside = np.flatnonzero(chosen[self.sites])
+        return Balls(np.searchsorted(inside, self.starts), self.sites[inside], self.squared[inside])
+
 
 class Service(NamedTuple):
     """How each row fares when it draws on the nearest open mass first."""
 
     costs: Floats
     reach: Floats  # squared distance to the last site it draws on
-    short: Mask  # its ball holds too little mass
+    unmet: Floats  # what its ball lacks in mass
 
 
 def find_balls(X: Floats, radii: Floats, sites: Indices, progress: Progress) -> Balls:
@@ -44,11 +54,9 @@ def find_balls(X: Floats, radii: Floats, sites: Indices, progress: Progress) -> 
     return Balls(starts, np.concatenate(members), np.concatenate(distances))
 
 
-def serve(balls: Balls, opening: Floats, dropped: Floats | None = None) -> Service:
-    """Serve whatever share of each row is not ``dropped`` from the mass ``opening``."""
-    demand = np.ones(len(opening)) if dropped is None else 1 - dropped
-    costs, reach, unmet = _serve(*balls, opening, demand)
-    return Service(costs, reach, unmet > TOLERANCE)
+def serve(balls: Balls, opening: Floats, demand: Floats) -> Service:
+    """Serve a share ``demand`` of each row from the mass ``opening``."""
+    return Service(*_serve(*balls, opening, demand))
 
 
 @kernel
@@ -80,17 +88,3 @@ def site_gains(
                 break
             gains[sites[at]] += weights[row] * (prices[row] - squared[at])
     return gains
-
-
-@kernel
-def takers(
-    starts: Indices, sites: NDArray[np.int32], squared: Floats, prices: Floats, is_open: Mask
-) -> Floats:
-    """Count, for each row, the open sites that would serve it at its price."""
-    counts = np.zeros(len(prices))
-    for row in range(len(prices)):
-        for at in range(starts[row], starts[row + 1]):
-            if squared[at] >= prices[row]:
-                break
-            counts[row] += is_open[sites[at]]
-    return counts

@@ -1,11 +1,14 @@
 """The part of the LP that HiGHS sees: some of the sites, and some of the cuts.
 
-Its columns are a cost C(v) and a dropped share z(v) per row, the mass opened beyond k, which is
-fined, and the open mass y(u) of each site so far. With u in the ball of v, a cut at reach R is
+With y the open mass, z(v) the dropped share and u in the ball of v, every reach R gives a cut
 
-    C(v) + R·z(v) + Σ max(0, R − d²(v, u))·y(u) ≥ R
+    C(v) ≥ cut(v, R) = R·(1 − z(v)) − Σ max(0, R − d²(v, u))·y(u),
 
-and one at infinite reach, a cover, is z(v) + Σ y(u) ≥ 1.
+and the cost C(v) is the largest of them. For most rows that is the cut at the reach that was
+guessed, so it goes into the objective and takes no row: C(v) = cut(v, guess) + extra(v), and other
+cuts bound the extra. A cut at infinite reach is a cover: z(v) + Σ y(u) ≥ 1.
+
+The columns are extra(v), z(v), the mass opened beyond k, which is fined, and the sites' y(u).
 """
 
 from collections.abc import Callable
@@ -16,11 +19,11 @@ import numpy as np
 from scipy import sparse
 
 from lsfo_core.arrays import Floats, Indices, no_floats, no_indices
-from lsfo_core.baselines.lp.prices import Problem
+from lsfo_core.baselines.lp.problem import Problem
 from lsfo_core.errors import InputError
 
-MASS_ROW, DROP_ROW, FIRST_CUT = 0, 1, 2
-PIVOTS_PER_REPORT = 500
+MASS_ROW, FIRST_CUT = 0, 2
+PIVOTS_PER_REPORT = 300
 
 
 class Solution(NamedTuple):
@@ -37,9 +40,9 @@ class Solution(NamedTuple):
 class Master:
     """A HiGHS model that grows by sites and cuts, and restarts from its last basis."""
 
-    def __init__(self, problem: Problem, fine: float) -> None:
-        self.problem = problem
-        self.n = n = len(problem.weights)
+    def __init__(self, problem: Problem, guess: Floats, fine: float) -> None:
+        self.problem, self.guess = problem, guess
+        self.n = n = len(guess)
         self.sites, self.cut_rows, self.cut_reach = no_indices(), no_indices(), no_floats()
         # Positions in the balls, from 1 up, so that a distance of 0 is not lost as a sparse zero.
         starts, sites, _ = problem.balls
@@ -52,8 +55,9 @@ class Master:
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_iteration_limit", PIVOTS_PER_REPORT)
         upper = np.r_[np.full(n, np.inf), np.full(n, min(problem.m, 1.0)), np.inf]
+        costs = np.r_[problem.weights, -problem.weights * guess]
         self.highs.addVars(2 * n + 1, np.zeros(2 * n + 1), upper)
-        self.highs.changeColsCost(n, np.arange(n), problem.weights)
+        self.highs.changeColsCost(2 * n, np.arange(2 * n), costs)
         self.highs.addRow(-np.inf, problem.k, 1, np.array([2 * n]), np.array([-1.0]))
         self.highs.addRow(-np.inf, problem.m, n, np.arange(n, 2 * n), np.ones(n))
         self.set_fine(fine)
@@ -69,13 +73,15 @@ class Master:
         head[MASS_ROW] = 1
         body = self._coefficients(self.cut_rows, self.cut_reach, sites)
         block = sparse.vstack([sparse.csr_array(head), body], format="csc")
-        zeros, unbounded = np.zeros(len(sites)), np.full(len(sites), np.inf)
-        self.highs.addCols(len(sites), zeros, zeros, unbounded, *_packed(block))
+        costs = -(self.problem.weights @ self._savings(sites))
+        self.highs.addCols(
+            len(sites), costs, np.zeros(len(sites)), np.ones(len(sites)), *_packed(block)
+        )
         self.sites = np.r_[self.sites, sites]
 
     def add_cuts(self, rows: Indices, reach: Floats) -> None:
         """Add one cut for each of ``rows``; an infinite reach makes it a cover."""
-        count, level = len(rows), _level(reach)
+        count, level = len(rows), self._level(rows, reach)
         at = (np.tile(np.arange(count), 2), np.r_[rows, self.n + rows])
         own = sparse.coo_array((np.r_[np.isfinite(reach), level], at), (count, 2 * self.n + 1))
         block = sparse.hstack([own, self._coefficients(rows, reach, self.sites)], format="csr")
@@ -94,26 +100,35 @@ class Master:
             raise InputError(f"HiGHS could not solve the linear program for this data ({words}).")
         n, found = self.n, self.highs.getSolution()
         values, duals = np.maximum(found.col_value, 0), np.array(found.row_dual)
-        opening = np.zeros(n)
-        opening[self.sites] = values[2 * n + 1 :]
-        offers = np.bincount(self.cut_rows, duals[FIRST_CUT:] * _level(self.cut_reach), n)
-        prices = np.maximum(offers, 0) / self.problem.weights
-        return Solution(
-            values[:n], values[n : 2 * n], opening, values[2 * n], prices, -duals[MASS_ROW]
-        )
+        extra, dropped, (excess,), mass = np.split(values, [n, 2 * n, 2 * n + 1])
+        opening = np.bincount(self.sites, mass, n)
+        costs = self.guess * (1 - dropped) - self._savings(self.sites) @ mass + extra
+        offers = duals[FIRST_CUT:] * self._level(self.cut_rows, self.cut_reach)
+        prices = self.guess + np.bincount(self.cut_rows, offers, n) / self.problem.weights
+        return Solution(costs, dropped, opening, excess, np.maximum(prices, 0), -duals[MASS_ROW])
+
+    def _level(self, rows: Indices, reach: Floats) -> Floats:
+        """Return the right-hand side of each cut."""
+        return np.where(np.isfinite(reach), reach - self.guess[rows], 1.0)
+
+    def _pairs(self, rows: Indices, sites: Indices) -> tuple[sparse.coo_array, Floats]:
+        """Return where one of ``sites`` is in the ball of one of ``rows``, and how far away."""
+        pairs = self._by_site[:, sites].tocsr()[rows].tocoo()
+        return pairs, self.problem.balls.squared[pairs.data - 1]
+
+    def _savings(self, sites: Indices) -> sparse.coo_array:
+        """Return what a unit of mass on each site takes off each guessed cut, shape (n, sites)."""
+        pairs, squared = self._pairs(np.arange(self.n), sites)
+        values = np.maximum(self.guess[pairs.row] - squared, 0)
+        return sparse.coo_array((values, pairs.coords), pairs.shape)
 
     def _coefficients(self, rows: Indices, reach: Floats, sites: Indices) -> sparse.coo_array:
         """Return the factor of each site's open mass in each cut, shape (rows, sites)."""
-        pairs = self._by_site[:, sites].tocsr()[rows].tocoo()
-        limit = reach[pairs.row]
-        slack = limit - self.problem.balls.squared[pairs.data - 1]
-        values = np.where(np.isfinite(limit), np.maximum(slack, 0), 1.0)
-        return sparse.coo_array((values, (pairs.row, pairs.col)), pairs.shape)
-
-
-def _level(reach: Floats) -> Floats:
-    """Return the right-hand side of each cut."""
-    return np.where(np.isfinite(reach), reach, 1.0)
+        pairs, squared = self._pairs(rows, sites)
+        limit, guess = reach[pairs.row], self.guess[rows[pairs.row]]
+        values = np.maximum(limit, squared) - np.maximum(guess, squared)
+        values[np.isinf(limit)] = 1
+        return sparse.coo_array((values, pairs.coords), pairs.shape)
 
 
 def _packed(block: sparse.csr_array | sparse.csc_array) -> tuple[int, Indices, Indices, Floats]:

@@ -1,6 +1,6 @@
 """The LP of fair clustering: open a mass of k, and serve every row from within its radius.
 
-Written out, it has n²/k variables. Here subgradient steps first guess which sites open and how far
+Written out, it has n²/k variables. Here gradient steps first guess which sites open and how far
 each row reaches; HiGHS then solves a master over those alone, and sites and cuts join it until
 none is missing, which makes its optimum that of the whole LP.
 """
@@ -13,14 +13,16 @@ import numpy as np
 from lsfo_core.arrays import Floats, Indices, Mask
 from lsfo_core.baselines.filtering import radii_too_small
 from lsfo_core.baselines.lp.balls import TOLERANCE, Balls, find_balls, serve
+from lsfo_core.baselines.lp.estimate import estimate, promising
 from lsfo_core.baselines.lp.master import Master, Solution
-from lsfo_core.baselines.lp.prices import Problem, estimate_prices
+from lsfo_core.baselines.lp.problem import Problem
 from lsfo_core.errors import InputError
 from lsfo_core.progress import Progress, silent
 
 MAX_LP_ROWS = 4000
 GAP = 1e-6  # between a solution and the lower bound, at which it counts as optimal
 SITES_PER_ROUND = 40
+MARGIN = 0.004  # of mass, by which the first cuts allow for the estimate being wrong
 
 
 class Infeasible(InputError):
@@ -95,9 +97,6 @@ class _Search:
         self.problem, self.progress = problem, progress
         self.best: Relaxation | None = None
         self.bound = 0.0
-        # No solution costs more than serving each row from the edge of its ball.
-        edges = problem.balls.squared[problem.balls.starts[1:] - 1]
-        self.ceiling = float(problem.weights @ edges) + 1
 
     @property
     def gap(self) -> float:
@@ -109,7 +108,7 @@ class _Search:
     def run(self) -> None:
         """Search until the best solution is optimal, or it is clear that there is none."""
         master = self._start()
-        while self.gap > GAP and self.bound <= self.ceiling:
+        while self.gap > GAP and self.bound <= self.problem.ceiling:
             solution = master.solve(self._report)
             cuts, sites = (
                 self._missing_cuts(master, solution),
@@ -121,20 +120,23 @@ class _Search:
                 master.add_cuts(*cuts)
             if len(sites) or len(cuts[0]):
                 continue
-            if solution.excess <= TOLERANCE or master.fine > self.ceiling / TOLERANCE:
+            if solution.excess <= TOLERANCE or master.fine > self.problem.ceiling / TOLERANCE:
                 return
             master.set_fine(10 * master.fine)
 
     def _start(self) -> Master:
-        prices, opening = estimate_prices(self.problem, self.progress)
-        self.bound = self.problem.respond(prices)[0]
-        master = Master(self.problem, fine=self.ceiling)
-        master.add_sites(_reaching_all(self.problem.balls, opening > 0))
-        rows = np.arange(len(prices))
-        edges = self.problem.balls.squared[self.problem.balls.starts[1:] - 1]
-        master.add_cuts(rows, np.minimum(prices, edges))
-        tight = rows[prices > edges]
-        master.add_cuts(tight, np.full(len(tight), np.inf))
+        """Set up the master with the estimate's sites, and the cuts that are nearly tight there."""
+        problem, balls = self.problem, self.problem.balls
+        opening, dropped, prices = estimate(problem, self.progress)
+        self.bound, gains = problem.bound(prices)
+        guess = serve(balls, opening, 1 - dropped).reach
+        master = Master(problem, guess, fine=problem.ceiling)
+        master.add_sites(_reaching_all(balls, promising(opening, gains)))
+        for margin in (-MARGIN, MARGIN):
+            service = serve(balls, opening, 1 - dropped + margin)
+            for reach in (service.reach, np.where(service.unmet > TOLERANCE, np.inf, guess)):
+                rows = np.flatnonzero(reach != guess)
+                master.add_cuts(rows, reach[rows])
         return master
 
     def _report(self) -> None:
@@ -143,20 +145,21 @@ class _Search:
 
     def _missing_cuts(self, master: Master, solution: Solution) -> tuple[Indices, Floats]:
         """Return the cuts and covers that a solution breaks; if it is feasible, note its cost."""
-        service = serve(self.problem.balls, solution.opening, solution.dropped)
+        service = serve(self.problem.balls, solution.opening, 1 - solution.dropped)
+        short = service.unmet > TOLERANCE
         value = float(self.problem.weights @ service.costs)
-        feasible = solution.excess <= TOLERANCE and not service.short.any()
+        feasible = solution.excess <= TOLERANCE and not short.any()
         if feasible and (self.best is None or value < self.best.value):
             self.best = Relaxation(value, solution.opening, solution.dropped, service.costs)
-        broken = service.short | (service.costs > solution.costs * (1 + GAP) + 1e-7)
-        reach = np.where(service.short, np.inf, service.reach)
+        broken = short | (service.costs > solution.costs * (1 + GAP) + 1e-7)
+        reach = np.where(short, np.inf, service.reach)
         # Within HiGHS's tolerance, a cut that is there already can still look broken.
         broken[master.cut_rows[master.cut_reach == reach[master.cut_rows]]] = False
         return np.flatnonzero(broken), reach[broken]
 
     def _missing_sites(self, master: Master, solution: Solution) -> Indices:
         """Return the sites that would gain most above the rent, and note the lower bound."""
-        bound, gains, _, _ = self.problem.respond(solution.prices)
+        bound, gains = self.problem.bound(solution.prices)
         self.bound = max(self.bound, bound)
         gains[master.sites] = 0
         best = np.argsort(-gains, kind="stable")[:SITES_PER_ROUND]
