@@ -176,7 +176,7 @@ class StrictLSFO(_FairClusterer):
     ----------
     feasible_ : whether both constraints hold.
 
-    The others are those of ``LSFO``, without the zones, ``locally_optimal_`` and ``limit_reached_``.
+    The rest are those of ``LSFO``, less the zones, ``locally_optimal_`` and ``limit_reached_``.
     """
 
     def __init__(

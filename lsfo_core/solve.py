@@ -18,7 +18,7 @@ from lsfo_core.inputs import check_problem, radii_for
 from lsfo_core.progress import Progress, silent
 from lsfo_core.result import Result
 from lsfo_core.search.lsfo import lsfo
-from lsfo_core.search.strict.descent import Effort
+from lsfo_core.search.strict.effort import Effort
 from lsfo_core.search.strict.problem import Problem
 from lsfo_core.search.strict.search import polish
 from lsfo_core.search.strict.solver import strict

@@ -17,9 +17,10 @@ from lsfo_core.geometry.radii import Radii
 from lsfo_core.inputs import RandomState, check_problem, radii_for, seed_from
 from lsfo_core.progress import Progress, silent
 from lsfo_core.result import OutlierKind, Result
-from lsfo_core.search.strict.descent import Effort
+from lsfo_core.search.strict.effort import Effort
+from lsfo_core.search.strict.ladder import fairest
 from lsfo_core.search.strict.problem import Path, Problem, Solution
-from lsfo_core.search.strict.search import fairest, search
+from lsfo_core.search.strict.search import search
 from lsfo_core.search.strict.solver import finish, round_up
 from lsfo_core.settings import Settings
 

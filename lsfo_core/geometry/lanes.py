@@ -6,6 +6,8 @@ by construction: LLVM splits the 64 lanes into whatever the processor has (AVX-5
 Everything here can be called from kernels only. Nothing checks bounds.
 """
 
+import ctypes
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -42,9 +44,9 @@ _LANES = _LanesType()
 
 def empty_tiles(*shape: int) -> Singles:
     """Return an array of shape (*shape, WIDTH) that starts on a cache line."""
-    size = int(np.prod(shape)) * WIDTH
+    size = math.prod(shape) * WIDTH
     raw = np.empty(size + 16, dtype=np.float32)
-    skip = -raw.__array_interface__["data"][0] % 64 // 4
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % 64 // 4
     return raw[skip : skip + size].reshape(*shape, WIDTH)
 
 

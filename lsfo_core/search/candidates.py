@@ -74,8 +74,8 @@ def near_targets(assignment: Assignment, rows: Indices, targets: Floats, ways: i
 
 def fresh(assignment: Assignment, *groups: Indices) -> Indices:
     """Join groups of candidates, without repeats and without rows that lie on a centre."""
-    rows = np.unique(np.concatenate(groups))
-    return rows[assignment.squared[rows] > 0]
+    rows = np.sort(np.concatenate(groups))
+    return rows[(assignment.squared[rows] > 0) & (rows != np.append(rows[1:], -1))]
 
 
 @kernel

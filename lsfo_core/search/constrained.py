@@ -5,7 +5,7 @@ import numpy as np
 from lsfo_core.arrays import Floats, Indices, Mask
 from lsfo_core.search import candidates as find
 from lsfo_core.search.assignment import kept_cost
-from lsfo_core.search.pricing import Screen
+from lsfo_core.search.pricing import Layout, Screen
 from lsfo_core.search.state import State
 from lsfo_core.search.trace import StepKind
 
@@ -24,7 +24,7 @@ def constrained_ls(state: State) -> None:
             find.by_weight(rows, assignment.squared[rows], BATCH + k, state.rng),
             find.near_means(assignment, state.kept, ways=3),
         )
-        screen = Screen(assignment, rows)
+        screen = Screen(Layout(assignment, rows))
         if not len(candidates) or screen.cost == 0:
             return
         costs = screen.price(candidates)[0] * (state.cost / screen.cost)

@@ -22,8 +22,23 @@ _NONE = np.empty(0)
 _L1_LINES = 120  # lines of 64 values that stay in a 32 KB cache while candidates pass over them
 
 
-class Screen:
+class Layout:
     """Some rows of an assignment, grouped by cluster in tiles of 64.
+
+    Coordinates are taken from each row's own centre, in units of a typical distance, so float32
+    loses neither to a far origin nor to a huge or tiny scale.
+    """
+
+    def __init__(self, assignment: Assignment, rows: Indices) -> None:
+        self.assignment, self.points = assignment, assignment.points.copy()
+        self.order, self.bounds, mean = _group(assignment.nearest, rows, len(self.points))
+        self.unit: float = mean or float(np.ptp(self.points, axis=0).max()) ** 2 or 1.0
+        self.tiles = lanes.empty_tiles(self.bounds[-1], assignment.X.shape[1])
+        _fill_tiles(assignment.X, self.points, self.order, self.bounds, self.unit**-0.5, self.tiles)
+
+
+class Screen:
+    """The rows of a layout, and what each of them pays.
 
     A row costs its squared distance while that is at most its cap, and a flat price beyond. Its
     price is ``price``, or its entry in ``prices`` if that is less. Its cap is its price, or its
@@ -31,104 +46,106 @@ class Screen:
     """
 
     def __init__(
-        self,
-        assignment: Assignment,
-        rows: Indices,
-        price: float = np.inf,
-        limits: Floats = _NONE,
-        prices: Floats = _NONE,
+        self, layout: Layout, price: float = np.inf, limits: Floats = _NONE, prices: Floats = _NONE
     ) -> None:
-        X, nearest = assignment.X, assignment.nearest
-        self._X, self._points = X, assignment.points.copy()
-        self._bounds, mean = _tile_bounds(nearest, rows, len(self._points))
-        # Coordinates are taken from each row's own centre, in units of a typical distance, so
-        # float32 loses neither to a far origin nor to a huge or tiny scale.
-        self._unit = min(mean, price) or (price if 0 < price < np.inf else 1.0)
-        self._tiles = lanes.empty_tiles(self._bounds[-1], X.shape[1])
-        self._terms = lanes.empty_tiles(self._bounds[-1], 4)
-        self.cost: float = _lay_out(
-            X, self._points, nearest, rows, limits, prices, float(price), self._unit,
-            self._bounds, self._tiles, self._terms,
-        )  # fmt: skip
-        # Costs are within this share of (the true cost + the present cost).
-        self.error = 4e-7 * (X.shape[1] + 24)
+        self._layout, self._terms = layout, lanes.empty_tiles(len(layout.tiles), 4)
+        nearest, shrink = layout.assignment.nearest, 1 / layout.unit
+        self.cost: float = _fill_terms(
+            nearest, layout.order, limits, prices, float(price), shrink, self._terms
+        )
+        # Prices are within this share of (the true cost + the present cost).
+        self.error = 4e-7 * (layout.tiles.shape[1] + 24)
 
     def price(self, candidates: Indices) -> tuple[Floats, Floats]:
         """Return each swap's cost, and how many rows then pay the flat price. Shapes (c, k)."""
-        sums = np.zeros((2, len(candidates), len(self._points)))
-
-        def work(start: int, stop: int) -> None:
-            _price(
-                self._tiles, self._terms, self._bounds, self._points, self._unit**-0.5,
-                self._X[candidates[start:stop]], sums[0, start:stop], sums[1, start:stop],
-            )  # fmt: skip
-
+        layout = self._layout
+        rows = (layout.tiles, self._terms, layout.bounds, layout.points, layout.unit**-0.5)
+        points = layout.assignment.X[candidates]
+        costs, counts = np.zeros((2, len(candidates), len(layout.points)))
         # Lanes do about 16 multiply-adds in the time of one in float64.
-        work_each = (self._tiles.size + 2 * self._terms.size) // 16
-        map_chunks(work, len(candidates), max(32, chunk_size(work_each)))
-        return sums[0] * self._unit, sums[1]
+        work_each = (layout.tiles.size + 2 * self._terms.size) // 16
+        map_chunks(
+            lambda a, b: _price(*rows, points[a:b], costs[a:b], counts[a:b]),
+            len(candidates),
+            max(32, chunk_size(work_each)),
+        )
+        return costs * layout.unit, counts
 
 
 def swap_costs(X: Floats, centers: Indices, candidates: Indices) -> Floats:
     """Return the cost of each single swap with every row kept, to float32 precision, (c, k)."""
-    return Screen(Assignment(as_matrix(X), centers), np.arange(len(X))).price(candidates)[0]
+    layout = Layout(Assignment(as_matrix(X), centers), np.arange(len(X)))
+    return Screen(layout).price(candidates)[0]
 
 
 @kernel
-def _tile_bounds(nearest: Nearest, rows: Indices, k: int) -> tuple[Indices, float]:
-    """Return where each cluster's tiles begin, shape (k + 1,), and the rows' mean cost."""
-    bounds, total = np.zeros(k + 1, dtype=np.int64), 0.0
+def _group(nearest: Nearest, rows: Indices, k: int) -> tuple[Indices, Indices, float]:
+    """Sort rows by cluster into tiles, padding with -1.
+
+    Returns that order, the tile at which each cluster begins, shape (k + 1,), and the mean cost.
+    """
+    slots, first, _, _ = nearest
+    sizes, total = np.zeros(k, dtype=np.int64), 0.0
     for row in rows:
-        bounds[nearest.slot[row] + 1] += 1
-        total += nearest.first[row]
+        sizes[np.uint64(slots[np.uint64(row)])] += 1
+        total += first[np.uint64(row)]
+    bounds, places = np.zeros(k + 1, dtype=np.int64), np.empty(k, dtype=np.uint64)
     for slot in range(k):
-        bounds[slot + 1] = bounds[slot] + (bounds[slot + 1] + WIDTH - 1) // WIDTH
-    return bounds, total / max(1, len(rows))
+        bounds[slot + 1] = bounds[slot] + (sizes[slot] + WIDTH - 1) // WIDTH
+        places[slot] = bounds[slot] * WIDTH
+    order = np.empty(bounds[k] * WIDTH, dtype=np.int64)
+    for slot in range(k):
+        for place in range(bounds[slot] * WIDTH + sizes[slot], bounds[slot + 1] * WIDTH):
+            order[place] = -1
+    for row in rows:
+        own = np.uint64(slots[np.uint64(row)])
+        order[places[own]] = row
+        places[own] += np.uint64(1)
+    return order, bounds, total / max(1, len(rows))
 
 
 @kernel
-def _lay_out(
-    X: Floats,
-    points: Floats,
+def _fill_tiles(
+    X: Floats, points: Floats, order: Indices, bounds: Indices, scale: float, tiles: Singles
+) -> None:
+    """Write each row's offset from its own centre."""
+    for slot in range(len(points)):
+        for tile in range(bounds[slot], bounds[slot + 1]):
+            for j in range(X.shape[1]):
+                origin = points[slot, j]
+                for lane in range(WIDTH):
+                    row = np.uint64(max(order[np.uint64(tile * WIDTH + lane)], 0))
+                    tiles[np.uint64(tile), j, lane] = (X[row, j] - origin) * scale
+
+
+@kernel
+def _fill_terms(
     nearest: Nearest,
-    rows: Indices,
+    order: Indices,
     limits: Floats,
     prices: Floats,
     ceiling: float,
-    unit: float,
-    bounds: Indices,
-    tiles: Singles,
+    shrink: float,
     terms: Singles,
 ) -> float:
-    """Fill the tiles and their terms; return the rows' present cost."""
-    slots, firsts, _, seconds = nearest
-    places = np.empty(len(points), dtype=np.uint64)
-    for slot in range(len(points)):
-        places[slot] = bounds[slot] * WIDTH
-        if bounds[slot + 1] > bounds[slot]:  # padding, in a cluster's last tile, costs nothing
-            last = bounds[slot + 1] - 1
-            for j in range(X.shape[1]):
-                lanes.store(tiles, last * X.shape[1] + j, lanes.spread(0))
-            for line in range(4):
-                lanes.store(terms, 4 * last + line, lanes.spread(np.inf if line < _FIRST else 0))
-
-    scale, shrink, cost = unit**-0.5, 1 / unit, 0.0
-    for position in range(len(rows)):
-        row = np.uint64(rows[position])
-        own = np.uint64(slots[row])
-        tile, lane = places[own] // np.uint64(WIDTH), places[own] % np.uint64(WIDTH)
-        places[own] += np.uint64(1)
-        for j in range(X.shape[1]):
-            tiles[tile, j, lane] = (X[row, j] - points[own, j]) * scale
-        price = min(prices[row], ceiling) if len(prices) else ceiling
-        # A row exactly at its limit is within it: lean that way by more than the rounding error.
-        cap = min(limits[row] * (1 + 1e-5), price) if len(limits) else price
-        first = firsts[row] if firsts[row] <= cap else price
-        terms[tile, _CAP, lane] = cap * shrink
-        terms[tile, _PRICE, lane] = price * shrink
-        terms[tile, _FIRST, lane] = first * shrink
-        terms[tile, _SECOND, lane] = (seconds[row] if seconds[row] <= cap else price) * shrink
-        cost += first
+    """Write each row's cap, price and two costs; return the present cost. Padding is free."""
+    _, firsts, _, seconds = nearest
+    cost = 0.0
+    for tile in range(len(terms)):
+        for lane in range(WIDTH):
+            cap = price = np.inf
+            first = second = 0.0
+            if order[tile * WIDTH + lane] >= 0:
+                row = np.uint64(order[tile * WIDTH + lane])
+                price = min(prices[row], ceiling) if len(prices) else ceiling
+                # A row exactly at its limit is within it: lean that way by more than any rounding.
+                cap = min(limits[row] * (1 + 1e-5), price) if len(limits) else price
+                first, second = firsts[row], seconds[row]
+                first = first if first <= cap else price
+                second = second if second <= cap else price
+            terms[tile, _CAP, lane], terms[tile, _PRICE, lane] = cap * shrink, price * shrink
+            terms[tile, _FIRST, lane], terms[tile, _SECOND, lane] = first * shrink, second * shrink
+            cost += first
     return cost
 
 

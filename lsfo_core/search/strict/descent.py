@@ -5,30 +5,19 @@ low prices the search crosses infeasible ground easily; prices then rise, fastes
 unfair, until no more than m are.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from lsfo_core.arrays import Floats, Indices
 from lsfo_core.geometry.jit import kernel
-from lsfo_core.progress import Progress
 from lsfo_core.search import candidates as find
 from lsfo_core.search.assignment import Assignment
-from lsfo_core.search.pricing import Screen
+from lsfo_core.search.pricing import Layout, Screen
+from lsfo_core.search.strict.effort import Effort
 from lsfo_core.search.strict.problem import Path, Problem, Solution
 
 ALL_ROWS = 400  # up to here, every row is a candidate at every step
-
-
-@dataclass(eq=False)
-class Effort:
-    """What a search may spend. It counts steps, not seconds, so that a seed fixes the result."""
-
-    rng: Generator
-    progress: Progress
-    steps: int = 0
 
 
 class _Value(NamedTuple):
@@ -53,13 +42,12 @@ class Descent:
         self.typical = float(np.partition(squared, -beyond)[-beyond]) or float(squared.max()) or 1.0
         self.best = Solution(len(problem.X), np.inf, path)
 
-    def settle(self, first_price: float, rounds: int, pinned: int = -1) -> Solution:
+    def settle(self, first_price: float, rounds: int = 12, pinned: int = -1) -> Solution:
         """Descend at up to ``rounds`` rising prices, the first a multiple of a far row's cost.
 
         The slot ``pinned`` stays put at first, so that the others adapt before it can move back.
         """
-        free = self.problem.gamma == np.inf
-        self._set_prices(np.full(len(self.rows), np.inf if free else first_price * self.typical))
+        self._start_prices(first_price)
         for _ in range(2):
             if pinned >= 0 and not self._step(pinned):
                 break
@@ -71,6 +59,30 @@ class Descent:
                 break  # no price is being paid: the objective is the true cost
             self._set_prices(self.prices * np.where(unfair, 2.0, 1.5))
         return self.best
+
+    def soft_moves(self) -> list[tuple[int, int]]:
+        """Return, per slot, the move that takes its centre farthest for the least loss, best first.
+
+        Where no single swap gains, these lead along the valley to where two or three together do.
+        """
+        self._start_prices(3.0)
+        assignment, rng = self.assignment, self.effort.rng
+        k, rows = len(assignment.centers), find.at_most(self.rows, find.SCREEN_ROWS, rng)
+        few = find.at_most(rows, len(rows) // 8, rng)
+        candidates = find.fresh(
+            assignment, find.near_targets(assignment, few, assignment.points, 64)
+        )
+        slots = assignment.nearest.slot[candidates]
+        losses = self._bounds(rows, candidates)[np.arange(len(slots)), slots] - self.value.priced
+        # The loss as a share of what it would be for a mean, with no row changing sides.
+        sizes = np.bincount(assignment.nearest.slot, minlength=k)
+        order = np.argsort(losses / (sizes[slots] * assignment.squared[candidates]), kind="stable")
+        firsts = order[np.sort(np.unique(slots[order], return_index=True)[1])]
+        return list(zip(slots[firsts].tolist(), candidates[firsts].tolist(), strict=True))
+
+    def _start_prices(self, multiple: float) -> None:
+        free = self.problem.gamma == np.inf
+        self._set_prices(np.full(len(self.rows), np.inf if free else multiple * self.typical))
 
     def _set_prices(self, prices: Floats) -> None:
         self.prices, self.floor = prices, float(prices.min())
@@ -158,8 +170,9 @@ class Descent:
         if m and self.floor < np.inf:
             ceilings.add(self.floor if edge < self.floor else min(edge, self.typical))
         bounds = np.zeros((len(candidates), len(self.assignment.centers)))
+        layout = Layout(self.assignment, rows)
         for ceiling in ceilings:
-            screen = Screen(self.assignment, rows, ceiling, self.problem.limits, self.prices)
+            screen = Screen(layout, ceiling, self.problem.limits, self.prices)
             costs = screen.price(candidates)[0]
             if len(rows) < len(squared):
                 _pay(squared, self.problem.limits, self.prices, ceiling, self._paid)

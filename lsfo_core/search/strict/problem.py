@@ -5,11 +5,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from lsfo_core.arrays import Floats, Indices, Kinds
 from lsfo_core.geometry.distances import farthest, nearest
+from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.jit import kernel
 from lsfo_core.result import OutlierKind, fairness_ratios
+from lsfo_core.search.candidates import at_most
 
 Path = tuple[Indices, ...]
 
@@ -46,6 +49,20 @@ class Problem:
         if self.gamma == np.inf:
             return np.full(len(self.X), np.inf)
         return _limits(self.radii, float(self.gamma))
+
+    @cached_property
+    def _by_radius(self) -> Indices:
+        return np.argsort(self.radii, kind="stable")
+
+    def sample(self, size: int, k: int, rng: Generator) -> tuple[Indices, "Problem"]:
+        """Return about ``size`` rows, k of them distinct, and the same problem on those alone.
+
+        They are spread evenly along the fair radii, so that sparse rows get their exact share.
+        """
+        distinct, _ = distinct_rows(self.X, np.arange(len(self.X)), k)
+        rows = np.union1d(at_most(self._by_radius, size, rng), distinct)
+        m = min(round(self.m * len(rows) / len(self.X)), len(rows) - k)
+        return rows, Problem(self.X[rows], self.radii[rows], m, self.gamma)
 
     def outliers(self, squared: Floats) -> tuple[Kinds, int]:
         """Return the best outliers at these distances, and the excess.

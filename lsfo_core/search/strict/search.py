@@ -1,23 +1,22 @@
-"""The outer search: restarts and kicks around descents, on a sample first if the data is large."""
+"""The outer search: restarts and kicks around descents, on samples first if the data is large."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from lsfo_core.arrays import Indices
 from lsfo_core.geometry.distances import largest, nearest
-from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.search import candidates as find
 from lsfo_core.search.basecent import greedy_filter
-from lsfo_core.search.strict.descent import Descent, Effort
+from lsfo_core.search.strict.descent import ALL_ROWS, Descent
+from lsfo_core.search.strict.effort import Effort
 from lsfo_core.search.strict.problem import Path, Problem, Solution
 
-SAMPLE_ROWS = 4096  # data of more than twice this size is explored on a sample
+SAMPLE_ROWS = 3000  # data of more than twice this size is explored on samples
+SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 EXPLORE_STEPS = 400
-FINALISTS = 3
-PRICE_ROUNDS = 12
+NUDGES = 10
 
 
 def search(
@@ -27,51 +26,72 @@ def search(
 
     ``share`` scales the effort; good starts need less.
     """
-    sample = _sample(problem, k, effort)
-    if sample is None:
-        return _explore(problem, k, effort, starts, share)[0]
-    smaller = Problem(
-        problem.X[sample],
-        problem.radii[sample],
-        round(problem.m * len(sample) / len(problem.X)),
-        problem.gamma,
-    )
-    explored = _explore(smaller, k, effort, (), share)
-    found = [problem.assess(tuple(sample[c] for c in s.path)) for s in explored[: 3 * FINALISTS]]
-    paths = [*starts, *(s.path for s in found[: math.ceil(FINALISTS * share)])]
-    best = min((_descend(problem, path, effort) for path in paths), key=Solution.rank)
-    return polish(problem, best, effort, math.ceil(3 * share))
+    n = len(problem.X)
+    if n <= 2 * sample_size(k):
+        # Steps on tiny data are cheap, and every row there is a step in the cost: search longer.
+        return _explore(problem, k, effort, starts, share * (2.5 if n <= ALL_ROWS else 1))[0]
+    if n > 2 * max(find.SCREEN_ROWS, sample_size(k)):
+        rows, smaller = problem.sample(max(find.SCREEN_ROWS, sample_size(k)), k, effort.rng)
+        found = tuple(rows[c] for c in search(smaller, k, effort, (), share).path)
+        best = min(map(problem.assess, [*starts, found]), key=Solution.rank)
+        return polish(problem, best, effort, 1)
+
+    def explore_sample(_: int, own: Effort) -> list[Path]:
+        rows, smaller = problem.sample(sample_size(k), k, own.rng)
+        explored = _unlike(smaller, _explore(smaller, k, own, (), 1 / SAMPLES), 2)
+        return [tuple(rows[c] for c in solution.path) for solution in explored]
+
+    found_paths = effort.side_by_side(explore_sample, range(math.ceil(SAMPLES * share)))
+    paths = [*starts, *(path for some in found_paths for path in some)]
+    finalists = effort.side_by_side(lambda path, own: descend(problem, path, own), paths)
+    best = polish(problem, min(finalists, key=Solution.rank), effort, 2)
+    return _nudge(problem, best, effort, math.ceil(NUDGES * share))
+
+
+def sample_size(k: int) -> int:
+    """Return how many rows are enough to tell a good arrangement of k centres from a poor one."""
+    return max(SAMPLE_ROWS, 60 * k)
+
+
+def descend(problem: Problem, path: Path, effort: Effort, pinned: int = -1) -> Solution:
+    """Descend quickly from the end of a path."""
+    descent = Descent(problem, path, effort, breadth=1, least_gain=5e-5)
+    return descent.settle(effort.rng.uniform(1, 3), pinned=pinned)
 
 
 def polish(problem: Problem, best: Solution, effort: Effort, times: int) -> Solution:
     """Descend again with more candidates. Letting prices dip lets it slide along the limits."""
-    for _ in range(times):
-        descent = Descent(problem, best.path, effort, breadth=3, least_gain=1e-5)
-        found = descent.settle(effort.rng.uniform(1, 3), PRICE_ROUNDS)
-        best = min(best, found, key=Solution.rank)
-    return best
+
+    def again(_: int, own: Effort) -> Solution:
+        descent = Descent(problem, best.path, own, breadth=3, least_gain=2e-6)
+        return descent.settle(own.rng.uniform(1, 3))
+
+    return min(best, *effort.side_by_side(again, range(times)), key=Solution.rank)
 
 
-def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
-    """Go down a ladder of γ, from the fairest of these paths as far toward the problem's as we can.
+def _nudge(problem: Problem, best: Solution, effort: Effort, count: int) -> Solution:
+    """Push centres the way that costs least, let the others follow, and keep what gains."""
 
-    A rung that fails is halved, and gets a wider search once it is short.
-    """
-    k = len(paths[0][-1])
-    paths = [*paths, (*paths[0], greedy_start(problem, k, effort))]
-    path = min(paths, key=lambda path: problem.gamma_met(path[-1]))
-    met, stride = problem.gamma_met(path[-1]), 0.1
-    while met > problem.gamma and stride > 0.003:
-        rung = replace(problem, gamma=max(problem.gamma, min(met * (1 - stride), 2.0)))
-        found = _descend(rung, path, effort)
-        if found.excess and 0.01 < stride < 0.03:
-            found = search(rung, k, effort, [found.path], share=0.3)
-        reached = problem.gamma_met(found.centers)
-        if reached < met:
-            met, path = reached, (*path, found.centers)
-        if found.excess:
-            stride /= 2
-    return path
+    def follow(move: tuple[int, int], own: Effort) -> Solution:
+        centers = best.centers.copy()
+        centers[move[0]] = move[1]
+        found = descend(problem, (centers,), own, pinned=move[0])
+        return found._replace(path=(*best.path, found.centers))
+
+    moves = Descent(problem, best.path, effort, breadth=1, least_gain=0).soft_moves()[:count]
+    found = min([best, *effort.side_by_side(follow, moves)], key=Solution.rank)
+    return best if found is best else polish(problem, found, effort, 2)
+
+
+def _unlike(problem: Problem, solutions: list[Solution], count: int) -> list[Solution]:
+    """Return the first few that each have a centre far from all centres of those before."""
+    X, chosen = problem.X, solutions[:1]
+    apart = solutions[0].cost / len(X)
+    for new in solutions[1:]:
+        gaps = (nearest(X[new.centers], X[old.centers])[1].max() for old in chosen)
+        if len(chosen) < count and all(gap > apart for gap in gaps):
+            chosen.append(new)
+    return chosen
 
 
 def greedy_start(problem: Problem, k: int, effort: Effort) -> Indices:
@@ -89,35 +109,21 @@ def greedy_start(problem: Problem, k: int, effort: Effort) -> Indices:
     return find.fill(X, anchors, everyone, k, effort.rng)
 
 
-def _sample(problem: Problem, k: int, effort: Effort) -> Indices | None:
-    """Sample evenly along the fair radii, so that the sparse rows get their exact share."""
-    size = max(SAMPLE_ROWS, 100 * k)
-    if len(problem.X) <= 2 * size:
-        return None
-    rows = find.at_most(np.argsort(problem.radii, kind="stable"), size, effort.rng)
-    return np.union1d(rows, distinct_rows(problem.X, np.arange(len(problem.X)), k)[0])
-
-
-def _descend(problem: Problem, path: Path, effort: Effort, pinned: int = -1) -> Solution:
-    descent = Descent(problem, path, effort, breadth=1, least_gain=1e-4)
-    return descent.settle(effort.rng.uniform(1, 3), PRICE_ROUNDS, pinned)
-
-
 def _explore(
     problem: Problem, k: int, effort: Effort, starts: Sequence[Path], share: float
 ) -> list[Solution]:
     """Kick the best centres and descend again until the steps are spent. Best solution first."""
     rng, everyone = effort.rng, np.arange(len(problem.X))
-    last_step = effort.steps + share * EXPLORE_STEPS * (2.5 if len(problem.X) <= 400 else 1)
+    last_step = effort.steps + share * EXPLORE_STEPS
     paths = [*starts, (greedy_start(problem, k, effort),)]
-    found = [_descend(problem, path, effort) for path in paths]
+    found = [descend(problem, path, effort) for path in paths]
     best = min(found, key=Solution.rank)
     while effort.steps < last_step and best.rank() > (0, 0.0):
         if rng.random() < 0.2:
             start, slot = find.fill(problem.X, everyone[:0], everyone, k, rng), -1
         else:
             start, slot = _kick(problem, best.centers, effort)
-        new = _descend(problem, (start,), effort, slot)
+        new = descend(problem, (start,), effort, slot)
         found.append(new._replace(path=(*best.path, new.centers)))
         best = min(best, found[-1], key=Solution.rank)
     return sorted({s.rank(): s for s in reversed(found)}.values(), key=Solution.rank)

@@ -10,9 +10,10 @@ from lsfo_core.arrays import Floats
 from lsfo_core.progress import Progress
 from lsfo_core.result import Result, score
 from lsfo_core.search.assignment import Assignment, kept_cost
-from lsfo_core.search.strict.descent import Effort
+from lsfo_core.search.strict.effort import Effort
+from lsfo_core.search.strict.ladder import fairest
 from lsfo_core.search.strict.problem import Path, Problem
-from lsfo_core.search.strict.search import fairest, polish, search
+from lsfo_core.search.strict.search import polish, search
 from lsfo_core.search.trace import Recorder, StepKind
 from lsfo_core.settings import Settings
 
