@@ -46,7 +46,9 @@ def compare(
         raise InputError(f"There is no method {unknown[0]!r}; choose from {', '.join(TITLES)}.")
     settings.check(len(X))
     runs = [replace(settings, method=method) for method in methods]
-    return run_batch(partial(attempt, X, radii), runs, progress=progress, label="Methods", n_jobs=1)
+    return run_batch(
+        partial(attempt, X, radii), runs, progress=progress, label="Comparing", n_jobs=1
+    )
 
 
 def attempt(X: Floats, radii: Radii | Floats, settings: Settings) -> Outcome:

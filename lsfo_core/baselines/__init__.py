@@ -104,10 +104,19 @@ BASELINES: dict[str, Baseline] = {
 
 
 def fit_baseline(
-    X: Floats, radii: Floats, settings: Settings, progress: Progress = silent
+    X: Floats,
+    radii: Floats,
+    settings: Settings,
+    progress: Progress = silent,
+    *,
+    max_rows: int | None = None,
 ) -> Result:
-    """Run the baseline that ``settings.method`` names, on a sample if X is past its size."""
+    """Run the baseline that ``settings.method`` names.
+
+    Past ``max_rows``, by default the method's own size, it fits on a sample of that many.
+    """
     baseline = BASELINES[settings.method]
-    if baseline.max_rows is not None and len(X) > baseline.max_rows:
-        return fit_on_sample(baseline.fit, X, radii, settings, baseline.max_rows, progress)
+    size = max_rows or baseline.max_rows
+    if size is not None and len(X) > size:
+        return fit_on_sample(baseline.fit, X, radii, settings, size, progress)
     return baseline.fit(X, radii, settings, progress)

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from sklearn.cluster import kmeans_plusplus
 
-from lsfo_core.arrays import Floats, Indices
-from lsfo_core.baselines.kmeans import STARTS
+from lsfo_core.arrays import Floats
+from lsfo_core.baselines.kmeans import STARTS, cluster_means
 from lsfo_core.geometry.distances import farthest, nearest
 from lsfo_core.progress import Progress
 from lsfo_core.result import OutlierKind, Result, score
@@ -45,11 +45,3 @@ def descend(X: Floats, points: Floats, m: int, report: Callable[[], None]) -> tu
         if cost >= (1 - LEAST_GAIN) * previous:
             break
     return cost, points
-
-
-def cluster_means(X: Floats, labels: Indices, points: Floats) -> Floats:
-    """Average the rows of each label but -1. A cluster with no row keeps its point."""
-    bins, n_bins = labels + 1, len(points) + 1
-    sizes = np.bincount(bins, minlength=n_bins)[1:, None]
-    sums = np.column_stack([np.bincount(bins, column, n_bins)[1:] for column in X.T])
-    return np.divide(sums, sizes, out=points.copy(), where=sizes > 0)

@@ -7,7 +7,7 @@ import numpy as np
 from lsfo_core.arrays import Floats, Indices
 from lsfo_core.baselines import greedy
 from lsfo_core.baselines.icml20 import best_swap
-from lsfo_core.baselines.kmeans_minus_minus import cluster_means
+from lsfo_core.baselines.kmeans import cluster_means
 from lsfo_core.geometry.distances import nearest, squared_to
 from lsfo_core.progress import Progress
 from lsfo_core.result import Result, score

@@ -1,0 +1,89 @@
+"""``lsfo compare``: several methods on the same data, scored alike."""
+
+import argparse
+from pathlib import Path
+
+from lsfo_app.cli import common, files, terminal
+from lsfo_app.compare import words
+from lsfo_core.analysis.compare import (
+    QUICK_METHODS,
+    SCORINGS,
+    TITLES,
+    compare,
+    comparison_table,
+    rescore,
+)
+from lsfo_core.errors import InputError
+from lsfo_core.experiments.report import markdown_table
+from lsfo_core.geometry.radii import compute_radii
+from lsfo_core.solve import warm_up
+
+
+def register(subparsers: argparse._SubParsersAction) -> None:
+    """Add the sub-command."""
+    parser = subparsers.add_parser(
+        "compare",
+        help="run several methods on the same data",
+        description="Run several methods on the same data and settings, and score them alike. "
+        "A method that fails is reported, and the others stand.",
+    )
+    common.add_data_options(parser)
+    parser.add_argument(
+        "--methods",
+        type=_methods,
+        default=QUICK_METHODS,
+        metavar="A,B",
+        help=f"all, or any of {', '.join(TITLES)} (default: {','.join(QUICK_METHODS)})",
+    )
+    parser.add_argument(
+        "--scoring",
+        choices=SCORINGS,
+        default="equal",
+        help="rows dropped by every method: m (equal, the default), as many as the method that "
+        "drops most (most), or each its own (own)",
+    )
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write the table as CSV")
+    common.add_settings_options(parser)
+    common.add_work_options(parser)
+    parser.set_defaults(run=run)
+
+
+def _methods(text: str) -> tuple[str, ...]:
+    names = tuple(TITLES) if text == "all" else tuple(dict.fromkeys(common.names(text)))
+    if not names or not set(names) <= set(TITLES):
+        raise argparse.ArgumentTypeError(f"choose from {', '.join(TITLES)}, or all; got {text!r}")
+    return names
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Run the methods and print one line for each."""
+    files.check_outputs([arguments.out], [common.input_path(arguments)])
+    settings = common.settings_from(arguments)
+    with common.working(arguments) as progress:
+        prepared, _ = common.load(arguments, progress)
+        X = prepared.X
+        settings.check(len(X))
+        warm_up(progress)  # or the first method's time would include compiling
+        own = prepared.radii
+        radii = compute_radii(X, settings.n_clusters, progress=progress) if own is None else own
+        outcomes = list(compare(X, settings, radii, arguments.methods, progress=progress))
+    if not any(outcome.result for outcome in outcomes):
+        raise InputError(outcomes[0].failure)
+
+    outcomes = rescore(X, outcomes, arguments.scoring, settings.outlier_count(len(X)))
+    table = comparison_table(outcomes, prepared.noisy)
+    notices = [*prepared.notices]
+    for outcome in outcomes:
+        said = outcome.result.notices if outcome.result else [outcome.failure]
+        notices += [f"{TITLES[outcome.method]}: {notice}" for notice in said]
+    if arguments.out:
+        files.write_file(arguments.out, table.to_csv(index=False))
+    if arguments.json:
+        summary = {"rows": prepared.table.n_rows, "rows_used": len(X), "columns": prepared.features}
+        lines = {"scoring": arguments.scoring, "methods": table.to_dict("records")}
+        terminal.print_json(summary | lines | {"notices": notices})
+        return
+    cells = words.cells(outcomes, table)
+    print(markdown_table(cells, [heading != "Method" for heading in cells]), end="\n\n")
+    print(words.scoring_note(arguments.scoring, [o.result for o in outcomes if o.result]))
+    terminal.print_notices(notices)

@@ -1,0 +1,205 @@
+"""Choosing methods, running them on the current data, and showing how they fare."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from lsfo_app import charts, state, text, work
+from lsfo_app.compare import figures, side_by_side, words
+from lsfo_app.explore.grid import offer_csv
+from lsfo_core.analysis.compare import (
+    QUICK_METHODS,
+    TITLES,
+    Outcome,
+    compare,
+    comparison_table,
+    rescore,
+)
+from lsfo_core.baselines import BASELINES
+from lsfo_core.progress import Progress
+from lsfo_core.result import Result
+from lsfo_core.settings import Settings
+
+UNASKED_CELLS = 20_000  # rows times features, up to which the quick methods need no button
+SCORINGS = {"equal": "Same for all: m", "most": "Same for all: the most", "own": "Each its own"}
+LP_METHODS = ("neurips21", "neurips21-sparsify", "lp-outliers")
+ROW_HEIGHT = 35
+CHART_HEIGHT = 400
+
+
+def show() -> None:
+    """Draw the choice of methods, and all that follows from it."""
+    chosen = st.pills(
+        "Methods",
+        list(TITLES),
+        selection_mode="multi",
+        default=QUICK_METHODS,
+        format_func=TITLES.__getitem__,
+        key="compare.methods",
+        persist_state="session",
+        help="All run with the sidebar's settings. Only LSFO and Strict use γ.\n\n"
+        + "\n".join(f"- **{b.title}**: {b.description}" for b in BASELINES.values()),
+    )
+    controls = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
+    scoring = controls.segmented_control(
+        "Rows dropped",
+        list(SCORINGS),
+        default="equal",
+        required=True,
+        format_func=SCORINGS.__getitem__,
+        key="compare.scoring",
+        persist_state="session",
+        help="Dropping rows alone lowers cost, so by default every method drops m. LSFO drops "
+        "more than m by itself: “the most” lets all drop as many as the method that drops most. "
+        "“Each its own” is how the paper compares them.",
+    )
+    methods = [method for method in TITLES if method in chosen]
+    settings = state.current_settings()
+    if set(methods) & set(LP_METHODS):
+        limit = controls.number_input(
+            "Time limit, s",
+            1,
+            3600,
+            int(settings.time_limit),
+            step=30,
+            width=150,
+            key="compare.limit",
+            persist_state="session",
+            help="For each linear program. One that runs out rounds its best solution so far, or "
+            "gives up if it has none. The other methods' results stand.",
+        )
+        settings = replace(settings, time_limit=limit)
+    if not methods:
+        st.info("Choose one or more methods above.", icon=":material/touch_app:")
+        return
+    if not _may_start(methods):
+        return
+    X, own = state.current_data().X, _run(methods, settings)
+    outcomes = rescore(X, own, scoring, settings.outlier_count(len(X)))
+    for outcome in outcomes:
+        if outcome.result is None:
+            st.warning(
+                f"**{TITLES[outcome.method]}** gave no result. {text.escape(outcome.failure)}"
+            )
+    if results := [outcome.result for outcome in outcomes if outcome.result]:
+        if len(results) > 1:
+            st.subheader(words.verdict(results), anchor=False)
+        _table([outcome for outcome in outcomes if outcome.result])
+        _notes(scoring, results, own)
+        _charts(results)
+        side_by_side.show(results)
+
+
+def _may_start(methods: Sequence[str]) -> bool:
+    """Start at once what is quick or was asked for before; otherwise offer a button."""
+    prepared = state.current_data()
+    job = (prepared.digest, replace(state.current_settings(), method=""))
+    last_job, asked = st.session_state.get("compare.asked", (None, set()))
+    asked = asked if last_job == job else set()
+    unasked = QUICK_METHODS if prepared.X.size <= UNASKED_CELLS else ()
+    if len(prepared.X) <= 500:  # even a linear program takes about a second
+        unasked = tuple(TITLES)
+    waiting = [method for method in methods if method not in (*asked, *unasked)]
+    if not waiting:
+        return True
+    with st.container(border=True):
+        note = f"{text.count(len(waiting), 'method')} to run on {len(prepared.X):,} rows."
+        if set(waiting) & set(LP_METHODS):
+            note += " A linear program can take a minute, and past 4,000 rows it fits on a sample."
+        st.markdown(note)
+        st.button(
+            "Run the comparison",
+            type="primary",
+            on_click=st.session_state.__setitem__,
+            args=("compare.asked", (job, {*asked, *methods})),
+            help="You can leave or change a setting at any time, and the work stops.",
+        )
+    return False
+
+
+def _run(methods: Sequence[str], settings: Settings) -> list[Outcome]:
+    """Run each method not yet run, so that adding one to the choice repeats none of the others."""
+    prepared = state.current_data()
+    with work.progress_bar() as progress:
+        shared = work.radii_of(prepared, settings.n_clusters, progress)
+        radii = shared if prepared.radii is None else prepared.radii
+
+        def outcome(position: int, method: str) -> Outcome:
+            report = _step(progress, TITLES[method], position, len(methods))
+            asked = _what_matters(settings, method)
+            return work.remember(
+                ("outcome", prepared.digest, asked),
+                lambda: next(compare(prepared.X, asked, radii, [method], progress=report)),
+                report,
+            )
+
+        return [outcome(position, method) for position, method in enumerate(methods)]
+
+
+def _what_matters(settings: Settings, method: str) -> Settings:
+    """Reset the settings that a method ignores, so that moving them does not run it again."""
+    limit = settings.time_limit if method in LP_METHODS else Settings.time_limit
+    if method in BASELINES:
+        settings = Settings(
+            n_clusters=settings.n_clusters, n_outliers=settings.n_outliers, seed=settings.seed
+        )
+    init = settings.init if method == settings.method else None
+    return replace(settings, method=method, time_limit=limit, init=init)
+
+
+def _step(progress: Progress, title: str, position: int, total: int) -> Progress:
+    """Report one method's progress as part of the whole."""
+    prefix = f"{title}, {position + 1} of {total}"
+    return lambda message, done: progress(f"{prefix}: {message}", (position + (done or 0)) / total)
+
+
+def _table(outcomes: Sequence[Outcome]) -> None:
+    table = comparison_table(outcomes, state.current_data().noisy)
+    cells = words.cells(outcomes, table)
+    # Numbers underneath, so that a click on a heading sorts by value.
+    shown = [name for name in words.MEASURES if name in table]
+    numbers = table[shown].set_axis(cells.columns[1:], axis=1)
+    numbers.insert(0, "Method", cells["Method"])
+    measures = [words.MEASURES[name] for name in shown]
+    st.dataframe(
+        numbers.style.format({heading: show for heading, show, _ in measures}),
+        hide_index=True,
+        height=ROW_HEIGHT * (len(outcomes) + 1) + 3,
+        column_config={heading: st.column_config.Column(help=why) for heading, _, why in measures},
+    )
+    offer_csv(table, "lsfo-comparison.csv")
+
+
+def _notes(scoring: str, results: Sequence[Result], own: Sequence[Outcome]) -> None:
+    notes = [words.scoring_note(scoring, results)]
+    for outcome in own:
+        notices = outcome.result.notices if outcome.result else ()
+        notes += [f"**{TITLES[outcome.method]}:** {text.escape(notice)}" for notice in notices]
+    st.caption("  \n".join(notes))
+
+
+def _charts(results: Sequence[Result]) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Cost against fairness", anchor=False)
+        charts.show(figures.cost_against_ratio(results), key="compare", height=CHART_HEIGHT)
+        missing = [TITLES[r.method] for r in results if math.isinf(r.max_fairness_ratio)]
+        st.caption(
+            "Lower and further left is better."
+            + (f" Not drawn, as ρ is infinite: {', '.join(missing)}." if missing else "")
+        )
+    with right:
+        st.subheader("How well rows are served", anchor=False)
+        chart = st.container()
+        log = st.toggle(
+            "Log counts",
+            value=True,
+            key="compare.log",
+            persist_state="session",
+            help="Shows the few rows right of the dotted line: those beyond their fair radius.",
+        )
+        with chart:
+            figure = figures.ratio_distributions(results, log=log)
+            charts.show(figure, key="ratios", height=CHART_HEIGHT)

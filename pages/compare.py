@@ -1,0 +1,17 @@
+"""Compare: is another method better here, and do the paper's tables hold?"""
+
+import streamlit as st
+
+from lsfo_app import navigation, state, text
+from lsfo_app.compare import methods, paper
+
+PARTS = {"Methods on this data": methods.show, "The paper’s tables": paper.show}
+
+navigation.enter_page("compare")
+
+st.title(f"Compare: {text.escape(state.current_title())}", anchor=False)
+tabs = st.tabs(list(PARTS), key="compare.part", on_change="rerun")
+for tab, show in zip(tabs, PARTS.values(), strict=True):
+    if tab.open:
+        with tab, navigation.plain_errors():
+            show()
