@@ -1,13 +1,21 @@
 """What every benchmark shares: a row of the table, a stopwatch and the peer."""
 
+import os
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 from sklearn.cluster import KMeans
 
 from lsfo_core.arrays import Floats
+from lsfo_core.data.catalogue import DATASETS, load_dataset
+from lsfo_core.data.prepare import prepare
 
 
 @dataclass(frozen=True)
@@ -44,3 +52,44 @@ def kmeans_seconds(X: Floats, n_clusters: int = 10, repeats: int = 5) -> float:
     return median_seconds(
         lambda seed: KMeans(n_clusters, n_init=10, random_state=seed).fit(X), repeats
     )
+
+
+def median_fit(fit: Callable[[int], Any], repeats: int = 5) -> tuple[float, str]:
+    """Time ``fit(seed)``, and describe the median cost and outliers of the models it returns."""
+    models: list[Any] = []
+    seconds = median_seconds(lambda seed: models.append(fit(seed)), repeats)
+    cost = statistics.median(model.inertia_ for model in models)
+    dropped = statistics.median(int((model.labels_ < 0).sum()) for model in models)
+    return seconds, f"cost {cost:,.0f}, {dropped:,.0f} dropped"
+
+
+def in_new_process(*arguments: str, **environment: str) -> tuple[float, float]:
+    """Run Python with these arguments; return the wall time and the peak memory in MB."""
+    # A child's peak starts from its parent's size, so a small process stands between us.
+    command = [sys.executable, "-c", _STOPWATCH, sys.executable, *arguments]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    seconds, peak = map(float, done.stdout.split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+_STOPWATCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def peak_of_fit(X: Floats) -> float:
+    """Return the peak memory in MB of a process that loads X and fits LSFO with the defaults."""
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := os.path.join(folder, "X.npy"), X)
+        code = "import sys, numpy, lsfo_core; lsfo_core.LSFO().fit(numpy.load(sys.argv[1]))"
+        return in_new_process("-c", code, path)[1]
+
+
+def standardised(name: str) -> Floats:
+    """Return a built-in set with its usual features, standardised."""
+    return prepare(load_dataset(name), DATASETS[name].recipe).X

@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 
 def require(condition, reason):
@@ -23,3 +24,32 @@ def squared_matrix(A, B):
 
 def brute_radii(X, k):
     return np.sqrt(np.sort(squared_matrix(X, X), axis=1)[:, math.ceil(len(X) / k) - 1])
+
+
+@st.composite
+def point_sets(draw, most_rows=40):
+    """Small data of the awkward kinds: clumps, a heavy tail, and many ties and equal rows."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    shape = draw(st.integers(6, most_rows)), draw(st.integers(1, 4))
+    kind = draw(st.sampled_from(["clumps", "tail", "grid"]))
+    if kind == "clumps":
+        return rng.normal(size=shape) + 6 * rng.integers(0, 3, size=(shape[0], 1))
+    return rng.standard_t(2, size=shape) if kind == "tail" else rng.integers(0, 4, shape) * 1.0
+
+
+@st.composite
+def problems(draw, most_rows=40):
+    """Data with a k and an m that suit it."""
+    X = draw(point_sets(most_rows))
+    k = draw(st.integers(1, min(6, len(np.unique(X, axis=0)))))
+    return X, k, draw(st.integers(0, min(5, len(X) - k)))
+
+
+def clumps(n, d=3, seed=0):
+    """Six overlapping clumps with a heavy tail."""
+    rng = np.random.default_rng(seed)
+    return rng.standard_t(4, size=(n, d)) + 4 * rng.normal(size=(6, d))[rng.integers(0, 6, n)]
+
+
+def squared_to_nearest(X, centers):
+    return squared_matrix(X, X[list(centers)]).min(axis=1)

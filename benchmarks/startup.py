@@ -1,0 +1,19 @@
+"""From a new process to a first result, with and without compiled kernels on disk."""
+
+import tempfile
+from collections.abc import Iterator
+
+from benchmarks.measure import Row, in_new_process
+
+WINE = "from sklearn.datasets import load_wine; X = load_wine().data; "
+OURS = WINE + "from lsfo_core import LSFO; LSFO(3).fit(X)"
+PEER = WINE + "from sklearn.cluster import KMeans; KMeans(3, n_init=10).fit(X)"
+
+
+def run() -> Iterator[Row]:
+    """Yield the rows of this part."""
+    peer, _ = in_new_process("-c", PEER)
+    with tempfile.TemporaryDirectory() as cache:
+        for work in ("First start ever (compiles)", "Later starts"):
+            seconds, peak = in_new_process("-c", OURS, NUMBA_CACHE_DIR=cache)
+            yield Row(f"{work}: import, fit Wine", seconds, "KMeans", peer, note=f"{peak:.0f} MB")
