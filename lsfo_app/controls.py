@@ -63,10 +63,10 @@ def sidebar() -> None:
 def link_notices() -> None:
     """Say what was left out of the link, and ask before downloading the data that it names."""
     notices, query = st.session_state.get(address.NOTICES), st.session_state.get(address.PENDING)
-    slot = st.empty()  # always there, so that what follows keeps its place and its zoom
+    slot = st.container()  # always there, so that what follows keeps its place and its zoom
     if not (notices or query):
         return
-    with slot.container():
+    with slot:
         for notice in notices or ():
             st.warning(text.escape(notice), icon=":material/link_off:")
         if query:

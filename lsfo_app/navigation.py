@@ -32,7 +32,11 @@ def route() -> None:
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
     st.html(ASSETS / "app.css")
     with plain_errors():
-        address.read()
+        with (
+            st.container()
+        ):  # holds any progress bar, so that the page's elements keep their places
+            address.read()
+            state.current()
         page.run()
         if state.changed_since_drawn():
             st.rerun()

@@ -20,7 +20,7 @@ with search:
     finder.search_box(run.prepared)
 
 headline.numbers(run)
-with st.container():
+with st.container(key="explore-verdict"):
     if run.result.feasible is False:
         offer.smallest_gamma(run)
     else:
@@ -29,7 +29,7 @@ with st.container():
 selection = show_player(run, key="explore", focus_row=finder.focus(run.prepared))
 
 with st.container():
-    finder.row_card(run)
+    finder.row_card(run, selection.row)
     headline.notices(run)
     tables.lassoed(run, selection.rows)
 tables.understand(run)

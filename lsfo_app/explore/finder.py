@@ -12,6 +12,7 @@ from lsfo_core.run import Run
 
 MOST_LISTED = 200
 _FOCUS = "explore.focus"  # the table's digest, and a position in the table
+_CLICKED = "explore.clicked"
 _FOUND = "explore.found"  # the last search, and the row picked among its matches
 
 
@@ -24,9 +25,8 @@ def search_box(prepared: Prepared) -> None:
         placeholder="Find a row by number or text",
         icon=":material/search:",
         label_visibility="collapsed",
-        max_chars=200,
         width=250,
-    ).strip()
+    ).strip()[:200]
     picked = None
     if query:
         found = work.remember(("found", table.digest, query), lambda: find_rows(table.cells, query))
@@ -58,9 +58,12 @@ def focus(prepared: Prepared) -> int | None:
     return int(positions[0]) if len(positions) else None
 
 
-def row_card(run: Run) -> None:
-    """Say how the row that is pointed out fares, or why it is not in the picture."""
+def row_card(run: Run, clicked: int | None) -> None:
+    """Say how the row that was last found or clicked fares, or why it is not in the picture."""
     prepared = run.prepared
+    if clicked != st.session_state.get(_CLICKED):
+        st.session_state[_CLICKED] = clicked
+        point_at(prepared, None if clicked is None else int(prepared.rows[clicked]))
     row, position = _table_row(prepared), focus(prepared)
     if row is None:
         return

@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from lsfo_app import charts
 from lsfo_core.analysis.profiles import join
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.export import write_table
 from lsfo_core.export.tables import arrow_cells
 
 MOST_COLUMNS = 100  # on the page; a saved table has them all
+SENTENCES = ("What sets it apart", "Reason", "What drives its distance")
 
 _ROW_HELP = "Its place in your table, counting data rows from 1."
 COLUMNS: dict[str, Any] = {
@@ -20,7 +22,6 @@ COLUMNS: dict[str, Any] = {
     "Centre row": st.column_config.NumberColumn(
         format="%,d", help=f"The row that is the centre. {_ROW_HELP} Its values follow."
     ),
-    "Cluster": st.column_config.NumberColumn(format="%d"),
     "Rows": st.column_config.NumberColumn(format="%,d", help="Kept rows in the cluster."),
     "Worst ratio": st.column_config.NumberColumn(
         format="%.2f", help="The largest fairness ratio in the cluster."
@@ -54,7 +55,7 @@ def show(
     """Draw a table. ``on_pick`` is given the index of a line when that line is ticked."""
     options: dict[str, Any] = {
         "hide_index": True,
-        "column_config": COLUMNS,
+        "column_config": _fitted_columns(table),
         "placeholder": "–",
         "key": key,
     }
@@ -66,7 +67,28 @@ def show(
                     on_pick(table.index[line])
 
         options |= {"on_select": picked, "selection_mode": "single-row"}
-    st.dataframe(table.iloc[:, :MOST_COLUMNS], **options)
+    shown = table.iloc[:, :MOST_COLUMNS]
+    if "Cluster" in shown:
+        tags = [[] if pd.isna(label) else [str(label)] for label in shown["Cluster"]]
+        shown = shown.assign(Cluster=tags)
+    st.dataframe(shown, **options)
+
+
+def _fitted_columns(table: pd.DataFrame) -> dict[str, Any]:
+    """Give clusters their colours, and sentences the width that Streamlit would cut."""
+    columns = dict(COLUMNS)
+    if "Cluster" in table:
+        labels = sorted(table["Cluster"].dropna().unique().tolist())
+        columns["Cluster"] = st.column_config.MultiselectColumn(
+            options=[str(label) for label in labels],
+            color=[charts.palette().cluster(label) for label in labels] or None,
+            width=70,
+        )
+    for name in SENTENCES:
+        if name in table and len(table):
+            longest = max(len(name), table[name].str.len().max())
+            columns[name] = {**columns[name], "width": min(int(6 * longest) + 30, 720)}
+    return columns
 
 
 def offer_csv(table: pd.DataFrame, file_name: str) -> None:

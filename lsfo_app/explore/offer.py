@@ -15,7 +15,7 @@ ALWAYS_MET = 2.0  # with the usual fair radii, a solution exists at this γ
 def smallest_gamma(run: Run) -> None:
     """Draw the warning and its button."""
     asked, met = text.number(run.settings.gamma, 6), run.result.max_fairness_ratio
-    with st.container(horizontal=True, vertical_alignment="center", key="explore-offer"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(
             f"**γ = {asked} was not met.** This is the fairest solution found. "
             "Raise γ, or let more rows go with m.",

@@ -107,7 +107,7 @@ def switch_page(page, title):
 
 
 def slider(page, label):
-    return page.get_by_role("slider", name=label, exact=True)
+    return page.get_by_role("slider", name=label)
 
 
 def move_slider(page, label, steps=1):
