@@ -51,9 +51,10 @@ def ratio_distributions(results: Sequence[Result], *, log: bool) -> go.Figure:
     for result in results:
         ratios = result.fairness_ratios[result.kept]
         bins = np.clip(np.searchsorted(edges, ratios) - 1, 0, len(edges) - 2)
+        counts = np.bincount(bins, minlength=len(edges) - 1)
         figure.add_scatter(
             x=(edges[:-1] + edges[1:]) / 2,
-            y=np.bincount(bins, minlength=len(edges) - 1),
+            y=np.where(counts > 0, counts, np.nan) if log else counts,
             name=words.title(result),
             mode="lines+markers",
             line={"color": style.METHOD_COLORS[result.method], "width": 1.5},

@@ -25,7 +25,7 @@ from lsfo_core.settings import Settings
 UNASKED_CELLS = 20_000  # rows times features, up to which the quick methods need no button
 SCORINGS = {"equal": "Same for all: m", "most": "Same for all: the most", "own": "Each its own"}
 LP_METHODS = ("neurips21", "neurips21-sparsify", "lp-outliers")
-ROW_HEIGHT = 35
+ZOOM = 0.15  # the share above the least cost that the zoomed chart covers
 CHART_HEIGHT = 400
 
 
@@ -76,8 +76,8 @@ def show() -> None:
         return
     if not _may_start(methods):
         return
-    X, own = state.current_data().X, _run(methods, settings)
-    outcomes = rescore(X, own, scoring, settings.outlier_count(len(X)))
+    X = state.current_data().X
+    outcomes = rescore(X, _run(methods, settings), scoring, settings.outlier_count(len(X)))
     for outcome in outcomes:
         if outcome.result is None:
             st.warning(
@@ -86,8 +86,7 @@ def show() -> None:
     if results := [outcome.result for outcome in outcomes if outcome.result]:
         if len(results) > 1:
             st.subheader(words.verdict(results), anchor=False)
-        _table([outcome for outcome in outcomes if outcome.result])
-        _notes(scoring, results, own)
+        _table([outcome for outcome in outcomes if outcome.result], _notes(scoring, results))
         _charts(results)
         side_by_side.show(results)
 
@@ -155,7 +154,7 @@ def _step(progress: Progress, title: str, position: int, total: int) -> Progress
     return lambda message, done: progress(f"{prefix}: {message}", (position + (done or 0)) / total)
 
 
-def _table(outcomes: Sequence[Outcome]) -> None:
+def _table(outcomes: Sequence[Outcome], notes: str) -> None:
     table = comparison_table(outcomes, state.current_data().noisy)
     cells = words.cells(outcomes, table)
     # Numbers underneath, so that a click on a heading sorts by value.
@@ -166,30 +165,42 @@ def _table(outcomes: Sequence[Outcome]) -> None:
     st.dataframe(
         numbers.style.format({heading: show for heading, show, _ in measures}),
         hide_index=True,
-        height=ROW_HEIGHT * (len(outcomes) + 1) + 3,
+        height="content",
         column_config={heading: st.column_config.Column(help=why) for heading, _, why in measures},
     )
-    offer_csv(table, "lsfo-comparison.csv")
+    with st.container(horizontal=True):
+        st.caption(notes)
+        offer_csv(table, "lsfo-comparison.csv")
 
 
-def _notes(scoring: str, results: Sequence[Result], own: Sequence[Outcome]) -> None:
+def _notes(scoring: str, results: Sequence[Result]) -> str:
     notes = [words.scoring_note(scoring, results)]
-    for outcome in own:
-        notices = outcome.result.notices if outcome.result else ()
-        notes += [f"**{TITLES[outcome.method]}:** {text.escape(notice)}" for notice in notices]
-    st.caption("  \n".join(notes))
+    for result in results:
+        said = list(result.notices)
+        if result.method == "strict" and not said:
+            gamma = text.number(state.current_settings().gamma)
+            said = [f"Asked for ρ of at most γ = {gamma}. Lower γ for a fairer, dearer answer."]
+        notes += [f"**{TITLES[result.method]}:** {text.escape(notice)}" for notice in said]
+    return "  \n".join(notes)
 
 
 def _charts(results: Sequence[Result]) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("Cost against fairness", anchor=False)
-        charts.show(figures.cost_against_ratio(results), key="compare", height=CHART_HEIGHT)
-        missing = [TITLES[r.method] for r in results if math.isinf(r.max_fairness_ratio)]
-        st.caption(
-            "Lower and further left is better."
-            + (f" Not drawn, as ρ is infinite: {', '.join(missing)}." if missing else "")
+        chart = st.container()
+        zoom = st.toggle(
+            "Only the cheapest",
+            key="compare.zoom",
+            persist_state="session",
+            help=f"Zooms in on the methods within {ZOOM:.0%} of the least cost.",
         )
+        most = (1 + ZOOM) * min(result.cost for result in results) if zoom else math.inf
+        with chart:
+            figure = figures.cost_against_ratio([r for r in results if r.cost <= most])
+            charts.show(figure, key="compare", height=CHART_HEIGHT)
+        if missing := [TITLES[r.method] for r in results if math.isinf(r.max_fairness_ratio)]:
+            st.caption(f"Not drawn, as ρ is infinite: {', '.join(missing)}.")
     with right:
         st.subheader("How well rows are served", anchor=False)
         chart = st.container()

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from lsfo_app import text, work
-from lsfo_app.compare.methods import ROW_HEIGHT
 from lsfo_app.explore.grid import offer_csv
 from lsfo_core.data.catalogue import DATASETS, is_available
 from lsfo_core.experiments import EXPERIMENTS, reproduce
@@ -74,7 +73,7 @@ def _draw(report: Report) -> None:
     st.dataframe(
         cells(report.frame),
         hide_index=True,
-        height=ROW_HEIGHT * (len(report.frame) + 1) + 3,
+        height="content",
         column_config={
             COLUMNS[name][0]: st.column_config.TextColumn(
                 help=HELP.get(name), alignment="right" if is_numeric(name) else "left"

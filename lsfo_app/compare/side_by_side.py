@@ -8,7 +8,7 @@ import streamlit as st
 from lsfo_app import state, text
 from lsfo_app.compare import words
 from lsfo_app.player import show_player
-from lsfo_core.analysis.compare import TITLES
+from lsfo_core.analysis.compare import TITLES, numbered_like
 from lsfo_core.result import Result
 from lsfo_core.run import Run
 
@@ -24,6 +24,7 @@ def show(results: Sequence[Result]) -> None:
     by_method = {result.method: result for result in results}
     methods = list(by_method)
     second = methods.index("kmeans") if "kmeans" in methods[1:] else 1
+    left = None
     for column, side, first in zip(st.columns(2), ("Left", "Right"), (0, second), strict=True):
         with column:
             method = st.selectbox(
@@ -35,6 +36,10 @@ def show(results: Sequence[Result]) -> None:
                 help="Both pictures share one projection, and zoom together.",
             )
             result = replace(by_method[method], trace=())
+            if left is None:
+                left = result
+            else:
+                result = numbered_like(result, left)
             settings = replace(state.current_settings(), method=method)
             run = Run(state.current_data(), settings, result, state.current_source())
             show_player(run, key=f"compare-{side.lower()}", compact=True, height=HEIGHT)

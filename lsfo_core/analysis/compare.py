@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
 
 from lsfo_core.arrays import Floats, Mask
 from lsfo_core.baselines import BASELINES
 from lsfo_core.batch import relay, run_batch
 from lsfo_core.errors import InputError
-from lsfo_core.geometry.distances import farthest
+from lsfo_core.geometry.distances import farthest, squared_table
 from lsfo_core.geometry.radii import Radii
 from lsfo_core.progress import Progress, silent
 from lsfo_core.result import OutlierKind, Result, score
@@ -101,6 +102,21 @@ def rescore(X: Floats, outcomes: Sequence[Outcome], scoring: str, m: int) -> lis
         replace(outcome, result=outcome.result and with_dropped(X, outcome.result, n_dropped))
         for outcome in outcomes
     ]
+
+
+def numbered_like(result: Result, model: Result) -> Result:
+    """Renumber clusters to follow the nearest ones of ``model``, so that colours can be compared."""
+    k = len(result.centers)
+    gaps = np.zeros((k, k))
+    gaps[: len(model.centers)] = squared_table(model.centers[:k], result.centers)
+    _, order = linear_sum_assignment(gaps)
+    return replace(
+        result,
+        centers=result.centers[order],
+        center_indices=result.center_indices[order],
+        labels=np.where(result.kept, np.argsort(order)[result.labels], -1),
+        trace=(),
+    )
 
 
 def comparison_table(outcomes: Sequence[Outcome], noisy: Mask | None = None) -> pd.DataFrame:

@@ -5,8 +5,8 @@ each row reaches; HiGHS then solves a master over those alone, and sites and cut
 none is missing, which makes its optimum that of the whole LP.
 """
 
-import time
 from dataclasses import dataclass
+from time import monotonic
 
 import numpy as np
 
@@ -55,11 +55,11 @@ def solve_lp(
     progress: Progress = silent,
 ) -> Relaxation:
     """Solve the LP. At the time limit, return the best solution so far, with a notice."""
-    deadline = time.monotonic() + time_limit
+    deadline = monotonic() + time_limit
 
     def report(message: str, done: float | None) -> None:
         progress(message, done)
-        if time.monotonic() > deadline:
+        if monotonic() > deadline:
             raise TimedOut(
                 f"The linear program found no solution within the time limit of "
                 f"{max(time_limit, 0):.3g} s; raise the limit or use fewer rows."

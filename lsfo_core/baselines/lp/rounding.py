@@ -14,6 +14,10 @@ def round_opening(
     X: Floats, radii: Floats, costs: Floats, opening: Floats, k: int, progress: Progress = silent
 ) -> Indices:
     """Choose centres, given each row's LP cost and the mass that the LP opens on it."""
+    if costs.any():
+        # Two sites that share their mass tie in cost. Rounding errors must not order them.
+        with np.errstate(divide="ignore"):
+            costs = costs.max() * np.exp(np.log(costs / costs.max()).round(5))
 
     def anchors_at(beta: float, limit: int = k) -> Indices:
         return greedy_filter(X, np.minimum(radii, np.sqrt(beta * costs)), 2.0, limit=limit)

@@ -1,0 +1,46 @@
+"""``lsfo compare``, and the baselines under ``lsfo fit``."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from lsfo_app.cli import main
+from lsfo_core.analysis.compare import TITLES
+
+IRIS = ["iris", "-k", "4", "-m", "3"]
+
+
+def test_every_method_on_its_own_terms_equals_its_fit(capsys, facts):
+    assert main(["compare", *IRIS, "--methods", "all", "--scoring", "own", "--json"]) == 0
+    lines = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)["methods"]
+    assert [line["method"] for line in lines] == list(TITLES)
+    for line in lines:
+        alone = facts(*IRIS, "--method", line["method"])
+        assert (line["cost"], line["outliers"]) == (alone["cost"], alone["outliers"])
+
+
+def test_equal_drops_noise_and_a_method_out_of_time(capsys, tmp_path):
+    path = tmp_path / "table.csv"
+    options = ["--methods", "lsfo,neurips21,greedy", "--time-limit", "1e-9", "--noise", "2%"]
+    assert main(["compare", *IRIS, *options, "--out", str(path), "--quiet"]) == 0
+    out, err = capsys.readouterr()
+    assert "Noise caught" in out
+    assert "scored with 3 rows dropped" in out
+    assert "NeurIPS21: The linear program found no solution within the time limit" in err
+    assert pd.read_csv(path)["outliers"].fillna(-1).tolist() == [3, -1, 3]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--methods", "dbscan"], "choose from"),
+        (["-k", "0"], "got 0"),
+        (["--methods", "neurips21", "--time-limit", "1e-9"], "time limit"),
+    ],
+)
+def test_refusals(capsys, options, words):
+    assert main(["compare", *IRIS, *options, "--quiet"]) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
+    assert words in err
