@@ -22,12 +22,13 @@ def check_close_calls(
 ) -> Result:
     """Return the result with those radii exact, and a notice of what its figures then cover."""
     values, exact = radii.values.copy(), np.zeros(len(X), dtype=np.bool_)
+    measure = exact_radii(X, settings.n_clusters, progress)
     for number in range(ROUNDS):
         rows = _close_calls(result, settings.gamma)
         rows = rows[~exact[rows]]
         if not len(rows):
             break
-        values[rows], exact[rows] = exact_radii(X, settings.n_clusters, rows, progress), True
+        values[rows], exact[rows] = measure(rows), True
         if result.feasible is not None:
             result = recheck(X, values, settings, result, progress, repair=number < ROUNDS - 1)
         else:

@@ -1,6 +1,7 @@
 """Fair radii: the distance from each row to its ⌈n/k⌉-th nearest row, itself being the first."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,8 +40,12 @@ def compute_radii(
     firsts, groups = distinct_rows(X, everyone, len(X) if exact else EXACT_ROWS + 1)
     if exact is False or (exact is None and len(firsts) > EXACT_ROWS):
         return _estimate(X, n_clusters, progress)
-    order = np.random.default_rng(0).permutation(len(firsts))  # any few tiles are a fair sample
-    crowd = gather(X, firsts[order], np.bincount(groups)[order])
+    shuffled = np.random.default_rng(0).permutation  # so that any few tiles are a fair sample
+    if len(firsts) < 0.8 * len(X):  # weights cost a fifth more per row
+        order = shuffled(len(firsts))
+        crowd = gather(X, firsts[order], np.bincount(groups)[order])
+    else:
+        crowd = gather(X, shuffled(len(X)))
     rank = math.ceil(len(X) / n_clusters)
     values = distance_at_rank(
         X, crowd, firsts, rank, lambda done: progress("Measuring fair radii", done)
@@ -48,15 +53,11 @@ def compute_radii(
     return Radii(values[groups])
 
 
-def exact_radii(X: Floats, n_clusters: int, rows: Indices, progress: Progress = silent) -> Floats:
-    """Return the exact fair radii of a few rows of data of any size."""
-    return distance_at_rank(
-        X,
-        gather(X, np.arange(len(X))),
-        rows,
-        math.ceil(len(X) / n_clusters),
-        lambda done: progress("Checking the closest calls against exact radii", done),
-    )
+def exact_radii(X: Floats, n_clusters: int, progress: Progress) -> Callable[[Indices], Floats]:
+    """Return a function that gives the exact fair radii of a few rows of data of any size."""
+    crowd, rank = gather(X, np.arange(len(X))), math.ceil(len(X) / n_clusters)
+    message = "Checking the closest calls against exact radii"
+    return lambda rows: distance_at_rank(X, crowd, rows, rank, lambda done: progress(message, done))
 
 
 def _estimate(X: Floats, n_clusters: int, progress: Progress) -> Radii:

@@ -28,7 +28,8 @@ class Crowd(NamedTuple):
 
     rows: Indices
     tiles: Singles  # (tiles, d, 64): the rows, moved by `origin` and multiplied by `scale`
-    weights: Singles  # (tiles, 64), 0 in the padding
+    weights: Singles  # (tiles, 64), or one tile of ones that serves for all and stays in the cache
+    size: float  # the sum of the weights
     origin: Floats
     scale: float
 
@@ -39,11 +40,15 @@ def gather(X: Floats, rows: Indices, weights: Indices | None = None) -> Crowd:
     origin = np.median(X[rows[:: len(rows) // 1000 + 1]], axis=0)
     extent = _extent(X, origin)
     scale = 2.0**20 / extent if extent > 0 else 1.0  # squares neither overflow nor vanish
-    tiles, padded = lanes.empty_tiles(n_tiles, X.shape[1]), lanes.empty_tiles(n_tiles)
-    tiles[-1], padded[-1] = np.inf, 0
-    padded.reshape(-1)[: len(rows)] = 1 if weights is None else weights
+    tiles = lanes.empty_tiles(n_tiles, X.shape[1])
+    tiles[-1] = np.inf  # padding is never within any distance
     _fill(X, rows, origin, scale, tiles)
-    return Crowd(rows, tiles, padded, origin, scale)
+    padded = lanes.empty_tiles(1 if weights is None else n_tiles)
+    padded[:] = 1
+    if weights is not None:
+        padded.reshape(-1)[: len(rows)] = weights
+    size = len(rows) if weights is None else weights.sum()
+    return Crowd(rows, tiles, padded, float(size), origin, scale)
 
 
 def distance_at_rank(
@@ -56,17 +61,14 @@ def distance_at_rank(
     """Return, for each of the rows ``queries``, the distance to the crowd's ``rank``-th nearest."""
     n_tiles, n_features, _ = crowd.tiles.shape
     group = 4 if n_features < 24 else 12  # queries that share one sweep through memory
-    chunk = group * max(1, 1_500_000 // (n_tiles * (n_features + 8) * group))
-    weight = float(crowd.weights.sum(dtype=np.float64))
+    chunk = group * max(4, 1_500_000 // (n_tiles * (n_features + 8) * group))
     squared = np.empty(len(queries))
 
     def work(start: int, stop: int) -> None:
         points = np.empty((group, n_features), dtype=np.float32)
         rough = lanes.empty_tiles(group, n_tiles)
         exact = np.empty((2, len(crowd.rows)))  # pages that are never touched cost nothing
-        _rank(
-            X, crowd, weight, queries[start:stop], rank, points, rough, exact, squared[start:stop]
-        )
+        _rank(X, crowd, queries[start:stop], rank, points, rough, exact, squared[start:stop])
 
     map_chunks(work, len(queries), chunk, report)
     return np.sqrt(squared, out=squared)
@@ -94,7 +96,6 @@ def _fill(X: Floats, rows: Indices, origin: Floats, scale: float, tiles: Singles
 def _rank(
     X: Floats,
     crowd: Crowd,
-    weight: float,
     queries: Indices,
     rank: int,
     points: Singles,
@@ -103,12 +104,12 @@ def _rank(
     squared: Floats,
 ) -> None:
     """Fill ``squared`` for each query. ``points``, ``rough`` and ``exact`` are scratch space."""
-    rows, tiles, weights, origin, scale = crowd
+    rows, tiles, weights, weight, origin, scale = crowd
     n_tiles, n_features = len(tiles), X.shape[1]
     tolerance = _BRACKET_ROWS * weight / len(rows)
     stride, sampled = n_tiles // _SAMPLE_TILES, 0.0
     for tile in range(0, n_tiles, max(1, stride)):
-        sampled += lanes.total(lanes.load(weights, tile))
+        sampled += lanes.total(_weights_of(weights, tile))
     guess, power = 1.0, 2.0
 
     for first in range(0, len(queries), len(points)):
@@ -138,6 +139,11 @@ def _rank(
 
 
 @inlined
+def _weights_of(weights: Singles, tile: int) -> lanes.Lanes:
+    return lanes.load(weights, min(tile, len(weights) - 1))
+
+
+@inlined
 def _bracket(
     rough: Singles,
     weights: Singles,
@@ -160,7 +166,7 @@ def _bracket(
         counts = zero
         for tile in range(0, len(rough), stride):
             here = lanes.load(rough, tile)
-            counts = counts + lanes.if_at_most(here, limit, lanes.load(weights, tile), zero)
+            counts = counts + lanes.if_at_most(here, limit, _weights_of(weights, tile), zero)
         count = lanes.total(counts)
         if count >= rank:
             high, count_high = guess, count
@@ -198,13 +204,13 @@ def _measure(
     below, size = zero, 0
     for tile in range(len(rough)):
         here = lanes.load(rough, tile)
-        below = below + lanes.if_at_most(here, lows, lanes.load(weights, tile), zero)
+        below = below + lanes.if_at_most(here, lows, _weights_of(weights, tile), zero)
         inside = lanes.bits_at_most(here, highs) & ~lanes.bits_at_most(here, lows)
         while inside:
             lane = lanes.lowest_bit(inside)
             inside &= inside - np.uint64(1)
             exact[0, size] = squared_between(X, query, X, rows[tile * WIDTH + lane])
-            exact[1, size] = weights[tile, lane]
+            exact[1, size] = weights[min(tile, len(weights) - 1), lane]
             size += 1
     return lanes.total(below), size
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from lsfo_core import fair_radii
 from lsfo_core.geometry import radii as module
 from lsfo_core.geometry.radii import compute_radii, exact_radii
+from lsfo_core.progress import silent
 from tests.support import brute_radii, clumps, point_sets, squared_matrix
 
 
@@ -59,7 +60,7 @@ def test_estimates_keep_their_stated_rank_error(k):
 
 def test_exact_radii_of_a_few_rows():
     X, rows = clumps(700), np.array([5, 699, 80])
-    assert np.array_equal(exact_radii(X, 6, rows), brute_radii(X, 6)[rows])
+    assert np.array_equal(exact_radii(X, 6, silent)(rows), brute_radii(X, 6)[rows])
 
 
 def test_the_limit_counts_distinct_rows_and_estimates_are_announced(monkeypatch):

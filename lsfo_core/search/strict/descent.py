@@ -39,6 +39,7 @@ class Descent:
         self.rows = np.arange(len(problem.X))
         self._paid = np.empty(len(problem.X))
         squared, beyond = self.assignment.squared, max(problem.m, len(problem.X) // 100, 1)
+        # What a far row costs: the scale for prices.
         self.typical = float(np.partition(squared, -beyond)[-beyond]) or float(squared.max()) or 1.0
         self.best = Solution(len(problem.X), np.inf, path)
 

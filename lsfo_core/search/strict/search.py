@@ -32,7 +32,8 @@ def search(
         return _explore(problem, k, effort, starts, share * (2.5 if n <= ALL_ROWS else 1))[0]
     if n > 2 * max(find.SCREEN_ROWS, sample_size(k)):
         rows, smaller = problem.sample(max(find.SCREEN_ROWS, sample_size(k)), k, effort.rng)
-        found = tuple(rows[c] for c in search(smaller, k, effort, (), share).path)
+        path = search(smaller, k, effort, (), share).path
+        found = rows[path[0]], rows[path[-1]]  # one jump: each step traced costs a pass over X
         best = min(map(problem.assess, [*starts, found]), key=Solution.rank)
         return polish(problem, best, effort, 1)
 
