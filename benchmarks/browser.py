@@ -39,7 +39,7 @@ STOPWATCH = """player => {
 def drag_one_notch(page: Page, label: str) -> float:
     """Drag a slider one notch to the right, and return the seconds until the picture changed."""
     control = slider(page, label)
-    thumb = control.bounding_box()
+    thumb = control.locator("../..").bounding_box()  # the input itself is hidden inside
     assert thumb is not None
     x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
     before = control.get_attribute("aria-valuetext")

@@ -25,7 +25,7 @@ from lsfo_core.solve import solve
 
 SLIDERS = ("n_clusters", "n_outliers", "gamma", "epsilon")
 UPLOADER_EVERY = 4
-IDLE_LOAD = 0.1  # of one core
+IDLE_LOAD = 0.03  # of one core
 
 
 @dataclass
@@ -145,8 +145,11 @@ def mismatches(pupil: Pupil) -> list[Settings]:
     return different
 
 
-def abandon(server: Server, patience: float, **query: object) -> float | None:
-    """Start a long run and leave. Return the CPU seconds spent after that; None if it went on."""
+def abandon(server: Server, *, leave: bool, patience: float, **query: object) -> float | None:
+    """Start a long run, then leave, or else move k to 1 and wait for that quick result.
+
+    Return the server's CPU seconds from then until it is idle, or None past ``patience``.
+    """
     process = psutil.Process(server.pid)
     with closing(Visitor(server.url)) as visitor:
         visitor.go("explore", **query)
@@ -154,10 +157,16 @@ def abandon(server: Server, patience: float, **query: object) -> float | None:
             visitor.receive()
             if visitor.shown("metric") or visitor.errors():
                 raise RuntimeError("The run ended before it could be abandoned.")
-    left = sum(process.cpu_times()[:2])
-    while (spent := sum(process.cpu_times()[:2]) - left) < patience:
-        if process.cpu_percent(interval=0.5) < 100 * IDLE_LOAD:
-            return spent
+        if leave:
+            visitor.close()
+        else:
+            visitor.slide(style.CLUSTERS, "1")
+            visitor.wait_for_start()
+            visitor.wait()
+        before = sum(process.cpu_times()[:2])
+        while (spent := sum(process.cpu_times()[:2]) - before) < patience:
+            if process.cpu_percent(interval=0.5) < 100 * IDLE_LOAD:
+                return spent
     return None
 
 
@@ -166,14 +175,15 @@ def run(seconds: float = 60) -> Iterator[Row]:
     datasets = ["adult", "city", "wine", "bank", "digits"]
     with serve() as server:
         pupils, megabytes = hold_class(server, datasets, size=20, seconds=seconds, upload_rows=5000)
-        after = abandon(server, 5, data="adult", k=50, search="exhaustive", starts=20)
+        long_run = {"data": "adult", "k": 50, "search": "exhaustive"}
+        after = [abandon(server, leave=leave, patience=2, **long_run) for leave in (True, False)]
         log = server.log()
     waits = [wait for pupil in pupils for wait in pupil.waits]
     faults = {
         "errors": sum(len(pupil.errors) for pupil in pupils) + log.count("Traceback"),
         "results unlike the same run alone": sum(len(mismatches(pupil)) for pupil in pupils),
         "visitors sent another's data": sum(bool(p.secrets - {p.number}) for p in pupils),
-        "abandoned runs that went on": int(after is None),
+        "abandoned runs that went on": after.count(None),
     }
     verdict = ", ".join(f"{count} {fault}" for fault, count in faults.items())
     if any(faults.values()):
@@ -181,6 +191,7 @@ def run(seconds: float = 60) -> Iterator[Row]:
     yield Row(f"Classroom: 20 visitors for {seconds:g} s", note=f"{len(waits)} results; {verdict}")
     median, worst = statistics.median(waits), max(waits)
     yield Row("Classroom: wait for a result", note=f"median {median:.1f} s, longest {worst:.1f} s")
-    yield Row("Classroom: an abandoned run", note=f"stops after {after:.2f} s of CPU")
+    stops = f"{after[0]:.2f} s of CPU after the tab closes, {after[1]:.2f} s after a new result"
+    yield Row("Classroom: an abandoned run", note=stops)
     peaks = ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(megabytes), 6))
     yield Row("Classroom: server memory", note=f"peak in each sixth of the time: {peaks} MB")

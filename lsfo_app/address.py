@@ -70,8 +70,7 @@ _RECIPE_TYPES: dict[str, type | UnionType] = {
 
 def read() -> None:
     """Follow the address on arrival and after Back or Forward. Otherwise it follows the session."""
-    context = get_script_run_ctx()
-    if _READ in st.session_state and not (context and context.is_history_navigation):
+    if _READ in st.session_state and not _went_back_or_forward():
         return
     query = {name: st.query_params[name] for name in _OURS if name in st.query_params}
     name = query.get("data")
@@ -101,6 +100,8 @@ def follow(query: Mapping[str, str]) -> None:
 
 def write() -> None:
     """Bring the address up to date, leaving other pages' parameters alone."""
+    if _went_back_or_forward():
+        return  # a new entry in the history would keep the visitor from going further
     choice = state.current()
     wanted = {}
     if state.is_built_in(choice.source):
@@ -109,6 +110,11 @@ def write() -> None:
     wanted |= {name: value for name, value in present.items() if name not in _OURS}
     if wanted != present:
         st.query_params.from_dict(wanted)
+
+
+def _went_back_or_forward() -> bool:
+    context = get_script_run_ctx()
+    return context is not None and context.is_history_navigation
 
 
 def to_query(name: str, recipe: Recipe, settings: Settings) -> dict[str, str]:

@@ -181,10 +181,10 @@ def _exact_values() -> None:
     with st.form("sidebar.exact", border=False):
         left, right = st.columns(2)
         most = min(n_rows, MAX_CLUSTERS)
-        k = left.number_input("Clusters", 1, most, now.n_clusters, help=HELP["n_clusters"])
-        m = right.number_input("Outliers", 0, None, int(now.n_outliers), help=HELP["n_outliers"])
-        gamma = left.number_input("Slack", value=float(now.gamma), format="%g", help=HELP["gamma"])
-        epsilon = right.number_input("Gain", value=now.epsilon, format="%g", help=HELP["epsilon"])
+        k = left.number_input(style.CLUSTERS, 1, most, now.n_clusters, help=HELP["n_clusters"])
+        m = right.number_input(style.OUTLIERS, 0, None, int(now.n_outliers), help=HELP["n_outliers"])
+        gamma = left.number_input("Slack, γ", value=float(now.gamma), format="%g", help=HELP["gamma"])
+        epsilon = right.number_input("Gain, ε", value=now.epsilon, format="%g", help=HELP["epsilon"])
         limit = st.number_input(
             "Most rows that LSFO may drop",
             min_value=0,

@@ -10,13 +10,14 @@ from lsfo_app import address, controls, state, text
 from lsfo_app.paths import APP_FOLDER, ASSETS
 from lsfo_core.errors import InputError
 
-# A page's name is its file's name and its address.
+# A page's name is its file's name and its address. Pages have no icons: the browser would fetch
+# one from the internet to put on the tab.
 PAGES = {
-    "explore": ("Explore", ":material/scatter_plot:"),
-    "data": ("Data", ":material/table:"),
-    "tradeoffs": ("Trade-offs", ":material/balance:"),
-    "compare": ("Compare", ":material/leaderboard:"),
-    "learn": ("Learn", ":material/school:"),
+    "explore": "Explore",
+    "data": "Data",
+    "tradeoffs": "Trade-offs",
+    "compare": "Compare",
+    "learn": "Learn",
 }
 _RUNS = "navigation.runs"
 _log = logging.getLogger(__name__)
@@ -83,9 +84,8 @@ def plain_errors() -> Iterator[None]:
 
 def _register_pages() -> st.Page:
     pages = [
-        st.Page(APP_FOLDER / "pages" / f"{name}.py", title=title, icon=icon, url_path=name)
-        for name, (title, icon) in PAGES.items()
-        if (APP_FOLDER / "pages" / f"{name}.py").exists()
+        st.Page(APP_FOLDER / "pages" / f"{name}.py", title=title, url_path=name)
+        for name, title in PAGES.items()
     ]
 
     def home() -> None:

@@ -20,7 +20,7 @@ _ROW_HELP = "Its place in your table, counting data rows from 1."
 COLUMNS: dict[str, Any] = {
     "Row": st.column_config.NumberColumn(format="%,d", help=_ROW_HELP, pinned=True),
     "Centre row": st.column_config.NumberColumn(
-        format="%,d", help=f"The row that is the centre. {_ROW_HELP} Its values follow."
+        format="%,d", help=f"The row that is the centre. {_ROW_HELP} Its values end the line."
     ),
     "Rows": st.column_config.NumberColumn(format="%,d", help="Kept rows in the cluster."),
     "Worst ratio": st.column_config.NumberColumn(
@@ -87,7 +87,7 @@ def _fitted_columns(table: pd.DataFrame) -> dict[str, Any]:
     for name in SENTENCES:
         if name in table and len(table):
             longest = max(len(name), table[name].str.len().max())
-            columns[name] = {**columns[name], "width": min(int(6 * longest) + 30, 720)}
+            columns[name] = {**columns[name], "width": min(int(5.6 * longest) + 30, 720)}
     return columns
 
 

@@ -36,8 +36,8 @@ def cluster_profiles(prepared: Prepared, result: Result) -> pd.DataFrame:
             "Cluster": np.arange(k),
             "Rows": sizes,
             "Worst ratio": worst,
-            "What sets it apart": _distinctions(prepared, values, labels, sizes),
             "Centre row": center_rows.mask(result.center_indices < 0),
+            "What sets it apart": _distinctions(prepared, values, labels, sizes),
         }
     )
     centers = _original_centers(prepared, result)
