@@ -60,9 +60,12 @@ class Feature:
 
 
 def labels(table: Table, column: str, rows: Indices | slice) -> pd.Series:
-    """Return these rows' cells as trimmed text, with a word for the empty ones."""
-    text = table.cells[column].iloc[rows].astype("str").fillna("").str.strip()
-    return text.mask(text == "", BLANK).reset_index(drop=True)
+    """Return these rows' cells as text in which cells that look alike are equal."""
+    codes, values = table.cells[column].iloc[rows].astype("str").fillna("").factorize()
+    tidy = values.str.replace("\u00a0", " ").str.strip()
+    if not tidy.str.isascii().all():
+        tidy = tidy.str.normalize("NFC")
+    return pd.Series(tidy.where(tidy != "", BLANK).array.take(codes))
 
 
 def one_hot_features(table: Table, column: str, rows: Indices | slice) -> list[Feature]:

@@ -180,7 +180,7 @@ def _number_notices(name: str, cells: pd.Series, column: Column, is_data: Mask) 
         rows = np.flatnonzero(is_data & np.isnan(column.values))
         typed = as_text(cells.iloc[rows[:3]]).to_pylist()
         where = [
-            f"row {row + 1:,} ({quoted(cell) if cell.strip() else 'empty'})"
+            f"data row {row + 1:,} ({quoted(cell) if cell.strip() else 'empty'})"
             for row, cell in zip(rows, typed, strict=False)
         ]
         more = [f"{len(rows) - 3:,} more"] if len(rows) > 3 else []
@@ -202,9 +202,9 @@ def _left_out_notices(left_out: Mapping[int, str]) -> list[str]:
     for row, reason in sorted(left_out.items()):
         rows_by_reason[reason].append(f"{row + 1:,}")
     return [
-        f"Row {rows[0]} is left out: it {reason}."
+        f"Data row {rows[0]} is left out: it {reason}."
         if len(rows) == 1
-        else f"Rows {listed(rows)} are left out: each {reason}."
+        else f"Data rows {listed(rows)} are left out: each {reason}."
         for reason, rows in rows_by_reason.items()
     ]
 

@@ -50,12 +50,13 @@ PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _ANY_NUMBER = re.compile("|".join(PATTERNS.values()))
 _PLAIN = r"^-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?$"
 _EITHER_WAY = re.compile(r"^[-+]?(?:[1-9][0-9]{0,2}\.[0-9]{3}|[0-9]+)$")
+_NARROW = str.maketrans("０１２３４５６７８９．，－＋％（）￥", "0123456789.,-+%()¥")
 _GLANCE = 200  # cells looked at before a whole column is
 
 
 def is_number(cell: str) -> bool:
     """Say whether one cell is a number under either decimal mark."""
-    return len(cell) < 400 and _ANY_NUMBER.match(cell.strip()) is not None
+    return len(cell) < 400 and _ANY_NUMBER.match(cell.strip().translate(_NARROW)) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -92,6 +93,7 @@ def find_spelling(text: pa.Array) -> Spelling:
         glance = text[:_GLANCE].to_pylist()
         if any("." in cell and not _EITHER_WAY.match(cell) for cell in glance):
             return Spelling(".", plain=plain)
+    text = _narrowed(text)
     marked = pc.or_(pc.match_substring(text, "."), pc.match_substring(text, ","))
     cells = pc.utf8_trim_whitespace(text.filter(marked))
     point, comma = (_mask(pc.match_substring_regex(cells, PATTERNS[mark])) for mark in ".,")
@@ -105,7 +107,7 @@ def find_spelling(text: pa.Array) -> Spelling:
 
 def read_numbers(text: pa.Array, decimal: str) -> Floats:
     """Read a column under one decimal mark. A cell that is no finite number becomes NaN."""
-    text = pc.utf8_trim_whitespace(text)
+    text = pc.utf8_trim_whitespace(_narrowed(text))
     values = np.full(len(text), np.nan)
     # Most cells of most columns need no more than this.
     simple = text if decimal == "." else pc.replace_substring(text, ",", ".")
@@ -155,6 +157,15 @@ def currencies(text: pa.Array) -> list[str]:
     """Return the currency signs that these cells use."""
     signs = pc.struct_field(pc.extract_regex(text, f"(?P<sign>{_MONEY})"), "sign")
     return sorted(filter(None, pc.unique(signs).to_pylist()))
+
+
+def _narrowed(text: pa.Array) -> pa.Array:
+    """Turn the full-width digits of East Asian keyboards into ordinary ones."""
+    if pc.all(pc.string_is_ascii(text)).as_py():
+        return text
+    wide = pc.match_substring_regex(text, "[０-９]")
+    cells = [cell.translate(_NARROW) for cell in text.filter(wide).to_pylist()]
+    return pc.replace_with_mask(text, wide, pa.array(cells, text.type)) if cells else text
 
 
 def _cast(text: pa.Array) -> Floats | None:

@@ -28,6 +28,8 @@ _SERIAL_WORDS = {
     "unnamed",
 }
 _DATE_WORDS = {"date", "datum", "timestamp", "datetime", "dob"}
+_WHEN = [[word] for word in ("day", "time", "when", "created", "updated", "joined", "start", "end")]
+_SERIALS = ((25_000, 55_000), (6e8, 2.5e9), (6e11, 2.5e12))  # days, seconds and milliseconds
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DATE = re.compile(
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d{4}-\d\d|\d\d?:\d\d(?::\d\d)?"
@@ -57,6 +59,8 @@ def role_of_numbers(
     found = _why_no_measure(name, cells, values, first, unnamed) if whole else None
     if found:
         return found
+    if _serial_dates(_words(name), values):
+        return "date", "dates written as numbers"
     if len(values) > 1 and values.min() == values.max():
         return "constant", "the same in every row"
     return "number", ""
@@ -76,7 +80,7 @@ def _why_no_measure(
             return "id", "keys of 16 digits or more"
         if _zero_padded(cells):
             return "id", "codes with leading zeros"
-    if _calendar_days(values) or (_DATE_WORDS & set(words) and values.min() >= 10_000):
+    if _calendar_days(values):
         return "date", "dates written as numbers"
     if _counts_rows(values):
         named = last in _SERIAL_WORDS or last.endswith("id")
@@ -119,6 +123,14 @@ def _calendar_days(values: NDArray[Any]) -> bool:
         return False
     month, day = values // 100 % 100, values % 100
     return bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())
+
+
+def _serial_dates(words: list[str], values: NDArray[Any]) -> bool:
+    """Recognise a spreadsheet's day numbers and Unix times. Only the name sets them apart."""
+    if _DATE_WORDS & set(words) and words[-2:] != ["to", "date"]:
+        return bool(values.min() >= 10_000)
+    named = words in _WHEN or words[-1:] in (["at"], ["on"])
+    return named and any(low < values.min() and values.max() < high for low, high in _SERIALS)
 
 
 def _counts_rows(values: NDArray[Any]) -> bool:

@@ -53,9 +53,9 @@ def planted_outliers() -> pd.DataFrame:
     }
     places["Strays"] = np.array(
         [
-            (-12.6, 4.6), (-13.3, 5.3), (-12.3, 5.7),
-            (13.9, 4.4), (13.1, 5.2), (14.1, 5.5), (13.2, 3.8),
-            (11.9, -6.0), (12.8, -5.4),
+            (-13.2, 5.0), (-13.9, 5.7), (-12.9, 6.1),
+            (13.6, 5.2), (12.8, 6.0), (13.8, 6.3),
+            (12.9, -7.0), (13.8, -6.4), (13.7, -7.5),
         ]
     )  # fmt: skip
     return _table(places)
@@ -75,20 +75,20 @@ def uneven_clusters() -> pd.DataFrame:
     )
 
 
-def three_villages(city_radius: float = 5.0) -> pd.DataFrame:
-    """Return a city of 300 people, as wide as asked, and three close-knit villages of 60.
+def three_villages(city_radius: float = 6.0) -> pd.DataFrame:
+    """Return a city of 240 people, as wide as asked, and three close-knit villages of 60.
 
-    At k = 8 a village holds exactly n/k people, so a villager's fair ball ends at the village's
+    At k = 7 a village holds exactly n/k people, so a villager's fair ball ends at the village's
     edge. The same people live in the city at every radius.
     """
     rng = _generator(2)
     middles = {
-        "North village": (7.6, 1.3),
-        "West village": (6.7, -0.7),
-        "East village": (8.8, -0.5),
+        "North village": (8.2, 0.9),
+        "West village": (7.4, -0.5),
+        "East village": (9.0, -0.4),
     }
-    villages = {name: _patch(rng, 60, middle, (0.5, 0.5)) for name, middle in middles.items()}
-    town = _patch(rng, 300, (0.0, 0.0), (1.1, 0.9), crowding=0.6) * city_radius - (1.5, 0.0)
+    villages = {name: _patch(rng, 60, middle, (0.45, 0.45)) for name, middle in middles.items()}
+    town = _patch(rng, 240, (0.0, 0.0), (1.15, 0.9), crowding=0.52) * city_radius - (2.5, 0.0)
     return _table({"City": town, **villages})
 
 

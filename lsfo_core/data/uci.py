@@ -81,7 +81,7 @@ def _fetch(id: int, progress: Progress) -> pd.DataFrame:
     except TimeoutError:
         cause = f"UCI did not finish answering in {TIMEOUT_SECONDS} seconds; try again later"
     except (OSError, http.client.HTTPException):
-        cause = "UCI could not be reached; check the network, or upload the file instead"
+        cause = "UCI could not be reached or the connection broke; try again, or upload the file"
     except (ValueError, KeyError, TypeError, AttributeError):
         cause = "UCI's answer could not be understood; try again later, or upload the file instead"
     raise InputError(f"UCI set {id} could not be loaded: {cause}.")

@@ -38,6 +38,7 @@ def column(cells, name="v", **options):
         ("-1,5 %", -0.015),
         ("−5", -5),
         ("+5", 5),
+        ("１２．５", 12.5),
         (" 5 ", 5),
         (".5", 0.5),
         ("1,5E-3", 0.0015),
@@ -97,6 +98,9 @@ def test_conversions_are_reported():
         ("day", ["31.01.2024", "1.2.2024", "2.2.2024"], "date"),
         ("day", ["01/31/24", "02/01/24", "3 Feb 2024"], "date"),
         ("day", [20240131, 20240201, 20231115], "date"),
+        ("day", [45322, 45323, 45245], "date"),
+        ("created_at", [1706659200.5, 1706745600, 1700006400], "date"),
+        ("salary", [45322, 45323, 45245], "number"),
         ("v", [5, 5, 5], "constant"),
         ("v", ["", "NA", ""], "empty"),
         (
@@ -132,7 +136,7 @@ def test_roles_can_be_overridden():
 def test_a_bad_cell_is_located_and_its_row_dropped_or_filled(bad):
     table = column(["1", bad, "2", "9"])
     assert table.columns["v"].n_missing == 1
-    assert "“v” has 1 cell without a number: row 2" in said(table)
+    assert "“v” has 1 cell without a number: data row 2" in said(table)
     assert table.cells["v"][1] == bad
 
     dropped = prepare(table, Recipe(scaling="none"))

@@ -72,6 +72,7 @@ SAVED = {
     "json split": lambda: SAMPLE.to_json(orient="split"),
     "json by index": lambda: SAMPLE.to_json(orient="index"),
     "json wrapped": lambda: json.dumps({"ok": True, "data": SAMPLE.to_dict("records")}),
+    "json pasted": lambda: f"```json\n// export\n{SAMPLE.to_json(orient='records')}\n```\n",
     "json in utf-16": lambda: SAMPLE.to_json(orient="records").encode("utf-16"),
     "gzip": lambda: gzip.compress(CSV.encode()),
     "bzip2": lambda: bz2.compress(CSV.encode()),

@@ -38,6 +38,10 @@ def lines(text):
         ("A,2019,2020/B,1990,2001", "column_2 column_3", [[2019, 2020], [1990, 2001]]),
         ("who,v/a,OK/b,1/c,3", "v", [[1], [3]]),
         ("street,v/1 High St,5/2 Low Rd,7", "v", [[5], [7]]),
+        ("who\tv/Flat no 1\t5/Flat no 2\t7", "v", [[5], [7]]),
+        ("the flat,v/Flat 1,500/Flat 2,700", "v", [[500], [700]]),
+        ("28,7 1,5/28,95 2,5", "column_1 column_2", [[28.7, 1.5], [28.95, 2.5]]),
+        ("x\t\ty/1.5\t\t5/12345678.5\t7/1234567.25\t8", "x y", [[1.5, 5], [12345678.5, 7], [1234567.25, 8]]),
         ("tags,v/a;b,5/c;d,7", "v", [[5], [7]]),
         ("note;v/a, b, c;5/d, e, f;7", "v", [[5], [7]]),
         ("[kg],[cm]/1,5/2,6", "[kg] [cm]", [[1, 5], [2, 6]]),
@@ -87,7 +91,7 @@ def test_aligned_text_with_spaces_in_cells_and_a_gap():
 def test_rows_whose_cells_may_have_shifted_are_left_out():
     table = read(lines("x,y/1,5/2,6/1,200,7/4,8"))
     assert prepare(table, Recipe(scaling="none")).X.tolist() == [[1, 5], [2, 6], [4, 8]]
-    assert "Row 3 is left out: it has more cells" in said(table)
+    assert "Data row 3 is left out: it has more cells" in said(table)
     assert read(lines("x y z/1 2 3/4 5/6 7 8/9 1 2")).left_out.keys() == {1}
 
 
@@ -116,7 +120,7 @@ def test_a_total_row_is_left_out_but_stays_in_the_table(text):
     prepared = prepare(table, Recipe(scaling="none", missing="median"))
     assert prepared.X.tolist() == [[1, 10], [2, 20], [4, 40]]
     assert prepared.unused_reasons()[3] == "holds the column totals"
-    assert "Row 4 is left out: it holds the column totals." in table.notices
+    assert "Data row 4 is left out: it holds the column totals." in table.notices
 
 
 def test_a_firm_called_total_is_data():

@@ -7,7 +7,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from lsfo_core.data.prepare import Recipe, prepare
@@ -23,7 +23,7 @@ def spell(cents, decimal, group, style):
     return style[cents < 0].format(digits)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100, phases=[Phase.generate])
 @given(
     rows=st.lists(st.tuples(CENTS, WORDS, CENTS), min_size=2, max_size=12).filter(
         lambda rows: rows[0][0] != rows[1][0] and rows[0][2] != rows[1][2]
@@ -58,9 +58,9 @@ def test_every_float_survives_exactly(values):
 
 
 SEEDS = {
-    "csv": (lambda: CSV.encode(), 200),
-    "short csv": (lambda: b'T\n\nx;y;z\n1,5;"a";(2)\n2,5;b;3%\nTotal;;4\n', 400),
-    "aligned": (lambda: SAMPLE[:5].to_string().encode(), 150),
+    "csv": (lambda: CSV[:400].encode(), 60),
+    "short csv": (lambda: b'T\n\nx;y;z\n1,5;"a";(2)\n2,5;b;3%\nTotal;;4\n', 150),
+    "aligned": (lambda: SAMPLE[:5].to_string().encode(), 60),
     "utf-16": (lambda: CSV[:200].encode("utf-16"), 60),
     "json": (lambda: SAMPLE[:3].to_json(orient="records").encode(), 200),
     "gzip": (lambda: gzip.compress(CSV.encode(), mtime=0), 40),

@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 949, 950)]
+_CODE_PAGES = [f"cp{n}" for n in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 949, 950)]
 _CODE_PAGES += ["gb18030", "cp850", "mac_roman"]
 _CONTROL = bytes([*range(9), *range(14, 26), 27])
 _FOREIGN = re.compile(rb"[\x80-\xff][^\n]{0,120}")
@@ -100,8 +100,12 @@ def _guess(data: bytes) -> tuple[str, list[str]]:
     if not _looks_western(sample):
         # Digits and separators only dilute the evidence.
         words = re.sub(rb"[\s,;\"]+[\d\s,;.\"-]*", b" ", sample)
-        best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES[1:]).best()
-        encoding = best.encoding if best else encoding
+        matches = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES)
+        names = [match.encoding for match in matches]
+        if _SIGN_IN_WORD.search(sample.decode("latin-1")) and "cp1250" in names[:3]:
+            encoding = "cp1250"
+        elif names:
+            encoding = names[0]
     return encoding, [
         f"The file is not UTF-8 and is read as {encoding_name(encoding)}; "
         "if letters look wrong, choose another encoding."

@@ -16,8 +16,10 @@ from lsfo_core.errors import InputError
 from lsfo_core.progress import Progress
 
 # "[kg],[cm]" and "{id};x" are headers, not JSON.
-_OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"]|\]\s*$|-?[\d.]+\s*,))')
-_SPACE = re.compile(r"[\s\ufeff]*")
+_OPENING = re.compile(
+    rb'(?:\s|(?://|```)[^\n]*\n)*+(?:\{\s*["}]|\[\s*(?:[\[{"]|\]\s*$|-?[\d.]+\s*,))'
+)
+_SPACE = re.compile(r"(?:[\s\ufeff]|(?://|```)[^\n]*)*+")  # with comments, and a pasted code fence
 
 
 def looks_like_json(text: bytes) -> bool:

@@ -1,0 +1,89 @@
+"""Any UCI set by its id, through the real ucimlrepo and a loopback server."""
+
+import json
+
+import pytest
+
+from lsfo_core.data import uci
+from lsfo_core.data.prepare import prepare
+from lsfo_core.errors import InputError
+from lsfo_core.progress import Cancelled
+from tests.data.server import mock_uci
+
+API = "/api?id=1"
+VARIABLES = [
+    {"name": "Sex", "role": "Feature", "type": "Categorical"},
+    {"name": "Length", "role": "Feature", "type": "Continuous"},
+    {"name": "Weight", "role": "Feature", "type": "Continuous"},
+    {"name": "Rings", "role": "Target", "type": "Integer"},
+]
+
+
+def answer(site, **changes):
+    about = {"uci_id": 1, "name": "Shells", "creators": ["Nash"], "variables": VARIABLES}
+    about |= {"data_url": f"{site.url}/data.csv", "additional_info": None, "intro_paper": None}
+    return json.dumps({"status": 200, "data": about | changes}).encode()
+
+
+@pytest.fixture
+def site(monkeypatch, tmp_path):
+    with mock_uci() as site:
+        monkeypatch.setattr("ucimlrepo.fetch.API_BASE_URL", f"{site.url}/api")
+        monkeypatch.setenv("LSFO_CACHE_DIR", str(tmp_path))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        site.files[API] = answer(site)
+        site.files["/data.csv"] = b"Sex,Length,Weight,Rings\nM,.4,1,9\nF,.5,?,7\nI,.3,2,8\n"
+        yield site
+
+
+def test_a_set_loads_with_its_roles_and_credit_and_then_needs_no_network(site):
+    table = uci.load_uci(1)
+    assert table.name == "Shells (UCI 1)"
+    assert "Nash" in table.notices[0]
+    assert prepare(table).features == ("Length", "Weight")
+    assert prepare(table).rows.tolist() == [0, 2]
+    site.stop()
+    again = uci.load_uci(1)
+    assert (again.digest, again.name, again.notices) == (table.digest, table.name, table.notices)
+
+
+def test_a_damaged_cache_is_replaced(site, tmp_path):
+    (tmp_path / "uci-1.parquet").write_bytes(b"PAR1 half")
+    assert uci.load_uci(1).n_rows == 3
+    site.stop()
+    assert uci.load_uci(1).n_rows == 3
+
+
+@pytest.mark.parametrize(
+    ("break_it", "cause"),
+    [
+        (lambda site: site.stop(), "could not be reached"),
+        (lambda site: site.files.update({API: b'{"status": 404}'}), "no set with that id"),
+        (lambda site: site.files.update({API: b"<html>"}), "could not be understood"),
+        (lambda site: site.files.update({API: answer(site, data_url=None)}), "not offered as a"),
+        (lambda site: site.files.pop("/data.csv"), "data file could not be downloaded"),
+        (lambda site: site.cut.add("/data.csv"), "connection broke"),
+    ],
+)
+def test_failures_are_put_plainly_and_not_cached(site, tmp_path, break_it, cause):
+    break_it(site)
+    with pytest.raises(InputError, match=f"UCI set 1 could not be loaded: .*{cause}"):
+        uci.load_uci(1)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_server_that_never_answers_can_be_left(site, monkeypatch):
+    def give_up(message, done):
+        raise Cancelled
+
+    site.answer.clear()
+    with pytest.raises(Cancelled):
+        uci.load_uci(1, progress=give_up)
+    monkeypatch.setattr(uci, "TIMEOUT_SECONDS", 0.2)
+    with pytest.raises(InputError, match="did not finish answering"):
+        uci.load_uci(1)
+
+
+def test_an_id_is_a_positive_number():
+    with pytest.raises(InputError, match="from 1 up; got 0"):
+        uci.load_uci(0)
