@@ -95,13 +95,14 @@ class _Bounds:
         edge = float(np.partition(squared, -m)[-m]) if self.most else np.inf
         # The margins make float32 rounding count too many kept rows and too few old outliers.
         self.price = edge * (1 - 1e-4)
-        self.kept = Screen(Layout(assignment, rows), self.price)
+        self.kept = Screen(Layout(assignment, rows, edge), self.price)
         self.scale = len(state.kept) / len(rows)
         self.shift = 0.0
         if len(rows) < len(state.kept):  # remove the sample's error at the present centres
             capped = kept_cost(np.minimum(squared, self.price), state.kinds)
             self.shift = capped - self.scale * self.kept.cost
-        self.old = Screen(Layout(assignment, np.flatnonzero(state.kinds)), edge * (1 + 1e-4))
+        outliers = Layout(assignment, np.flatnonzero(state.kinds), edge)
+        self.old = Screen(outliers, edge * (1 + 1e-4))
 
     def of(self, candidates: Indices) -> Floats:
         """Return a bound for each swap, shape (c, k)."""

@@ -26,13 +26,15 @@ class Layout:
     """Some rows of an assignment, grouped by cluster in tiles of 64.
 
     Coordinates are taken from each row's own centre, in units of a typical distance, so float32
-    loses neither to a far origin nor to a huge or tiny scale.
+    loses neither to a far origin nor to a huge or tiny scale. ``ceiling`` is the most that any row
+    will pay: one wild row beyond it must not set the unit.
     """
 
-    def __init__(self, assignment: Assignment, rows: Indices) -> None:
+    def __init__(self, assignment: Assignment, rows: Indices, ceiling: float = np.inf) -> None:
         self.assignment, self.points = assignment, assignment.points.copy()
         self.order, self.bounds, mean = _group(assignment.nearest, rows, len(self.points))
-        self.unit: float = mean or float(np.ptp(self.points, axis=0).max()) ** 2 or 1.0
+        spread = float(np.ptp(self.points, axis=0).max()) ** 2
+        self.unit: float = min(mean or spread or 1.0, ceiling or np.inf)
         self.tiles = lanes.empty_tiles(self.bounds[-1], assignment.X.shape[1])
         _fill_tiles(assignment.X, self.points, self.order, self.bounds, self.unit**-0.5, self.tiles)
 

@@ -171,7 +171,7 @@ class Descent:
         if m and self.floor < np.inf:
             ceilings.add(self.floor if edge < self.floor else min(edge, self.typical))
         bounds = np.zeros((len(candidates), len(self.assignment.centers)))
-        layout = Layout(self.assignment, rows)
+        layout = Layout(self.assignment, rows, max(ceilings))
         for ceiling in ceilings:
             screen = Screen(layout, ceiling, self.problem.limits, self.prices)
             costs = screen.price(candidates)[0]
