@@ -1,0 +1,1 @@
+"""The parts of the Data page: where a table comes from, how it is read, and how it is prepared."""

@@ -1,0 +1,20 @@
+"""Which data, which columns, scaled how?"""
+
+import streamlit as st
+
+from lsfo_app import navigation
+from lsfo_app.data_page import choices, preview, sources
+
+navigation.enter_page("data")
+st.title("Which data?")
+sources.choose_source()
+
+with st.container(border=True):
+    preview.summary()
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        choices.choose_preparation()
+    with right:
+        with st.container():  # always there, so that the tabs below keep their place
+            preview.notices()
+        preview.tables()
