@@ -11,13 +11,14 @@ from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
-from lsfo_app.cli import app, compare, fit, reproduce
+from lsfo_app.cli import app, compare, fit, reproduce, tradeoff
 from lsfo_app.cli.terminal import printable
 from lsfo_core.errors import InputError
 
 COMMANDS = (
     app,
     fit,
+    tradeoff,
     compare,
     reproduce,
 )

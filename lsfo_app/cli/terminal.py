@@ -68,8 +68,13 @@ def print_notices(notices: Iterable[str]) -> None:
 
 
 def print_json(value: object) -> None:
-    """Print strict JSON. A number that is not finite becomes null, since JSON has none."""
-    print(json.dumps(_plain(value), indent=2, allow_nan=False))
+    """Print ``json_text(value)``."""
+    print(json_text(value), end="")
+
+
+def json_text(value: object) -> str:
+    """Return strict JSON. A number that is not finite becomes null, since JSON has none."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False) + "\n"
 
 
 def _plain(value: object) -> object:

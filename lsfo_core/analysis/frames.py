@@ -72,10 +72,11 @@ def steps_of(result: Result) -> Trace:
 def compute_frames(X: Floats, result: Result, progress: Progress = silent) -> Frames:
     """Replay a result's trace over all rows of X. The last frame is read off the result itself."""
     steps = steps_of(result)
-    rho = result.max_fairness_ratio
-    top = next((top for top in TOP_RATIOS if 1.02 * rho <= top), TOP_RATIOS[-1])
+    rho, ratios = result.max_fairness_ratio, result.fairness_ratios
+    finite = rho if rho < np.inf else ratios.max(where=result.kept & (ratios < np.inf), initial=0)
+    top = next((top for top in TOP_RATIOS if finite <= top), TOP_RATIOS[-1])
     counts, worst = _replay(X, result.fair_radii, steps[:-1], top, progress)
-    bins = np.clip(np.ceil(np.minimum(result.fairness_ratios, 2 * top) * (BINS / top)) - 1, 0, BINS)
+    bins = np.clip(np.ceil(np.minimum(ratios, 2 * top) * (BINS / top)) - 1, 0, BINS)
     cells = result.outlier_kind.astype(np.int64) * (BINS + 1) + bins.astype(np.int64)
     final = np.bincount(cells, minlength=3 * (BINS + 1)).reshape(1, 3, BINS + 1)
 

@@ -133,13 +133,13 @@ def prove_bound(
 
     ``on_bound`` is told of each better bound, so that abandoning the work loses nothing.
     """
-    deadline = time.monotonic() + time_limit
+    started = time.monotonic()
     best = 0.0
 
     def look_at_clock(done: float) -> None:
-        left = deadline - time.monotonic()
-        progress("Proving a bound", min(1.0, max(done, 1 - left / time_limit)))
-        if left < 0:
+        spent = time.monotonic() - started
+        progress("Proving a bound", min(1.0, max(done, spent / time_limit)))
+        if spent > time_limit:
             raise _TimeUp
 
     progress("Proving a bound", 0.0)

@@ -1,0 +1,180 @@
+"""``lsfo tradeoff``: the curve of cost against ρ, or a sweep of one setting."""
+
+import argparse
+import io
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import pandas as pd
+
+from lsfo_app import style, text
+from lsfo_app.cli import common
+from lsfo_app.cli.files import check_outputs, write_file
+from lsfo_app.cli.terminal import print_json, print_notices
+from lsfo_app.tradeoffs import sentences, tables
+from lsfo_core.analysis.sweep import curves_for, default_values, spread_over_seeds, sweep
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.errors import InputError
+from lsfo_core.progress import Progress
+from lsfo_core.settings import Settings
+
+SWEPT = {short: name for name, short in tables.SHORT_NAMES.items()}
+# The options that only one of the two jobs reads, each with its default.
+CURVE_ONLY = {"points": 10, "gammas": None, "curves_for": None}
+SWEEP_ONLY = {"values": None, "seeds": 3} | {
+    name: getattr(Settings, name)
+    for name in ("method", "gamma", "epsilon", "n_init", "max_outliers", "swap_search")
+}
+
+Answer = tuple[pd.DataFrame, str, list[str]]  # the lines, their summary for people, and notices
+
+
+def register(subparsers: argparse._SubParsersAction) -> None:
+    """Add the sub-command."""
+    parser = subparsers.add_parser(
+        "tradeoff",
+        usage="lsfo tradeoff FILE_OR_DATASET [options]",
+        help="measure what fairness costs, or sweep a setting",
+        description="Print the strict solver's cost from no limit on ρ down to the tightest γ "
+        "found. With --sweep, move one setting through several values instead.",
+        epilog="Example: lsfo tradeoff adult -k 10 -m 1% --out curve.csv",
+    )
+    add = parser.add_argument_group("the curve, which depends on k, m and the seed").add_argument
+    add("--points", type=common.whole, metavar="N", help="points on the curve (default: 10)")
+    add("--gammas", type=_each(common.number), metavar="A,B", help="your own γ; inf is no limit")
+    add(
+        "--curves-for", type=_each(common.count_or_share), metavar="0,1%", help="a curve for each m"
+    )
+    add = parser.add_argument_group("a sweep").add_argument
+    add("--sweep", choices=list(SWEPT), help="the setting to move")
+    add("--values", type=_each(common.count_or_share), metavar="A,B", help="default: about six")
+    add("--seeds", type=common.whole, metavar="N", help="runs at each value (default: 3)")
+    add("--method", choices=list(style.SOLVER_TITLES), help="the solver (default: lsfo)")
+    common.add_settings_options(parser, without=("time_limit",))
+    add = parser.add_argument_group("writing").add_argument
+    add("--csv", action="store_true", help="print CSV in place of text")
+    add("--out", type=Path, metavar="FILE", help="also write a .csv or .json file")
+    common.add_data_options(parser)
+    common.add_work_options(parser)
+    parser.set_defaults(run=tradeoff, **CURVE_ONLY, **SWEEP_ONLY)
+
+
+def tradeoff(arguments: argparse.Namespace) -> None:
+    """Refuse what can be refused before the work, then run, write and print."""
+    out = arguments.out and arguments.out.expanduser()
+    _check_options(arguments)
+    check_outputs([out], [common.input_path(arguments)])
+    settings = common.settings_from(arguments)
+    with common.working(arguments) as progress:
+        prepared, _ = common.load(arguments, progress)
+        job = _sweep if arguments.sweep else _curves
+        lines, summary, notices = job(prepared, settings, arguments, progress)
+
+    notices = [*prepared.notices, *notices]
+    facts = {"rows": prepared.table.n_rows, "rows_used": len(prepared.X)}
+    records = lines.to_dict("records")
+    if arguments.sweep:
+        body = {"sweep": arguments.sweep, "runs": records}
+    else:
+        body = {"k": settings.n_clusters, "seed": settings.seed, "points": records}
+    forms = {
+        ".csv": lines.to_csv(index=False, lineterminator="\n"),
+        ".json": json_text(facts | {"columns": prepared.features} | body | {"notices": notices}),
+    }
+    if out:
+        write_file(out, forms[out.suffix.lower()])
+    if not arguments.json:
+        print_notices(notices)
+    shown = forms[".json"] if arguments.json else forms[".csv"] if arguments.csv else summary
+    print(shown.rstrip("\n"))
+
+
+def json_text(value: object) -> str:
+    with redirect_stdout(io.StringIO()) as printed:
+        print_json(value)
+    return printed.getvalue()
+
+
+def _each(read: Callable[[str], float]) -> Callable[[str], list[float]]:
+    return lambda typed: [read(word.strip()) for word in typed.split(",")]
+
+
+def _check_options(arguments: argparse.Namespace) -> None:
+    for name, default in (CURVE_ONLY if arguments.sweep else SWEEP_ONLY).items():
+        if getattr(arguments, name) != default:
+            where = "a sweep" if arguments.sweep else "the curve; it needs --sweep"
+            raise InputError(f"--{name.replace('_', '-')} has no effect on {where}.")
+    if arguments.csv and arguments.json:
+        raise InputError("Only one of --csv and --json can be printed; write the other with --out.")
+    if arguments.out and arguments.out.suffix.lower() not in (".csv", ".json"):
+        raise InputError(f"{arguments.out} must end in .csv or .json, which decides its format.")
+
+
+def _curves(
+    prepared: Prepared, settings: Settings, arguments: argparse.Namespace, progress: Progress
+) -> Answer:
+    curves = curves_for(
+        prepared.X,
+        settings,
+        arguments.curves_for or [settings.n_outliers],
+        prepared.radii,
+        n_points=arguments.points,
+        gammas=arguments.gammas,
+        progress=progress,
+    )
+    lines = tables.curve_lines(prepared, curves)
+    shown = pd.DataFrame(
+        {
+            "m": lines["m"],
+            "γ": [text.number(gamma, 6) for gamma in lines["gamma"]],
+            "Met": ["yes" if met else "no" for met in lines["feasible"]],
+            style.COST: lines["cost"].map(text.number),
+            style.WORST_RATIO: sentences.ratios_apart(lines["max_fairness_ratio"].tolist()),
+            "Rows dropped": lines["outliers"],
+        }
+    )
+    prices = []
+    for m, points in curves.items():
+        met = [points[position].result for position in sentences.met(points)]
+        prices.append(f"m = {m:,}: {sentences.price(met[0], met[-1]) if met else 'no γ was met.'}")
+    results = [point.result for points in curves.values() for point in points]
+    notices = dict.fromkeys(notice for result in results for notice in result.notices)
+    return lines, "\n".join([shown.to_string(index=False, col_space=7), "", *prices]), [*notices]
+
+
+def _sweep(
+    prepared: Prepared, settings: Settings, arguments: argparse.Namespace, progress: Progress
+) -> Answer:
+    parameter, own = SWEPT[arguments.sweep], prepared.radii
+    if not arguments.values:
+        settings.check(len(prepared.X))
+    runs = sweep(
+        prepared.X,
+        settings,
+        parameter,
+        arguments.values or default_values(parameter, settings, len(prepared.X)),
+        n_seeds=arguments.seeds,
+        radii_for=None if own is None else lambda _: own,
+        progress=progress,
+    )
+    spread = spread_over_seeds(runs, parameter)
+
+    def ranges(measure: str, digits: int) -> list[str]:
+        parts = spread[[f"{measure}_{part}" for part in ("median", "min", "max")]]
+        spelt = parts.map(text.number, digits=digits).to_numpy()
+        return [mid if low == high else f"{mid} ({low} to {high})" for mid, low, high in spelt]
+
+    shown = pd.DataFrame(
+        {
+            style.SETTING_LABELS[parameter]: [text.number(x, 6) for x in spread[parameter]],
+            style.COST: ranges("cost", 4),
+            style.WORST_RATIO: ranges("max_fairness_ratio", 3),
+            "Rows dropped": ranges("outliers", 3),
+            "Seconds": [text.number(x, 2) for x in spread["seconds_median"]],
+        }
+    )
+    if settings.method == "strict":
+        shown["γ not met"] = spread["missed"]
+    over = f"Medians over {text.count(arguments.seeds, 'seed')}, with the range where they differ."
+    return tables.sweep_lines(runs), f"{shown.to_string(index=False)}\n\n{over}", []
