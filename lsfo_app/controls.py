@@ -24,8 +24,8 @@ HELP = {
     "gamma": "How far from a centre a row may be, in fair radii. Smaller is fairer and costs "
     "more. Strict holds every kept row to γ. LSFO uses it to size its zones, which matter most "
     "between 1.05 and 1.5.",
-    "epsilon": "The search stops when no move lowers the cost by more than the fraction ε/k. "
-    "Larger stops sooner.",
+    "epsilon": "LSFO stops when no move lowers the cost by more than the fraction ε/k. "
+    "Larger stops sooner. Strict does not use it.",
     "seed": "Decides the random choices. The same seed always gives the same result.",
 }
 SEARCH_TITLES = dict(zip(SWAP_SEARCHES, ("By size of data", "Every swap", "A sample"), strict=True))
@@ -144,6 +144,7 @@ def _sliders() -> Settings:
             format_func=_notch_label,
             key=_key(name),
             help=HELP[name],
+            disabled=name == "epsilon" and method == "strict",
         )
 
     most_outliers = min(n_rows - 1, max(20, n_rows // 5))
@@ -182,9 +183,15 @@ def _exact_values() -> None:
         left, right = st.columns(2)
         most = min(n_rows, MAX_CLUSTERS)
         k = left.number_input(style.CLUSTERS, 1, most, now.n_clusters, help=HELP["n_clusters"])
-        m = right.number_input(style.OUTLIERS, 0, None, int(now.n_outliers), help=HELP["n_outliers"])
-        gamma = left.number_input("Slack, γ", value=float(now.gamma), format="%g", help=HELP["gamma"])
-        epsilon = right.number_input("Gain, ε", value=now.epsilon, format="%g", help=HELP["epsilon"])
+        m = right.number_input(
+            style.OUTLIERS, 0, None, int(now.n_outliers), help=HELP["n_outliers"]
+        )
+        gamma = left.number_input(
+            "Slack, γ", value=float(now.gamma), format="%g", help=HELP["gamma"]
+        )
+        epsilon = right.number_input(
+            "Gain, ε", value=now.epsilon, format="%g", help=HELP["epsilon"]
+        )
         limit = st.number_input(
             "Most rows that LSFO may drop",
             min_value=0,

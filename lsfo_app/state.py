@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
 import streamlit as st
 
 from lsfo_app.cache import remember
 from lsfo_app.progress import progress_bar
 from lsfo_app.style import SOLVER_TITLES
+from lsfo_core.arrays import Floats
 from lsfo_core.data.catalogue import DATASETS, load_dataset
 from lsfo_core.data.prepare import Prepared, Recipe, prepare
 from lsfo_core.data.table import Table
@@ -106,7 +108,11 @@ def use_prepared(prepared: Prepared, source: Source, preset: Settings | None = N
             max_outliers=None,
             init=None,
         )
-    return choose(Choice(prepared, source, _fit_to(preset or Settings(), len(prepared.X))))
+    settings = preset or Settings()
+    k = _possible_k(prepared.X, settings.n_clusters)
+    return choose(
+        Choice(prepared, source, _fit_to(replace(settings, n_clusters=k), len(prepared.X)))
+    )
 
 
 def use_dataset(name: str, recipe: Recipe | None = None) -> Choice:
@@ -171,9 +177,19 @@ def changed_since_drawn() -> bool:
     return session().edition != session().drawn_edition
 
 
+def _possible_k(X: Floats, k: int) -> int:
+    """Lower k where new data is too small for it, so that it opens on a result, not a refusal."""
+    if len(X) <= k:
+        k = max(1, len(X) // 2)
+    for rows in (X[: 10 * k], X):  # the first few nearly always settle it
+        n_distinct = int((~pd.DataFrame(rows).duplicated()).sum())
+        if n_distinct >= k:
+            return k
+    return n_distinct
+
+
 def _fit_to(settings: Settings, n_rows: int) -> Settings:
     """Bring settings into the form, and the range, that the sidebar can show."""
-    k = settings.n_clusters if settings.n_clusters <= n_rows else max(1, n_rows // 2)
-    m = min(replace(settings, n_clusters=k).outlier_count(n_rows), n_rows - k)
+    m = min(settings.outlier_count(n_rows), n_rows - settings.n_clusters)
     method = settings.method if settings.method in SOLVER_TITLES else Settings.method
-    return replace(settings, method=method, n_clusters=k, n_outliers=m)
+    return replace(settings, method=method, n_outliers=m)

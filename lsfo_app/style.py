@@ -46,7 +46,8 @@ class Palette:
     ink: str
     muted: str  # secondary text
     grid: str
-    accent: str  # controls, kept rows, cost
+    accent: str  # controls and cost
+    kept: str  # kept rows, where outliers stand beside them
     ratio: str  # ρ, wherever it is drawn
     fairness_outlier: str
     cost_outlier: str
@@ -63,7 +64,7 @@ class Palette:
 
     def kind(self, kind: OutlierKind) -> str:
         """Return the colour of kept rows or of one kind of outlier."""
-        return (self.accent, self.fairness_outlier, self.cost_outlier)[kind]
+        return (self.kept, self.fairness_outlier, self.cost_outlier)[kind]
 
 
 LIGHT = Palette(
@@ -73,6 +74,7 @@ LIGHT = Palette(
     muted="#5d6778",
     grid="#e4e8ee",
     accent="#2f6fd0",
+    kept="#7faaea",
     ratio="#b85c00",
     fairness_outlier="#c2186b",
     cost_outlier="#39424f",
@@ -80,8 +82,8 @@ LIGHT = Palette(
     refused="#c62f24",
     unassigned="#9aa4b2",
     clusters=(
-        *("#2f7ed8", "#f0a01e", "#12a081", "#d4502a", "#6a3fb5"),
-        *("#62c3e8", "#b5c95a", "#7d4a2b", "#e3a0c8", "#1f5c63"),
+        *("#2b74de", "#ef9e1c", "#0ea378", "#d55127", "#642e9b"),
+        *("#5accfd", "#b5cb67", "#7a472b", "#e3a3c0", "#1d5a61"),
     ),
     sequential=("#f2c94c", "#6fbf73", "#219a94", "#31648f", "#46236e"),
     diverging=("#2563b0", "#79b0dc", "#c9c4b8", "#ec9a3c", "#a83208"),
@@ -93,6 +95,7 @@ DARK = Palette(
     muted="#9ba6b7",
     grid="#262d3a",
     accent="#6ba3f5",
+    kept="#3b6cb4",
     ratio="#f5a94b",
     fairness_outlier="#ff6fb1",
     cost_outlier="#d5dbe5",
@@ -100,8 +103,8 @@ DARK = Palette(
     refused="#ff7466",
     unassigned="#697485",
     clusters=(
-        *("#4a94ee", "#f5ab2e", "#1fb592", "#e5603a", "#8a5fe0"),
-        *("#86d8f5", "#cfe07a", "#9a6a48", "#ecb5d6", "#2f7f88"),
+        *("#799aef", "#f5ab2f", "#46bf89", "#e66338", "#7d5ade"),
+        *("#a2e1ff", "#cedf7a", "#93654b", "#cd99ba", "#327778"),
     ),
     sequential=("#6a4c9c", "#3f7cb0", "#25a8a0", "#7bcd7c", "#fbe35a"),
     diverging=("#3d82dc", "#6f9fc4", "#8f8d88", "#ec9a3c", "#ff5a2e"),

@@ -22,7 +22,8 @@ function icon({ look, density }, draw, width = 16) {
 }
 
 const entry = (mark, text) => element("span", "entry", mark, element("span", "printed", text));
-const rowIcon = (player, kind, color) => icon(player, (pen) => ROW_MARKS[kind](pen, 8, 8, 4.5, color));
+const rowIcon = (player, kind, color) =>
+  icon(player, (pen) => ROW_MARKS[kind](pen, 8, 8, 4.5, color));
 
 function ballIcon(player, color, dash) {
   return icon(player, (pen) => {
@@ -55,7 +56,12 @@ export function showLegend(player) {
   const center = icon(player, (pen) => centerMark(pen, look, 8, 8, 5.5, look.background));
   entries.push(entry(center, "Centre"));
   if (run.lists.anchors.values.length) {
-    entries.push(entry(icon(player, (pen) => anchorMark(pen, look, 8, 8, 4.5)), "Anchor"));
+    entries.push(
+      entry(
+        icon(player, (pen) => anchorMark(pen, look, 8, 8, 4.5)),
+        "Anchor",
+      ),
+    );
     entries.push(entry(ballIcon(player, look.zone, [2, 3]), "Zone"));
   }
   for (const kind of [FAIRNESS, COST]) {
@@ -68,19 +74,22 @@ export function showLegend(player) {
   parts.tally.replaceChildren(...swatches.map((swatch) => entry(swatch, "")));
 }
 
-export function showNotes({ rows, scene, run, scatter, parts }) {
+export function showNotes({ rows, scene, run, scatter, parts, picked }) {
   const notes = [];
   if (rows.count < scene.n) {
     notes.push(
-      `${number(rows.count)} of ${number(scene.n)} rows are drawn, with every outlier and centre; ` +
-        "the numbers cover all rows.",
+      `${number(rows.count)} of ${number(scene.n)} rows drawn, with every outlier and centre; ` +
+        "numbers cover all.",
     );
   }
   if (scatter.pinned) notes.push(`${countText(scatter.pinned, "row")} pinned to the edge.`);
-  if (rows.d > 2 && run.lists.anchors.values.length) {
-    notes.push("A row inside a disc may lie outside its zone: point at the rim to see the members.");
+  if (rows.d > 2 && (run.lists.anchors.values.length || picked !== null)) {
+    notes.push(
+      "A row inside a disc may lie outside its ball: point at the rim to see the members.",
+    );
   }
-  parts.notes.textContent = parts.notes.title = notes.join(" ");
+  const text = notes.join(" ");
+  if (text !== parts.notes.title) parts.notes.textContent = parts.notes.title = text;
 }
 
 export function showStep({ run, replay, parts, options }) {

@@ -2,6 +2,7 @@
 import { shorten } from "./format.js";
 import { saveImage } from "./image.js";
 import { ballsOf } from "./pointer.js";
+import { pick, pointAt, useLasso } from "./selection.js";
 import { describeBall, showTooltip } from "./tooltip.js";
 
 const ZOOM_STEP = 1.5;
@@ -15,12 +16,12 @@ const ACTIONS = {
   zoomIn: (player) => player.zoom(ZOOM_STEP),
   zoomOut: (player) => player.zoom(1 / ZOOM_STEP),
   fit: (player) => player.fitView(),
-  lasso: (player) => player.useLasso(!player.lassoTool),
+  lasso: (player) => useLasso(player, !player.lassoTool),
   save: saveImage,
   clear: (player) => {
-    player.pointAt(null);
+    pointAt(player, null);
     showTooltip(player, null);
-    player.pick(null);
+    pick(player, null);
   },
   zone: lightNextZone,
 };
@@ -42,7 +43,7 @@ const KEYS = {
 function lightNextZone(player) {
   const zones = ballsOf(player).filter((ball) => "zone" in ball);
   const target = zones[(player.pointed?.zone ?? -1) + 1] ?? null;
-  player.pointAt(target);
+  pointAt(player, target);
   if (!target) return showTooltip(player, null);
   const { left, top } = player.parts.scatter.getBoundingClientRect();
   const { px, py } = player.scatter;
@@ -56,7 +57,8 @@ function press(player, event) {
   const target = event.composedPath()[0];
   const ownsSpace = target.matches?.("button, [type=checkbox]");
   if (target.matches?.("select") || (event.key === " " && ownsSpace)) return;
-  if (player.options.compact && ["play", "previous", "next", "first", "last"].includes(action)) return;
+  if (player.options.compact && ["play", "previous", "next", "first", "last"].includes(action))
+    return;
   event.preventDefault();
   ACTIONS[action](player);
 }
@@ -105,15 +107,22 @@ function optionGroup(label, options) {
 }
 
 export function fillMenus({ parts, allAxes, scene }) {
-  const named = (kind) => allAxes.flatMap((axis, i) => (axis.kind === kind ? [[axis.name, i]] : []));
+  const named = (kind) =>
+    allAxes.flatMap((axis, i) => (axis.kind === kind ? [[axis.name, i]] : []));
   for (const menu of [parts.across, parts.up]) {
-    const groups = [["Principal components", named("component")], ["Features", named("feature")]];
+    const groups = [
+      ["Principal components", named("component")],
+      ["Features", named("feature")],
+    ];
     menu.replaceChildren(...groups.map(([label, options]) => optionGroup(label, options)));
     menu.parentElement.hidden = scene.features.length === 1;
   }
   parts.color.replaceChildren(
     new Option("Cluster", "cluster"),
     new Option("Fairness ratio", "ratio"),
-    optionGroup("Columns", scene.columns.map((name, i) => [name, i])),
+    optionGroup(
+      "Columns",
+      scene.columns.map((name, i) => [name, i]),
+    ),
   );
 }

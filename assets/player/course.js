@@ -21,7 +21,8 @@ export class Course {
     const left = Math.max(36 * look.zoom, ...labels.map((text) => pen.measureText(text).width + 8));
     const right = width - 12 * look.zoom;
     const toX = (index) => mix(left, right, index / Math.max(1, replay.last));
-    this.stepAt = (x) => clamp(Math.round(((x - left) / (right - left)) * replay.last), 0, replay.last);
+    this.stepAt = (x) =>
+      clamp(Math.round(((x - left) / (right - left)) * replay.last), 0, replay.last);
     const cursor = toX(Math.max(0, replay.index - 1 + share));
     series.forEach((line, i) => {
       const band = { top: (i * height) / 2, bottom: ((i + 1) * height) / 2, left, right };

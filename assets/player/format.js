@@ -23,7 +23,11 @@ export const countText = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}
 /** The label of a tick, with as many digits as set it apart from its neighbours. */
 export function tickText(x, step) {
   if (Math.abs(x) < step / 1e6) return "0";
-  for (const [unit, suffix] of [[1e9, "bn"], [1e6, "M"], [1e3, "k"]]) {
+  for (const [unit, suffix] of [
+    [1e9, "bn"],
+    [1e6, "M"],
+    [1e3, "k"],
+  ]) {
     const suits = step >= unit / 2 && Math.abs(x) >= unit && Math.abs(x) < 1e12;
     if (suits) return number(x / unit) + suffix;
   }

@@ -26,7 +26,8 @@ export class Histogram {
     const barWidth = (right - left) / (run.bins + 3);
     const barLeft = (bin) => left + (bin < run.bins ? bin : bin + 2) * barWidth;
     const overflowX = barLeft(run.bins) + barWidth / 2;
-    const toX = (x) => (x > run.topRatio ? overflowX : left + (x / run.topRatio) * run.bins * barWidth);
+    const toX = (x) =>
+      x > run.topRatio ? overflowX : left + (x / run.topRatio) * run.bins * barWidth;
     this.binAt = (x) => {
       const bin = Math.floor((x - left) / barWidth);
       return bin < 0 ? null : Math.min(bin, run.bins);
@@ -102,5 +103,12 @@ function drawLimits(pen, look, lines, rhoText, { top, bottom, width }) {
   setType(pen, look);
   const oneFaces = lines.rho < lines.one || lines.one < 70 * look.zoom;
   const text = oneFaces && lines.rho >= lines.one ? "" : "fair radius";
-  write(pen, text, lines.one + (oneFaces ? 5 : -5), labelY, look.muted, oneFaces ? "left" : "right");
+  write(
+    pen,
+    text,
+    lines.one + (oneFaces ? 5 : -5),
+    labelY,
+    look.muted,
+    oneFaces ? "left" : "right",
+  );
 }

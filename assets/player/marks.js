@@ -76,7 +76,7 @@ export function cross(pen, x, y, size, color) {
 
 /** By outlier kind: kept, fairness outlier, cost outlier. */
 export const ROW_MARKS = [dot, triangle, cross];
-export const kindColors = (look) => [look.accent, look.fairness_outlier, look.cost_outlier];
+export const kindColors = (look) => [look.kept, look.fairness_outlier, look.cost_outlier];
 
 export function diamondPath(pen, x, y, size) {
   linePath(pen, [x, y - size], [x + size, y], [x, y + size], [x - size, y]);

@@ -56,7 +56,8 @@ function drawZones(stage) {
     pen.globalAlpha = loud ? 1 : clamp(8 / count, 0.25, 0.7);
     outline(pen, color, (loud ? 2 : 1.1) * look.zoom, count > 60 ? [] : dashFor(stage, radius));
     pen.globalAlpha = 1;
-    if (!centers.has(row)) anchorMark(pen, look, ...at(row), 0.4 * size, refused ? color : look.ink);
+    if (!centers.has(row))
+      anchorMark(pen, look, ...at(row), 0.4 * size, refused ? color : look.ink);
   });
 }
 

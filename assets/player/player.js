@@ -6,10 +6,11 @@ import { Course } from "./course.js";
 import { clamp } from "./format.js";
 import { Histogram } from "./histogram.js";
 import { fitHeight, lookOf } from "./look.js";
-import { listenToCharts, listenToScatter, rowsInside } from "./pointer.js";
+import { listenToCharts, listenToScatter } from "./pointer.js";
 import { KEPT, Replay } from "./replay.js";
 import { Rows, axesOf } from "./rows.js";
 import { Scatter } from "./scatter.js";
+import { dropLasso, fillLasso } from "./selection.js";
 import { showPicked, showTooltip } from "./tooltip.js";
 import { boxAround, boxAroundBulk } from "./view.js";
 
@@ -67,11 +68,10 @@ export class Player {
     this.replay.seek(this.replay.last);
     this.finalKinds = this.replay.kinds.slice();
     if (index !== this.replay.last) this.replay.seek(index);
-    const focused = newScene || options.focus !== former.options.focus;
-    const position = focused && options.focus !== null ? options.focus : chosen;
-    const released = focused && options.focus === null && chosen === former.options?.focus;
-    const row = released ? -1 : this.rows.positions.indexOf(position);
-    this.picked = row < 0 ? null : row;
+    // A click outranks the page's own choice of row, until the page makes a new one.
+    const clicked = !newScene && chosen !== former.options.focus;
+    const newFocus = options.focus !== null && options.focus !== former.options?.focus;
+    this.picked = this.rows.find(clicked && !newFocus ? chosen : options.focus);
 
     this.look = lookOf(this);
     showCode(this);
@@ -96,7 +96,7 @@ export class Player {
 
   share(change) {
     for (const player of [this, ...this.twins()]) {
-      if (change.axes && player.lasso) player.dropLasso();
+      if (change.axes && player.lasso) dropLasso(player);
       player.setup = { ...player.setup, ...change };
       if (change.axes || change.colorBy) player.applySetup();
       else player.layOut();
@@ -114,6 +114,7 @@ export class Player {
       ? boxAroundBulk(this.xs.subarray(0, common), this.ys.subarray(0, common))
       : boxAround(this.xs, this.ys, (row) => (this.finalKinds[row] ?? KEPT) === KEPT);
     this.coloring = coloringFor(setup.colorBy, rows, this.replay, this.look);
+    if (this.lasso?.bounds) fillLasso(this);
     this.density = devicePixelRatio;
     showLegend(this);
     showStep(this);
@@ -148,14 +149,13 @@ export class Player {
     this.density = density;
     this.measured = this.measure();
     this.scatter.arrange(this);
-    if (this.lasso?.members?.of !== this.rows && this.lasso?.closed) this.fillLasso();
-    showNotes(this);
     this.repaint();
   }
 
   repaint(keepOld = false) {
     this.scatter.paintRows(this, keepOld);
     showPicked(this);
+    showNotes(this);
     this.redraw();
     this.root.dataset.step = this.replay.index;
   }
@@ -163,7 +163,8 @@ export class Player {
   redraw() {
     cancelAnimationFrame(this.frame);
     const moveMs = Math.min(MOVE_MS, (0.7 * STEP_MS) / this.parts.speed.value);
-    const time = this.movedAt === null ? 1 : clamp((performance.now() - this.movedAt) / moveMs, 0, 1);
+    const time =
+      this.movedAt === null ? 1 : clamp((performance.now() - this.movedAt) / moveMs, 0, 1);
     const share = time * time * (3 - 2 * time);
     this.scatter.draw(this, share);
     if (this.parts.histogram.clientHeight) this.histogram.draw(this, share);
@@ -233,68 +234,5 @@ export class Player {
   /** Go back to the first view, or from there out to every row. */
   fitView() {
     this.moveView(this.setup.box ? null : boxAround(this.xs, this.ys));
-  }
-
-  pointAt(target) {
-    const former = this.pointed;
-    const sameBall = former?.anchor === target?.anchor && former?.zone === target?.zone;
-    if (sameBall && former?.row === target?.row) return;
-    const isBall = target && "anchor" in target;
-    const members = sameBall ? former?.members : isBall && this.rows.ball(target.anchor, target.radius);
-    this.pointed = target && { ...target, members: members || undefined };
-    if (sameBall) this.redraw();
-    else this.repaint();
-  }
-
-  pick(row) {
-    const picked = row !== null && row < this.rows.count ? row : null;
-    if (picked === this.picked && (picked !== null || !this.lasso)) return;
-    this.picked = picked;
-    if (picked === null) this.lasso = null;
-    this.repaint();
-    this.sendSelection();
-  }
-
-  useLasso(on) {
-    this.lassoTool = on;
-    this.parts.lasso.setAttribute("aria-pressed", on);
-  }
-
-  traceLasso(polygon) {
-    const wasLit = this.lit;
-    this.lasso = { polygon };
-    if (wasLit) this.repaint();
-    else this.redraw();
-  }
-
-  closeLasso() {
-    const { view } = this.scatter;
-    const { left, right, top, bottom } = view.inner;
-    const bounds = [view.fromX(left), view.fromX(right), view.fromY(bottom), view.fromY(top)];
-    const axes = this.axes.map(({ kind, index }) => [kind, index]);
-    Object.assign(this.lasso, { bounds, axes, closed: true });
-    this.fillLasso();
-    this.useLasso(false);
-    this.repaint();
-    this.sendSelection();
-  }
-
-  fillLasso() {
-    this.lasso.members = Object.assign(rowsInside(this, this.lasso), { of: this.rows });
-  }
-
-  dropLasso() {
-    this.lasso = null;
-    this.sendSelection();
-  }
-
-  /** Python gets the outline, not the rows, so that it can find the undrawn ones too. */
-  sendSelection() {
-    const { polygon, bounds, axes, closed } = this.lasso ?? {};
-    this.report({
-      scene: this.scene.id,
-      row: this.picked === null ? null : this.rows.positions[this.picked],
-      lasso: closed ? { polygon, bounds, axes } : null,
-    });
   }
 }

@@ -1,6 +1,7 @@
 // Pointing, clicking, dragging, lassoing and zooming.
 import { clamp } from "./format.js";
 import { centerSize } from "./overlay.js";
+import { closeLasso, pick, pointAt, traceLasso } from "./selection.js";
 import { describeBall, describeBin, describeRow, showTooltip } from "./tooltip.js";
 
 const ROW_REACH = 12; // pixels
@@ -33,7 +34,8 @@ export function ballsOf({ replay: { step }, picked, rows }) {
 function rowAt(player, spot) {
   const { centers, anchors } = player.replay.step;
   const size = centerSize(player);
-  const marked = nearestRow(player, centers, spot, size) ?? nearestRow(player, anchors, spot, 0.6 * size);
+  const marked =
+    nearestRow(player, centers, spot, size) ?? nearestRow(player, anchors, spot, 0.6 * size);
   return { marked, row: marked ?? nearestRow(player, player.rows.radii.keys(), spot, ROW_REACH) };
 }
 
@@ -56,7 +58,7 @@ function targetAt(player, spot) {
 
 function hover(player, event) {
   const target = targetAt(player, spotOf(event));
-  player.pointAt(target);
+  pointAt(player, target);
   const content = target && [
     ...("row" in target ? describeRow(player, target.row) : []),
     ...("anchor" in target ? describeBall(player, target) : []),
@@ -80,20 +82,23 @@ export function listenToScatter(player) {
     drag.moved ||= Math.hypot(dx, dy) > LEAST_DRAG;
     if (!drag.moved) return;
     showTooltip(player, null);
-    player.pointAt(null);
+    pointAt(player, null);
     if (!drag.path) return player.moveView(drag.view.dragged(dx, dy));
     if (!drag.path.length) drag.path.push(drag.start);
     drag.path.push([x, y]);
-    player.traceLasso(drag.path.map(([px, py]) => [drag.view.fromX(px), drag.view.fromY(py)]));
+    traceLasso(
+      player,
+      drag.path.map(([px, py]) => [drag.view.fromX(px), drag.view.fromY(py)]),
+    );
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (drag?.moved && drag.path) player.closeLasso();
-    else if (drag && !drag.moved) player.pick(rowAt(player, spotOf(event)).row);
+    if (drag?.moved && drag.path) closeLasso(player);
+    else if (drag && !drag.moved) pick(player, rowAt(player, spotOf(event)).row);
     drag = null;
   });
   canvas.addEventListener("pointercancel", () => (drag = null));
   canvas.addEventListener("pointerleave", () => {
-    player.pointAt(null);
+    pointAt(player, null);
     showTooltip(player, null);
   });
   canvas.addEventListener("dblclick", () => player.moveView(null));
@@ -118,19 +123,4 @@ export function listenToCharts(player) {
       if (event.buttons === 1) player.jumpTo(player.course.stepAt(spotOf(event)[0]));
     });
   }
-}
-
-/** Flag the rows inside a lasso, by the even-odd rule; a pinned row counts where it was drawn. */
-export function rowsInside({ xs, ys, rows }, { polygon, bounds: [left, right, bottom, top] }) {
-  const across = xs.map((x) => clamp(x, left, right));
-  const up = ys.map((y) => clamp(y, bottom, top));
-  const inside = new Uint8Array(rows.count);
-  polygon.forEach(([x0, y0], i) => {
-    const [x1, y1] = polygon[(i + 1) % polygon.length];
-    const slope = (x1 - x0) / (y1 - y0);
-    for (let row = 0; row < inside.length; row++) {
-      if (y0 > up[row] !== y1 > up[row] && across[row] < x0 + (up[row] - y0) * slope) inside[row] ^= 1;
-    }
-  });
-  return inside;
 }

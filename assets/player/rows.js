@@ -21,6 +21,12 @@ export class Rows {
     this.radii = run.radii;
   }
 
+  /** The drawn row at a position in the matrix, or null. */
+  find(position) {
+    const row = this.positions.indexOf(position);
+    return row < 0 ? null : row;
+  }
+
   squared(a, b) {
     const { X, d } = this;
     let sum = 0;

@@ -66,15 +66,22 @@ export class Scatter {
     const { view } = this;
     const { left, top, width, height } = view.frame;
     pen.fillStyle = `${look.ink}0d`;
-    for (const { value } of this.ticks[0]) pen.fillRect(Math.round(view.toX(value)), top, 1, height);
-    for (const { value } of this.ticks[1]) pen.fillRect(left, Math.round(view.toY(value)), width, 1);
+    for (const { value } of this.ticks[0])
+      pen.fillRect(Math.round(view.toX(value)), top, 1, height);
+    for (const { value } of this.ticks[1])
+      pen.fillRect(left, Math.round(view.toY(value)), width, 1);
   }
 
   drawAxes(pen, { look, axes }) {
     const { view } = this;
     const { left, top, width, height } = view.frame;
     const [right, bottom] = [left + width - 0.5, top + height - 0.5];
-    const corners = [[left + 0.5, top], [right, top], [right, bottom], [left + 0.5, bottom]];
+    const corners = [
+      [left + 0.5, top],
+      [right, top],
+      [right, bottom],
+      [left + 0.5, bottom],
+    ];
     linePath(pen, ...corners.map(([x, y]) => [x, Math.floor(y) + 0.5]));
     pen.closePath();
     outline(pen, look.grid);

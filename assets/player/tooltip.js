@@ -92,10 +92,13 @@ export function showPicked(player) {
   const { parts, picked, rows } = player;
   parts.picked.hidden = picked === null;
   if (picked === null) return;
-  parts.picked.style.left = `${player.scatter.view.frame.left + 8}px`;
+  // The card takes the top corner that is farther from its row.
+  const { view, px } = player.scatter;
+  const onLeft = px[picked] > view.originX;
+  parts.picked.style.left = onLeft ? `${view.frame.left + 8}px` : "auto";
+  parts.picked.style.right = onLeft ? "auto" : "9px";
   parts.picked.replaceChildren(
     heading(`Row ${number(rows.numbers[picked])}: ${roleOf(player, picked)}`),
     service(player, picked),
-    rows.d > 2 ? remark("The disc is only its ball's shadow: point at the rim for the members.") : "",
   );
 }

@@ -7,6 +7,7 @@ import numpy as np
 
 from lsfo_app.text import count, number, percent, ratio
 from lsfo_core.analysis.frames import Frames
+from lsfo_core.result import OutlierKind
 from lsfo_core.run import Run
 from lsfo_core.search.trace import Step, StepKind
 
@@ -167,6 +168,8 @@ def _swap(now: _Moment) -> Caption:
             "Swap and discard",
             f"{move}, and {_leave(len(step.changed))} for lying farthest: {now.cost_change()}.",
         )
+    if back := int(np.count_nonzero(step.changed_to == OutlierKind.KEPT)):
+        move += f", which takes {count(back, 'outlier')} back in"
     return Caption("Swap", f"{move}: {now.cost_change()}{now.unserved()}.")
 
 
@@ -200,21 +203,20 @@ def _jump(now: _Moment) -> Caption:
 def _done(now: _Moment) -> Caption:
     result = now.run.result
     within = percent(now.frames.share_within_radius(now.index))
-    outcome = (
-        f"{now.standing()}, {count(result.n_outliers, 'row')} dropped, and {within} of the rest "
-        "within their fair radius"
-    )
+    served = f"{count(result.n_outliers, 'row')} dropped, and {within} of the rest"
+    if not result.n_outliers:
+        served = f"and {within} of all rows"
     if result.feasible is False:
         opening = f"No solution was found for γ = {number(now.gamma)}; this is the fairest seen"
     elif result.limit_reached:
         opening = "The limit on outliers is reached"
     elif result.locally_optimal:
-        opening = "No swap or discard gains enough any more"
+        opening = "No swap or discard gains enough"
     elif result.trace:
         opening = "The search finds nothing better"
     else:
         opening = f"With {count(len(result.centers), 'centre')}"
-    return Caption("Result", f"{opening}: {outcome}.")
+    return Caption("Result", f"{opening}: {now.standing()}, {served} within their fair radius.")
 
 
 _TELLERS = {
