@@ -76,6 +76,15 @@ def test_edge_shapes(Model, shape, k, m):
     assert kept.all() == (m == 0)
 
 
+def test_a_wild_value_does_no_more_harm_than_a_far_one(Model):
+    costs = []
+    for value in (1e4, 1e37):  # the second is a common stand-in for "missing"
+        X = clumps(200)
+        X[7, 1] = value
+        costs.append(Model(5, n_outliers=3).fit(X).inertia_)
+    assert costs[1] == pytest.approx(costs[0], rel=0.02)
+
+
 def test_as_many_centres_as_rows(Model):
     assert Model(7, n_outliers=0).fit(clumps(7)).inertia_ == 0
 

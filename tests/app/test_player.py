@@ -1,0 +1,123 @@
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lsfo_app import text
+from lsfo_app.player import scene
+from lsfo_app.player.component import read_selection
+from lsfo_app.player.narration import narrate
+from lsfo_app.player.options import Options
+from lsfo_app.player.packing import narrowed
+from lsfo_app.player.payload import build_payload
+from lsfo_core.analysis.frames import compute_frames
+from lsfo_core.search.trace import Step, StepKind
+from tests.runs import AWKWARD, blobs, built_in, run_on
+
+
+def unpack(blob):
+    start = 8 + int.from_bytes(blob[:8], "little")
+
+    def revive(value):
+        if "dtype" not in value:
+            return value
+        return np.frombuffer(blob, value["dtype"], value["size"], start + value["at"])
+
+    return json.loads(blob[8:start], object_hook=revive)
+
+
+def sentences(run):
+    return [
+        caption.sentence for caption in narrate(run, compute_frames(run.prepared.X, run.result))
+    ]
+
+
+@pytest.fixture
+def sampled(monkeypatch):
+    """A run of which the scene holds only 50 rows."""
+    monkeypatch.setattr(scene, "ALL_ROWS", 100)
+    monkeypatch.setattr(scene, "SAMPLED_ROWS", 50)
+    return run_on(blobs(401, 3), n_outliers=10)
+
+
+def test_outliers_centres_and_the_focus_are_drawn_beyond_the_sample(sampled):
+    message = unpack(build_payload(sampled, Options()))
+    common = unpack(message["scene"].tobytes())["block"]["positions"]
+    drawn = np.r_[common, message["run"]["block"]["positions"]]
+    assert len(common) == 50
+    assert len(set(drawn)) == len(drawn) < 150
+    assert set(np.flatnonzero(sampled.result.outlier_kind)) <= set(drawn)
+    centers = drawn[message["run"]["lists"]["centers"]["values"]]
+    assert centers.tolist() == [row for step in sampled.result.trace for row in step.centers]
+    assert message["run"]["tallies"][-3:].sum() == 401
+
+    hidden = int(np.setdiff1d(np.arange(401), drawn)[0])
+    focused = unpack(build_payload(sampled, Options(focus_row=hidden), with_scene=False))
+    assert hidden in focused["run"]["block"]["positions"]
+    assert focused["run"]["id"] == message["run"]["id"]
+    assert focused["scene"] is None
+
+
+def test_a_lasso_takes_undrawn_and_pinned_rows(sampled):
+    X = sampled.prepared.X
+    lasso = {
+        "axes": [["feature", 0], ["feature", 2]],
+        "polygon": [[0, -1], [3.1, -1], [3.1, 2], [0, 2]],
+        "bounds": [-3, 3, -9, 9],
+    }
+    report = {"scene": sampled.prepared.digest, "row": 7, "lasso": lasso}
+    selection = read_selection(sampled.prepared, report)
+    expected = np.flatnonzero((X[:, 0] > 0) & (X[:, 2] > -1) & (X[:, 2] < 2))
+    assert X[expected, 0].max() > 3.1
+    assert (selection.row, selection.rows.tolist()) == (7, expected.tolist())
+    stale = read_selection(sampled.prepared, {**report, "scene": "other data"})
+    assert (stale.row, len(stale.rows)) == (None, 0)
+
+
+@pytest.mark.parametrize(
+    "values", [[0, 255], [-3, 9000], [0.5, np.nan], [0.1, 1e8 + 1], [1e-60, 1e60]]
+)
+def test_narrowing_loses_nothing(values):
+    np.testing.assert_array_equal(narrowed(np.array(values)), values)
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_each_step_has_one_sentence_and_the_last_states_the_result(name):
+    run = AWKWARD[name]()
+    told = sentences(run)
+    for sentence in told:
+        assert re.fullmatch(r"[A-Z\d](?:[^.]|\.\d)*\.", sentence)
+        assert not re.search(r"nan|None|–|row 0\b|\b1 rows", sentence)
+    assert f"cost {text.number(run.result.cost)}, " in told[-1]
+    assert f"ρ = {text.ratio(run.result.max_fairness_ratio)}, " in told[-1]
+    assert ("No solution" in told[-1]) == (run.result.feasible is False)
+
+
+def test_a_refusal_names_the_zone_that_would_be_emptied():
+    run = built_in("city")
+    steps = zip(run.result.trace, sentences(run), strict=True)
+    step, sentence = next(pair for pair in steps if pair[0].kind == StepKind.REFUSED)
+    assert f"centre {step.slot} to row {step.row_in + 1:,} " in sentence
+    assert f"zone of row {step.anchors[step.zone] + 1:,} " in sentence
+
+
+def test_sentences_number_rows_as_the_table_does_and_tell_close_costs_apart():
+    frame = pd.DataFrame({"x": [np.nan, 0.5, 1.5, 4.5, 9.5]})
+    run = run_on(frame, n_clusters=1, n_outliers=0, method="strict")
+    trace = (
+        Step(kind=StepKind.FILL, centers=np.array([0]), cost=1.00002, excess=1),
+        Step(kind=StepKind.SWAP, centers=np.array([2]), cost=1.00001, slot=0, row_out=0, row_in=2),
+        Step(kind=StepKind.JUMP, centers=np.array([1]), cost=2.00002, excess=2),
+        Step(kind=StepKind.REFILTER, centers=np.array([1]), anchors=np.array([1])),
+        run.result.trace[-1],
+    )
+    told = sentences(replace(run, result=replace(run.result, trace=trace)))
+    assert told[1] == (
+        "Centre 0 moves from row 2 to row 4: the cost falls from 1.00002 to 1.00001 (<0.1%); "
+        "every kept row is now within γ fair radii."
+    )
+    assert "rises from 1 to 2 (100%); beyond the m = 0 allowed, 2 rows lie too far" in told[2]
+    assert "γ + 2 = 3.1 fair radii, which leaves 1." in told[3]

@@ -1,0 +1,83 @@
+"""Small runs for the tests of the player and the report."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lsfo_core.analysis.frames import steps_of
+from lsfo_core.data.catalogue import DATASETS, load_dataset
+from lsfo_core.data.prepare import Recipe, prepare
+from lsfo_core.data.reader import table_from_frame
+from lsfo_core.run import Run, Source
+from lsfo_core.search.trace import replay
+from lsfo_core.settings import Settings
+from lsfo_core.solve import solve
+from tests.support import squared_matrix
+
+MARKUP = "</script><img src=x onerror=alert(1)>"
+
+
+def run_on(data, recipe=None, name="table.csv", **settings):
+    """Cluster a frame, or a matrix whose columns are then named f0, f1 and so on."""
+    frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data).add_prefix("f")
+    prepared = prepare(table_from_frame(frame, name), recipe or Recipe(scaling="none"))
+    chosen = Settings(**{"n_clusters": 4, "n_outliers": 4, "gamma": 1.1, **settings})
+    return Run(prepared, chosen, solve(prepared.X, chosen), Source.file(name))
+
+
+@functools.cache
+def built_in(name, **settings):
+    prepared = prepare(load_dataset(name), DATASETS[name].recipe)
+    chosen = replace(DATASETS[name].preset, **settings)
+    return Run(prepared, chosen, solve(prepared.X, chosen), Source.dataset(name))
+
+
+def blobs(n=200, d=2, seed=0):
+    rng = np.random.default_rng(seed)
+    spread = rng.choice([0.4, 1.0, 4.0], size=(n, 1), p=[0.6, 0.3, 0.1])
+    return 4 * rng.normal(size=(5, d))[rng.integers(5, size=n)] + spread * rng.normal(size=(n, d))
+
+
+def marked_up():
+    """A run whose file name, headers and cells are all markup."""
+    frame = pd.DataFrame(blobs(60), columns=[MARKUP, "<b>y</b>"])
+    frame["<i>kind</i>"] = ["<svg onload=alert(2)>", "**x**", "=1+1"] * 20
+    return run_on(frame, name=f"{MARKUP}.csv")
+
+
+# Each makes a run that a picture could stumble on.
+AWKWARD = {
+    "no outliers": lambda: run_on(blobs(), n_outliers=0),
+    "one cluster": lambda: run_on(blobs(), n_clusters=1),
+    "a hundred clusters": lambda: run_on(blobs(400), n_clusters=100, epsilon=0.5),
+    "one feature": lambda: run_on(blobs(d=1)),
+    "more features than rows": lambda: run_on(blobs(12, 40), n_clusters=3, n_outliers=1),
+    "radii of zero": lambda: run_on(np.r_[np.zeros(10), 1, 2.5], n_clusters=2, n_outliers=0),
+    "infinite ratios": lambda: run_on(
+        np.repeat([[0.5, 0.5], [1, 1.5], [9, 4.5]], [30, 9, 6], axis=0) + np.eye(45, 2, -43),
+        method="kmeans",
+        n_clusters=2,
+    ),
+    "far from zero": lambda: run_on(blobs() + 1e8),
+    "tiny": lambda: run_on(blobs(d=3) * 1e-20),
+    "set cover": lambda: run_on(blobs(), gamma=0.05),
+    "logarithms": lambda: run_on(np.exp(blobs() / 2), Recipe(log=("f0",))),
+    "strict": lambda: run_on(blobs(), method="strict"),
+    "strict, not met": lambda: run_on(blobs(), method="strict", gamma=0.3),
+}
+
+
+def plain_replay(run):
+    """Yield each step with every row's outlier kind, nearest centre and fairness ratio."""
+    X, result = run.prepared.X, run.result
+    for step, kinds in replay(steps_of(result), len(X)):
+        if len(step.centers) == 0:
+            yield step, kinds.copy(), None, None
+            continue
+        squared = squared_matrix(X, X[step.centers] if result.trace else result.centers)
+        distances = np.sqrt(squared.min(axis=1))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where(distances > 0, distances / result.fair_radii, 0.0)
+        yield step, kinds.copy(), squared.argmin(axis=1), ratios
