@@ -119,7 +119,8 @@ class Visitor:
 
     def shown(self, kind: str) -> list[Element]:
         """Return the elements of one kind, such as ``metric``, from the top of the page down."""
-        return [element for _, element in sorted(self.elements.items()) if element.HasField(kind)]
+        ordered = (element for _, element in sorted(self.elements.items()))
+        return [element for element in ordered if element.WhichOneof("type") == kind]
 
     def metrics(self) -> dict[str, str]:
         """Return the headline numbers by their labels."""

@@ -13,8 +13,7 @@ from lsfo_core.data.recipe import Recipe
 from lsfo_core.data.table import ReadOptions
 from lsfo_core.data.uci import load_uci
 from lsfo_core.errors import InputError
-from lsfo_core.export import open_run
-from lsfo_core.export.saved import SUFFIX
+from lsfo_core.export import RUN_SUFFIX, open_run
 from lsfo_core.run import Source
 
 
@@ -37,7 +36,7 @@ def _own_file() -> None:
         help=f"It may be in a zip or gzip. Limits: {megabytes:,} MB, {limits.MAX_ROWS:,} rows and "
         f"{limits.MAX_COLUMNS:,} columns. The file goes only to the computer that runs this app.",
     )
-    if file is not None and file.name.endswith(SUFFIX):
+    if file is not None and file.name.endswith(RUN_SUFFIX):
         _reopen(file.getvalue())
     elif file is not None:
         open_upload(Upload(file.name, file.getvalue()), ReadOptions())
@@ -118,7 +117,7 @@ def _uci() -> None:
 
 def _saved_run() -> None:
     file = st.file_uploader(
-        f"A {SUFFIX} file saved from Explore or by the command line",
+        f"A {RUN_SUFFIX} file saved from Explore or by the command line",
         key=f"data.saved.{uploads().edition}",
         help="It opens in Explore with the same data, settings, result and animation, without "
         "solving again.",

@@ -54,7 +54,7 @@ def point_at(prepared: Prepared, table_row: int | None) -> None:
 def focus(prepared: Prepared) -> int | None:
     """Return the position in the clustered matrix of the row to point out, if it was used."""
     row = _table_row(prepared)
-    positions = () if row is None else np.flatnonzero(prepared.rows == row)
+    positions = np.flatnonzero(prepared.rows == row)
     return int(positions[0]) if len(positions) else None
 
 

@@ -87,7 +87,7 @@ def show(stage: parts.Stage) -> None:
             required=True,
             format_func=METHODS.__getitem__,
             key="learn.method",
-            help=f"The fair solver is Strict, with a fairness slack of γ = {GAMMA} and no outliers.",
+            help=f"The fair solver is Strict, with γ = {GAMMA} and no outliers.",
             persist_state="session",
         )
     with work.progress_bar() as progress:

@@ -122,7 +122,8 @@ def _story(missing: int, unplaced: int, yours: Result | None, solver: Result | N
     if missing > 0:
         now = f"**Paint at least {text.count(missing, 'more row')}** for this k and m."
     elif unplaced or yours is None:
-        now = f"**Click the map to place {text.count(unplaced, 'more centre' if yours else 'centre')}.**"
+        centers = text.count(unplaced, "more centre" if yours else "centre")
+        now = f"**Click the map to place {centers}.**"
     elif solver:
         now = verdict(yours, solver)
     elif yours.feasible:

@@ -113,7 +113,9 @@ def _peers(kmeans: Result, lsfo: Result, m: int) -> None:
             st.caption(caption)
 
     dropped = " It is scored without its farthest rows, as many as the curve drops." if m else ""
-    describe("Plain k-means", kmeans, f"It ignores fairness; its centres need not be rows.{dropped}")
+    describe(
+        "Plain k-means", kmeans, f"It ignores fairness; its centres need not be rows.{dropped}"
+    )
     rows = text.count(lsfo.n_outliers, "row")
     describe(
         f"LSFO at γ = {text.number(state.current_settings().gamma)}",

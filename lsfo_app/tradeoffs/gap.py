@@ -75,7 +75,9 @@ def show() -> None:
         width=170,
         help="It ends sooner if it can prove no more. Whenever it stops, the bound is valid.",
     )
-    asked = controls.button("Prove a bound", type="primary", help="Work out a cost that no such answer can beat.")
+    asked = controls.button(
+        "Prove a bound", type="primary", help="Work out a cost that no such answer can beat."
+    )
     stop, note = controls.empty(), st.empty()
     # Estimated radii are corrected row by row for each result, so they belong to the job.
     job = (run.prepared.digest, rules, hash(run.result.fair_radii.tobytes()))

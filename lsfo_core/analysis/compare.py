@@ -105,7 +105,7 @@ def rescore(X: Floats, outcomes: Sequence[Outcome], scoring: str, m: int) -> lis
 
 
 def numbered_like(result: Result, model: Result) -> Result:
-    """Renumber clusters to follow the nearest ones of ``model``, so that colours can be compared."""
+    """Renumber clusters to follow the nearest ones of ``model``, so that their colours match."""
     k = len(result.centers)
     gaps = np.zeros((k, k))
     gaps[: len(model.centers)] = squared_table(model.centers[:k], result.centers)

@@ -191,7 +191,8 @@ def _first_guess(problem: Relaxation) -> tuple[Floats, Indices]:
     """Price each row at its cost under D²-sampled centres; list those and an even spread."""
     n = len(problem.points)
     random = np.random.default_rng(0)
-    prices, centers = np.full(n, np.inf), []
+    prices = np.full(n, np.inf)
+    centers: list[int] = []
     odds = problem.weights
     while len(centers) < problem.k and odds.any():
         centers.append(random.choice(n, p=odds / odds.sum()))

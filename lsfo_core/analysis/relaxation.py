@@ -98,7 +98,9 @@ class Relaxation:
         farthest = (np.maximum(self.points - low, high - self.points) ** 2).sum(axis=1)
         return 2 * float(np.sum(self.weights * np.minimum(farthest, self.squared_reach)))
 
-    def _rows(self, prices: Floats, widths: Floats) -> tuple[Floats, ...]:
+    def _rows(
+        self, prices: Floats, widths: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         """Return each block's and row's farthest paying distance, and the rows' ramps."""
         tops = prices + widths / 2
         limits = np.minimum(tops, self.squared_reach)

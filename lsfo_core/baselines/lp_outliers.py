@@ -25,7 +25,7 @@ def fit(X: Floats, radii: Floats, settings: Settings, progress: Progress) -> Res
     kept = np.flatnonzero(~marked)
 
     # Mass on a dropped row moves to the nearest kept row: at most twice as far from any other.
-    opening = np.bincount(nearest(X, X[kept])[0], lp.opening, len(kept))
+    opening = np.bincount(nearest(X, X[kept])[0], lp.opening, len(kept)).astype(np.float64)
     balls = find_balls(X[kept], 2 * radii[kept], np.flatnonzero(opening), progress)
     costs = serve(balls, opening, np.ones(len(kept))).costs
     centers = kept[round_opening(X[kept], radii[kept], costs, opening, k, progress)]

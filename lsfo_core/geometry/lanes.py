@@ -14,15 +14,18 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from lsfo_core.arrays import Singles
 from lsfo_core.geometry.jit import inlined
 
 WIDTH = 64
 Lanes = Any  # for annotations: the type exists only inside compiled code
+
+# An intrinsic is called without its first parameter, which numba's annotations do not say.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INT32 = ir.IntType(32)
@@ -46,7 +49,7 @@ def empty_tiles(*shape: int) -> Singles:
     """Return an array of shape (*shape, WIDTH) that starts on a cache line."""
     size = math.prod(shape) * WIDTH
     raw = np.empty(size + 16, dtype=np.float32)
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % 64 // 4
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % 64 // 4
     return raw[skip : skip + size].reshape(*shape, WIDTH)
 
 

@@ -36,7 +36,8 @@ def test_a_usual_run_has_a_short_address():
 @pytest.mark.parametrize(
     "bad",
     ["k=0", "k=151", "k=2.5", "m=-1", "m=145", "m=inf", "gamma=nan", "gamma=", "epsilon=1",
-     "seed=1e99", "seed=99999999999999999999", "solver=jung", "search=all", "starts=500", "init=1-2"],
+     "seed=1e99", "seed=99999999999999999999", "solver=jung", "search=all", "starts=500",
+     "init=1-2"],
 )  # fmt: skip
 def test_a_bad_value_is_named_and_left_out(bad):
     name, value = bad.split("=")

@@ -1,4 +1,4 @@
-"""The frame and the Explore page, in a real browser. Every test also watches for outside requests."""
+"""The frame and the Explore page, in Chromium. Every test also watches for outside requests."""
 
 import re
 from urllib.parse import parse_qsl, urlsplit

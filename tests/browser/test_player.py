@@ -33,7 +33,8 @@ def test_every_step_of_awkward_runs_equals_a_plain_replay(tab):
     states = """order => order.map(index => {
         const { replay } = mainPlayer;
         mainPlayer.goTo(index);
-        return [[...replay.kinds], [...replay.slots], [...replay.kinds.keys()].map(i => replay.ratio(i))];
+        const ratios = [...replay.kinds.keys()].map(i => replay.ratio(i));
+        return [[...replay.kinds], [...replay.slots], ratios];
     })"""
     for name, make in AWKWARD.items():
         run = make()

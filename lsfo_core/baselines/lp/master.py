@@ -101,7 +101,7 @@ class Master:
         n, found = self.n, self.highs.getSolution()
         values, duals = np.maximum(found.col_value, 0), np.array(found.row_dual)
         extra, dropped, (excess,), mass = np.split(values, [n, 2 * n, 2 * n + 1])
-        opening = np.bincount(self.sites, mass, n)
+        opening = np.bincount(self.sites, mass, n).astype(np.float64)
         costs = self.guess * (1 - dropped) - self._savings(self.sites) @ mass + extra
         offers = duals[FIRST_CUT:] * self._level(self.cut_rows, self.cut_reach)
         prices = self.guess + np.bincount(self.cut_rows, offers, n) / self.problem.weights

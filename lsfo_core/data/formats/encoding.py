@@ -25,7 +25,8 @@ _SIGN_IN_WORD = re.compile(r"[a-zA-Z][¹³¿¾¥£¯¼][a-zA-Z]|[a-z]¹|\b[£¯]
 
 def to_utf8(data: bytes, told: str | None) -> tuple[bytes, str, list[str]]:
     """Return the text as UTF-8 without a mark, the name of its encoding, and any notices."""
-    encoding, notices = told or _marked_encoding(data), []
+    encoding = told or _marked_encoding(data)
+    notices: list[str] = []
     if encoding is None:
         _refuse_binary(data)
         if _is_utf8(data):

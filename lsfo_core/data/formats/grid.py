@@ -50,7 +50,7 @@ def name_cells(
     names, renamed = unique_names([typed[j] for j in kept])
     frame = pd.DataFrame({n: columns[j] for n, j in zip(names, kept, strict=True)}, copy=False)
 
-    left_out = {}
+    left_out: dict[int, str] = {}
     if short is not None:
         left_out |= _because(short, "has too few cells to tell which is which")
     if layout.header is not None:

@@ -113,7 +113,7 @@ def _cells(rows: list[Any], format: str, options: ReadOptions) -> Cells:
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
     if dict not in map(type, record.values()):
         return record
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": cell for inner, cell in _flat(value).items()}

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing, suppress
 from typing import Any
 
@@ -53,7 +53,7 @@ def _trimmed(row: list[str]) -> list[str]:
     return row[:1] if row[0] and not any(row[1:]) else row
 
 
-def _messages(data: bytes, sheet: str | None, progress: Progress) -> Iterator[Any]:
+def _messages(data: bytes, sheet: str | None, progress: Progress) -> Generator[Any]:
     """Run ``sheet_worker`` and yield what it sends; it is stopped if we stop listening."""
     command = [sys.executable, "-P", sheet_worker.__file__, json.dumps(sheet)]
     with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as complaints:
