@@ -1,0 +1,103 @@
+"""Every lesson and the sandbox. The fixture fails on a console error or an outside request."""
+
+import re
+
+from playwright.sync_api import expect
+
+from lsfo_app.learn.course import LESSONS
+from tests.browser.harness import metric, move_slider, open_page, rerun, slider
+
+
+def press(page, name):
+    with rerun(page):
+        page.get_by_role("button", name=name).filter(visible=True).first.click()
+
+
+def on_board(page, across, down):
+    box = page.locator(".lsfo-board canvas").bounding_box()
+    return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+
+def test_each_lesson_answers_its_control(page):
+    story, lit = page.locator(".st-key-learn-story"), page.locator(".code [aria-current]")
+
+    def next_lesson(name):
+        with rerun(page):
+            page.locator(".st-key-learn-next button").filter(visible=True).click()
+        expect(page.get_by_role("heading", name=LESSONS[name].title)).to_be_visible()
+        assert f"lesson={name}" in page.url
+
+    open_page(page, "/learn")
+    page.mouse.move(*on_board(page, 0.5, 0.5))
+    expect(page.locator(".readout")).to_contain_text("Old town")
+    move_slider(page, "Clusters, k")
+    expect(story).to_contain_text("share 12 centres, one for every 100")
+
+    next_lesson("kmeans")
+    expect(story).to_contain_text("the city 6 and the villages 1")
+    with rerun(page):
+        page.get_by_role("radio", name="A fair solver").click()
+    expect(story).to_contain_text("the city 4 and the villages 3")
+
+    next_lesson("outliers")
+    expect(metric(page, "Centres captured")).to_have_text("3 of 5")
+    with rerun(page):
+        slider(page, "Outliers, m").press("End")
+    expect(metric(page, "Centres captured")).to_have_text("0 of 5")
+
+    next_lesson("anchors")
+    expect(lit).to_contain_text("make it one")
+    page.get_by_role("button", name="Next step").click()
+    expect(lit).to_contain_text("Put a centre on each anchor")
+    with rerun(page):
+        slider(page, "Fairness slack, γ").press("Home")
+    expect(story).to_contain_text("set cover")
+
+    next_lesson("swaps")
+    expect(lit).to_contain_text("refuse")
+    with rerun(page):
+        page.get_by_role("radio", name="Accepted").click()
+    expect(lit).to_contain_text("accept")
+
+    next_lesson("price")
+    before = story.inner_text()
+    move_slider(page, "Fairness slack, γ", -1)
+    expect(story).not_to_have_text(before)
+
+    press(page, "Present")
+    expect(page.get_by_test_id("stTopNavLink").first).to_be_hidden()
+    next_lesson("sandbox")
+    press(page, "Leave")
+    expect(page.get_by_test_id("stTopNavLink").filter(has_text="Explore").first).to_be_visible()
+
+
+def test_paint_place_centres_ask_the_solver_and_send_to_explore(page):
+    story, lines = page.locator(".st-key-learn-story"), page.locator(".st-key-learn-table tr")
+    open_page(page, "/learn?lesson=sandbox")
+    press(page, "Clear")
+    expect(story).to_contain_text("Paint at least 9 more rows")
+    for down in (0.3, 0.7):
+        with rerun(page):
+            page.mouse.move(*on_board(page, 0.2, down))
+            page.mouse.down()
+            page.mouse.move(*on_board(page, 0.8, down), steps=4)
+            page.mouse.up()
+    page.get_by_role("button", name="Erase").click()
+    with rerun(page):
+        page.mouse.click(*on_board(page, 0.5, 0.3))
+
+    page.get_by_role("button", name="Place centres").click()
+    for across in (0.2, 0.35, 0.5, 0.65, 0.8):
+        with rerun(page):
+            page.mouse.click(*on_board(page, across, 0.7))
+    expect(story).to_contain_text("Your ρ is above γ")  # the upper band has no centre
+    press(page, "Let the solver answer")
+    expect(story).to_contain_text("The solver meets γ and you do not")
+    press(page, "Use the solver’s centres")
+    expect(story).to_contain_text("A draw")
+    cost = lines.nth(2).locator("td").nth(1).inner_text()
+    assert re.fullmatch(r"[\d,.]+", cost)
+
+    press(page, "Send to Explore")
+    expect(page.get_by_role("heading", name="Your drawing")).to_be_visible()
+    expect(metric(page, "Cost")).to_have_text(cost)
