@@ -133,7 +133,7 @@ SCENES = {
         "Planted outliers",
         "Five plain groups, and nine strays far enough away to capture centres.",
         planted_outliers,
-        Settings(n_clusters=5, n_outliers=9, gamma=1.1),
+        Settings(n_clusters=5, n_outliers=6, gamma=1.1),
     ),
     "uneven": Scene(
         "Uneven clusters",

@@ -36,7 +36,7 @@ def test_each_preset_gives_several_zones_and_both_kinds_of_outlier(name, data_fi
     if dataset.needs_download:
         data_file(dataset.file.name)
     result = solve(prepared(name).X, dataset.preset)
-    assert 3 <= len(result.anchors) <= dataset.preset.n_clusters
+    assert 3 <= len(result.anchor_indices) <= dataset.preset.n_clusters
     assert set(np.unique(result.outlier_kind)) == {0, 1, 2}
 
 

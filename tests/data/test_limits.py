@@ -73,7 +73,7 @@ def test_oversized_and_over_compressed_files_are_refused_under_a_cap(tmp_path):
         "tall.csv": (zeros, "limit of 20,000,000 rows"),
         "wide.csv": (b"1," * 6000 + b"1\n", "limit of 5,000 columns"),
         "one line.csv": (zeros.replace(b"\n", b","), "limit of 1 MB"),
-        "ragged.csv": (zeros[:400_000] + b"1," * 4000, "limit of 250,000,000 cells"),
+        "ragged.csv": (b"0,1\n" * 100_000 + b"1," * 4000, "limit of 250,000,000 cells"),
         "wide.json": (json.dumps([{i: 1} for i in range(6000)]).encode(), "5,000 columns"),
         "tall.parquet": (parquet(pa.nulls(21_000_000, pa.int8())), "20,000,000 rows"),
         "text.parquet": (parquet(long_text), "limit of 2,000 MB"),

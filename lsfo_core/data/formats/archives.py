@@ -37,7 +37,13 @@ def _plain_errors(kind: str) -> Iterator[None]:
 def unpack_stream(data: bytes, kind: str, progress: Progress) -> bytes:
     """Return the content of a gzip, bzip2 or xz file."""
     with _plain_errors(kind):
-        return _measure_then_read(lambda: STREAMS[kind](io.BytesIO(data)), len(data), progress)
+        packed = io.BytesIO(data)
+
+        def open_stream() -> Any:
+            packed.seek(0)
+            return STREAMS[kind](packed)
+
+        return _measure_then_read(open_stream, packed.tell, progress)
 
 
 def workbook_kind(data: bytes) -> str | None:
@@ -68,7 +74,8 @@ def unpack_zip(data: bytes, progress: Progress) -> tuple[bytes, str]:
         if table.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise NotImplementedError  # zipfile unpacks the other methods with no bound on memory
         limits.check_unpacked(table.file_size, len(data))
-        return _measure_then_read(lambda: archive.open(table), len(data), progress), table.filename
+        content = _measure_then_read(lambda: archive.open(table), lambda: len(data), progress)
+        return content, table.filename
 
 
 def _may_be_table(name: str) -> bool:
@@ -78,14 +85,19 @@ def _may_be_table(name: str) -> bool:
     return not (name.endswith("/") or hidden or aside)
 
 
-def _measure_then_read(open_stream: Callable[[], Any], packed: int, progress: Progress) -> bytes:
-    """Unpack twice if need be: a size that the file states could be a lie."""
+def _measure_then_read(
+    open_stream: Callable[[], Any], packed: Callable[[], int], progress: Progress
+) -> bytes:
+    """Unpack twice if need be: a size that the file states could be a lie.
+
+    ``packed`` gives the bytes used so far, so that an over-packed file is refused at its start.
+    """
     size, blocks = 0, []
     with open_stream() as stream:
         while block := stream.read(_BLOCK):
             progress("Unpacking", None)
             size += len(block)
-            limits.check_unpacked(size, packed)
+            limits.check_unpacked(size, packed())
             if size <= limits.ANY_RATIO_BYTES:
                 blocks.append(block)
     if size <= limits.ANY_RATIO_BYTES:

@@ -3,12 +3,11 @@
 The parser lays a sheet out as a full rectangle before it can be asked for its size, and ends the
 process if that fails. Two cells in opposite corners are enough, so it never runs in the server.
 
-The file comes on standard input. Out go pickled messages: the sheets' names and the chosen one's
-name, top row and size; then its rows, in batches.
+Its arguments are the file and the wanted sheet. Out go pickled messages: the sheets' names; the
+chosen one's name and size; then its rows, in batches.
 """
 
 import contextlib
-import io
 import itertools
 import json
 import pickle
@@ -55,11 +54,11 @@ def choose_sheet(book: CalamineWorkbook) -> str:
     return max(counts, key=counts.__getitem__)
 
 
-def main(wanted: str | None) -> int:
+def main(path: str, wanted: str | None) -> int:
     """Send the wanted sheet, or the likeliest."""
     cap_memory()
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+        book = CalamineWorkbook.from_path(path)
     except PasswordError:
         return LOCKED
     send(book.sheet_names)
@@ -75,4 +74,4 @@ def main(wanted: str | None) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(json.loads(sys.argv[1])))
+    sys.exit(main(sys.argv[1], json.loads(sys.argv[2])))

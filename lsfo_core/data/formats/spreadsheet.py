@@ -10,6 +10,7 @@ import tempfile
 import threading
 from collections.abc import Generator
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any
 
 from lsfo_core.data import limits
@@ -26,7 +27,7 @@ _DONE = object()
 
 def read_spreadsheet(data: bytes, kind: str, options: ReadOptions, progress: Progress) -> Cells:
     """Read one sheet. Cells keep their types, so a number is never re-read from text."""
-    with closing(_messages(data, options.sheet, progress)) as messages:
+    with closing(_messages(data, kind, options.sheet, progress)) as messages:
         sheets = tuple(next(messages))
         if options.sheet is not None and options.sheet not in sheets:
             names = listed([quoted(name) for name in sheets], 8)
@@ -53,13 +54,13 @@ def _trimmed(row: list[str]) -> list[str]:
     return row[:1] if row[0] and not any(row[1:]) else row
 
 
-def _messages(data: bytes, sheet: str | None, progress: Progress) -> Generator[Any]:
+def _messages(data: bytes, kind: str, sheet: str | None, progress: Progress) -> Generator[Any]:
     """Run ``sheet_worker`` and yield what it sends; it is stopped if we stop listening."""
-    command = [sys.executable, "-P", sheet_worker.__file__, json.dumps(sheet)]
-    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as complaints:
-        source.write(data)
-        source.seek(0)
-        worker = subprocess.Popen(command, stdin=source, stdout=subprocess.PIPE, stderr=complaints)
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as complaints:
+        # Given no suffix, the parser tries every kind and does not say why the right one failed.
+        (source := Path(folder) / f"book.{kind}").write_bytes(data)
+        command = [sys.executable, "-P", sheet_worker.__file__, str(source), json.dumps(sheet)]
+        worker = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=complaints)
         inbox: queue.Queue[Any] = queue.Queue()
         listener = threading.Thread(target=_listen, args=(worker.stdout, inbox), daemon=True)
         listener.start()
