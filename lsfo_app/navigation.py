@@ -33,9 +33,8 @@ def route() -> None:
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
     st.html(ASSETS / "app.css")
     with plain_errors():
-        with (
-            st.container()
-        ):  # holds any progress bar, so that the page's elements keep their places
+        # This holds any progress bar, so that the page's elements keep their places.
+        with st.container(key="before-page"):
             address.read()
             state.current()
         page.run()

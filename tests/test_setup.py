@@ -91,9 +91,7 @@ from lsfo_app.cli import main
 streamlit.web.cli.main = lambda arguments, **_: print(arguments[1])
 sys.exit(main(["app"]) or main(["fit", "iris", "-k", "3", "--json", "--report", "report.html"]))
 """
-    # Compiling the kernels again for a new folder would take a minute; as plain Python they are
-    # quick enough for 150 rows.
-    environment = os.environ | {"PYTHONPATH": str(unpacked_wheel), "NUMBA_DISABLE_JIT": "1"}
+    environment = os.environ | {"PYTHONPATH": str(unpacked_wheel)}
     app, facts = python("-B", "-c", script, cwd=tmp_path, env=environment).split("\n", 1)
     assert Path(app) == unpacked_wheel.resolve() / "lsfo_app" / "site" / "app.py"
     assert len(json.loads(facts)["centers"]) == 3

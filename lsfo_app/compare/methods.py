@@ -166,7 +166,10 @@ def _table(outcomes: Sequence[Outcome], notes: str) -> None:
         numbers.style.format({heading: show for heading, show, _ in measures}),
         hide_index=True,
         height="content",
-        column_config={heading: st.column_config.Column(help=why) for heading, _, why in measures},
+        column_config={
+            heading: st.column_config.Column(help=why, alignment="right")
+            for heading, _, why in measures
+        },
     )
     with st.container(horizontal=True):
         st.caption(notes)
@@ -191,6 +194,7 @@ def _charts(results: Sequence[Result]) -> None:
         chart = st.container()
         zoom = st.toggle(
             "Only the cheapest",
+            value=True,
             key="compare.zoom",
             persist_state="session",
             help=f"Zooms in on the methods within {ZOOM:.0%} of the least cost.",
@@ -199,6 +203,8 @@ def _charts(results: Sequence[Result]) -> None:
         with chart:
             figure = figures.cost_against_ratio([r for r in results if r.cost <= most])
             charts.show(figure, key="compare", height=CHART_HEIGHT)
+        if dearer := [TITLES[r.method] for r in results if r.cost > most]:
+            st.caption(f"Off the chart, costing over {ZOOM:.0%} more: {', '.join(dearer)}.")
         if missing := [TITLES[r.method] for r in results if math.isinf(r.max_fairness_ratio)]:
             st.caption(f"Not drawn, as ρ is infinite: {', '.join(missing)}.")
     with right:

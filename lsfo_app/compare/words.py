@@ -9,6 +9,17 @@ from lsfo_app import style, text
 from lsfo_core.analysis.compare import TITLES, Outcome
 from lsfo_core.result import Result
 
+
+def _share(share: float) -> str:
+    """Keep one decimal, so that a column of shares lines up."""
+    shown = text.percent(share)
+    return shown if "." in shown else f"{share:.1%}"
+
+
+def _seconds(seconds: float) -> str:
+    return "<0.01" if seconds < 0.005 else f"{seconds:,.2f}"
+
+
 # Each column of `comparison_table`: its heading, its format and what it means.
 MEASURES: dict[str, tuple[str, Callable[[Any], str], str]] = {
     "cost": (style.COST, text.number, "Squared distances from kept rows to their centres, summed."),
@@ -19,13 +30,13 @@ MEASURES: dict[str, tuple[str, Callable[[Any], str], str]] = {
     ),
     "share_within_radius": (
         style.WITHIN_RADIUS,
-        text.percent,
+        _share,
         "The share of kept rows with a centre inside their fair radius.",
     ),
     "outliers": ("Rows dropped", "{:,}".format, "Rows that count toward neither cost nor ρ."),
-    "noise_caught": ("Noise caught", text.percent, "The share of the noisy rows that are dropped."),
+    "noise_caught": ("Noise caught", _share, "The share of the noisy rows that are dropped."),
     "centers": ("Centres", "{:,}".format, "Some methods open fewer than k."),
-    "seconds": ("Time, s", "{:,.2f}".format, "Without the fair radii, which all methods share."),
+    "seconds": ("Time, s", _seconds, "Without the fair radii, which all methods share."),
 }
 
 

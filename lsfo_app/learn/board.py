@@ -1,22 +1,19 @@
 """A flat map of rows and centres, on which the pointer shows any row's fair ball."""
 
 import functools
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import streamlit as st
 
 from lsfo_app import style
+from lsfo_app.bundle import bundle
 from lsfo_app.paths import ASSETS
 from lsfo_core.arrays import Floats
 from lsfo_core.result import Result
 
 FOLDER = ASSETS / "learn"
-_IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./]+)";\n', re.MULTILINE)
-_EXPORT = re.compile(r"^export (?!default)", re.MULTILINE)
 
 
 class Box(NamedTuple):
@@ -79,14 +76,5 @@ def _component() -> Callable[..., Any]:
         "lsfo_board",
         html=(FOLDER / "board.html").read_text(encoding="utf-8"),
         css=(FOLDER / "board.css").read_text(encoding="utf-8"),
-        js=_joined(FOLDER / "board.js", set()),
+        js=bundle(FOLDER / "board.js"),
     )
-
-
-def _joined(path: Path, seen: set[Path]) -> str:
-    if path in seen:
-        return ""
-    seen.add(path)
-    source = path.read_text(encoding="utf-8")
-    needed = (_joined((path.parent / name).resolve(), seen) for name in _IMPORT.findall(source))
-    return "".join(needed) + _EXPORT.sub("", _IMPORT.sub("", source))

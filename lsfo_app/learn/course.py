@@ -27,6 +27,7 @@ LESSONS = {
     "price": Lesson("6 The price", "What fairness costs", price.show),
     "sandbox": Lesson("Sandbox", "Can you beat the solver?", sandbox.show),
 }
+PRESENTING = "Large marks and type for a projector. Page Down and Page Up change the lesson."
 _LAST = "learn.last"
 _TABS = "learn.tabs"
 
@@ -81,7 +82,7 @@ def show_bar(name: str, presenting: bool) -> None:
             icon=":material/close_fullscreen:" if presenting else ":material/co_present:",
             on_click=_present,
             args=(not presenting,),
-            help=None if presenting else "Large marks and type for a projector, menus put away.",
+            help=None if presenting else PRESENTING,
         )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lsfo_app import text
 from lsfo_app.learn import parts
+from lsfo_core.analysis.projection import sample_rows
 from lsfo_core.arrays import Floats, Indices, no_indices
 from lsfo_core.data.prepare import Prepared, prepare
 from lsfo_core.data.reader import table_from_frame
@@ -32,8 +33,9 @@ class Drawing:
 
     @classmethod
     def first(cls) -> "Drawing":
-        """Return the map that the sandbox opens with: every fourth row of the city."""
-        return cls(np.ascontiguousarray(parts.city().X[::4]), no_indices())
+        """Return the map that the sandbox opens with: a quarter of the city's rows."""
+        X = parts.city().X
+        return cls(X[sample_rows(len(X), len(X) // 4)], no_indices())
 
     @classmethod
     def read(cls, message: Mapping[str, Any]) -> "Drawing":

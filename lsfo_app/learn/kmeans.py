@@ -64,8 +64,8 @@ def story(seen: Study) -> str:
         ending = f"It gives {split}, and {villagers}. Now let the city sprawl."
     else:
         ending = (
-            f"A sprawling city has more of that to save, so it gives {split}. {villagers}, with "
-            "no centre in their fair radius."
+            f"A sprawling city has more of that to save, so it gives {split}, and {villagers}: "
+            "they have no centre in their fair radius."
         )
     return f"{opening}\n\nPlain k-means looks only at the total of squared distances. {ending}"
 

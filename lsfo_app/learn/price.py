@@ -64,7 +64,7 @@ def story(seen: Study) -> str:
     elif seen.strict.max_fairness_ratio >= free.max_fairness_ratio:
         price = "The cheapest answer already meets this γ, so it is free. Lower γ."
     else:
-        price = f"Bringing **{sentences.price(free, seen.strict)}**"
+        price = f"**{sentences.price(free, seen.strict)}**"
     above = "above" if lsfo.max_fairness_ratio > seen.gamma else "within"
     cheaper = " Dropping more rows lowers the cost by itself." if lsfo.n_outliers > M else ""
     return (

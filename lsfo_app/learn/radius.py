@@ -66,7 +66,7 @@ def show(stage: parts.Stage) -> None:
     parts.show_numbers(
         stage,
         {
-            place: (text.number(seen.radii[row], 3), f"The median fair radius in {place}.")
+            f"Radius in {place}": (text.number(seen.radii[row], 3), "The median fair radius there.")
             for place, row in typical.items()
         },
     )

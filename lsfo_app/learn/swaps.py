@@ -126,7 +126,10 @@ def show(stage: parts.Stage) -> None:
                 "Times that the cheapest swap on offer would have emptied a zone, counted once "
                 "for each centre and zone.",
             ),
-            **parts.worst_ratio_of(seen.run.result),
+            "ρ at the end": (
+                text.ratio(seen.run.result.max_fairness_ratio),
+                "The worst ratio of the finished run. The histogram shows that of each step.",
+            ),
         },
     )
     with stage.picture:

@@ -113,14 +113,11 @@ def _anchor(now: _Moment) -> Caption:
             f"{added:,} more anchors appear in the same way: {len(anchors):,} zones, "
             f"too many for {now.k} centres.",
         )
-    among = (
-        "of all kept rows" if len(anchors) == 1 else "of those with no anchor within γ of theirs"
-    )
+    among = "of all kept rows" if len(anchors) == 1 else "of the rows with no anchor in reach"
     return Caption(
         f"Anchor {len(anchors)}",
         f"{now.row(anchors[-1]).capitalize()} has the smallest fair radius {among}; its zone, "
-        f"γ = {number(now.gamma)} times as wide (radius {number(now.step.anchor_radii[-1], 3)}), "
-        "must always hold a centre.",
+        f"γ = {number(now.gamma)} times that radius, must always hold a centre.",
     )
 
 

@@ -62,7 +62,8 @@ def show() -> None:
         "worst. Bars are 95% intervals: a wide one means that the group is too small to judge. "
         "Dotted lines mark a ratio of 1 and the shares among all rows."
     )
-    st.dataframe(_readable(groups), hide_index=True, height="content")
+    counts = dict.fromkeys(("Rows", "Rows dropped"), st.column_config.NumberColumn(format="%,d"))
+    st.dataframe(_readable(groups), hide_index=True, height="content", column_config=counts)
 
 
 def _first_column(table: Table) -> str:

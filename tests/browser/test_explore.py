@@ -31,7 +31,7 @@ def test_the_first_screen_shows_a_finished_run_and_its_rows_can_be_found(page):
     play = page.get_by_role("button", name="Play", exact=True)
     for part in (player.locator(".scatter"), player.locator(".histogram"), play):
         expect(part).to_be_in_viewport(ratio=1)
-    expect(slider(page, "Least gain, ε")).to_be_in_viewport()
+    expect(page.get_by_role("group", name="Least gain, ε")).to_be_in_viewport(ratio=1)
     result = alone("city", **vars(DATASETS["city"].preset))
     expect(metric(page, "Cost")).to_have_text(text.number(result.cost))
     assert len(result.anchor_indices) >= 3

@@ -14,12 +14,12 @@ def press(page, name):
 
 
 def on_board(page, across, down):
-    box = page.locator(".lsfo-board canvas").bounding_box()
+    box = page.locator(".lsfo-board [data-part=canvas]").bounding_box()
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
 
 def test_each_lesson_answers_its_control(page):
-    story, lit = page.locator(".st-key-learn-story"), page.locator(".code [aria-current]")
+    story, lit = page.locator(".st-key-learn-story"), page.locator(".code [aria-current=step]")
 
     def next_lesson(name):
         with rerun(page):
@@ -29,7 +29,7 @@ def test_each_lesson_answers_its_control(page):
 
     open_page(page, "/learn")
     page.mouse.move(*on_board(page, 0.5, 0.5))
-    expect(page.locator(".readout")).to_contain_text("Old town")
+    expect(page.locator(".readout")).to_contain_text("holds 120 of the 1,200 rows")
     move_slider(page, "Clusters, k")
     expect(story).to_contain_text("share 12 centres, one for every 100")
 
