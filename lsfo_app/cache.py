@@ -15,7 +15,7 @@ from lsfo_core.progress import Progress, silent
 T = TypeVar("T")
 POLL_SECONDS = 0.05
 MAX_BYTES = 256 * 2**20
-MAX_ENTRIES = 512
+MAX_ENTRIES = 200
 
 
 class Cache:

@@ -1,6 +1,7 @@
 """Running the solver for a page: with progress, once, and no longer than it is wanted."""
 
 import functools
+import gc
 import threading
 from dataclasses import replace
 
@@ -74,6 +75,10 @@ def _start_compiler() -> threading.Thread:
     def compile_kernels() -> None:
         warm_up()
         frames.warm_up()
+        # Streamlit collects garbage after each rerun, which keeps the server's memory level. Going
+        # through the libraries' own objects each time would take longer than the solver does.
+        gc.collect()
+        gc.freeze()
 
     thread = threading.Thread(target=compile_kernels, name="lsfo-compiler", daemon=True)
     thread.start()

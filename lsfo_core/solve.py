@@ -17,6 +17,7 @@ from lsfo_core.geometry.radii import Radii
 from lsfo_core.inputs import check_problem, radii_for
 from lsfo_core.progress import Progress, silent
 from lsfo_core.result import Result
+from lsfo_core.search.assignment import Assignment
 from lsfo_core.search.lsfo import lsfo
 from lsfo_core.search.strict.effort import Effort
 from lsfo_core.search.strict.problem import Problem
@@ -60,8 +61,10 @@ def warm_up(progress: Progress = silent) -> None:
 
     X = np.random.default_rng(0).normal(size=(60, 2))
     solve(X, Settings(n_clusters=3, n_outliers=2, gamma=0.5), progress=report)
+    first = np.arange(3)
+    Assignment(X, first).least_after_drops(np.zeros(len(X), np.int8), first, first, 2, 2)
     problem = Problem(X, np.ones(len(X)), 2, 3.0)
-    polish(problem, problem.assess((np.arange(3),)), Effort(np.random.default_rng(0), report), 1)
+    polish(problem, problem.assess((first,)), Effort(np.random.default_rng(0), report), 1)
 
 
 def _best_of_restarts(X: Floats, radii: Floats, settings: Settings, progress: Progress) -> Result:

@@ -135,7 +135,7 @@ def _rank(
             below, n_inside = _measure(
                 X, queries[first + q], rows, mine, weights, inner * abs(inner), outer**2, exact
             )
-            squared[first + q] = _select(exact, n_inside, rank - below)
+            squared[first + q] = select(exact, n_inside, rank - below)
 
 
 @inlined
@@ -216,7 +216,7 @@ def _measure(
 
 
 @inlined
-def _select(exact: Floats, size: int, rank: float) -> float:
+def select(exact: Floats, size: int, rank: float) -> float:
     """Return the value of that weighted rank among the first ``size`` listed (quickselect)."""
     while True:
         pivot = exact[0, size // 2]

@@ -9,6 +9,7 @@ from lsfo_core.arrays import Floats, Indices, Kinds
 from lsfo_core.geometry.distances import squared_between
 from lsfo_core.geometry.jit import inlined, kernel
 from lsfo_core.geometry.pool import chunk_size, map_chunks
+from lsfo_core.geometry.ranking import select
 
 Slots = NDArray[np.int16]
 
@@ -56,6 +57,19 @@ class Assignment:
             chunk_size(2),
         )
         return self._after
+
+    def least_after_drops(
+        self, kinds: Kinds, slots: Indices, rows: Indices, m: int, most: int
+    ) -> Floats:
+        """Bound each swap's cost from below, if ``most`` kept rows of the m farthest may leave."""
+        X, least, order = self.X, np.empty(len(rows)), np.argsort(rows)
+
+        def bound(start: int, stop: int) -> None:
+            some, work = order[start:stop], np.empty((4, len(X)))
+            _least_after_drops(X, self.nearest, kinds, slots, rows, some, m, most, work, least)
+
+        map_chunks(bound, len(rows), 8 * chunk_size(X.size))
+        return least
 
     def swap(self, slot: int, row: int) -> None:
         """Move the centre in ``slot`` to ``row``."""
@@ -127,6 +141,49 @@ def _merge(nearest: Nearest, gone: int, new: Floats, out: Floats, start: int, st
     for i in range(np.uint64(start), np.uint64(stop)):
         stays, falls_back = first[i], second[i]
         out[i] = min(new[i], falls_back if slot[i] == gone else stays)
+
+
+@kernel
+def _least_after_drops(
+    X: Floats,
+    nearest: Nearest,
+    kinds: Kinds,
+    slots: Indices,
+    rows: Indices,
+    swaps: Indices,
+    m: int,
+    most: int,
+    work: Floats,
+    least: Floats,
+) -> None:
+    """Fill ``least`` for some swaps, of which those that bring in one row should be adjacent."""
+    n, measured, edge = len(X), -1, 0.0
+    listed, new, after = work[:2], work[2], work[3]
+    listed[1] = 1.0
+    for swap in swaps:
+        if rows[swap] != measured:
+            measured = rows[swap]
+            _distances(X, measured, new, 0, n)
+        _merge(nearest, slots[swap], new, after, 0, n)
+        whole, gone = kept_cost(after, kinds), 0.0
+        if most:
+            for floor in (0.7 * edge, 0.0):  # the last swap's edge is a good guess at this one's
+                size = 0
+                for i in range(n):
+                    listed[0, size] = after[i]
+                    size += after[i] >= floor
+                if size >= m:
+                    break
+            edge, size = select(listed, size, size - m + 1), 0
+            for i in range(n):
+                listed[0, size] = after[i]
+                size += (after[i] >= edge) & (kinds[i] == 0)
+            # The sum of the `most` largest is the excess over the least of them, plus `most` of it.
+            cut = select(listed, size, size - most + 1) if size > most else 0.0
+            gone = most * cut
+            for i in range(n):
+                gone += (after[i] - cut) * ((after[i] >= max(edge, cut)) & (kinds[i] == 0))
+        least[swap] = whole * (1 - 1e-9) - gone
 
 
 @kernel

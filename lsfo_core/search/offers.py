@@ -15,6 +15,9 @@ from lsfo_core.search.state import State
 SAMPLE = 256  # candidates in a sampled stage 3
 SAMPLED_TRIES = 12  # of which this many swaps are priced exactly
 SLICE = 4096  # candidates screened between two reports of progress
+BATCH_CELLS = 1 << 21  # swaps times rows that are bounded in one go
+
+Hopeful = tuple[float, int, int]  # a swap: a bound on its offer, the row and the slot
 
 
 class Offer(NamedTuple):
@@ -43,7 +46,7 @@ def best_swap_offer(state: State, m: int, room: int, bar: float, exhaustive: boo
     rows = state.kept if exhaustive else find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
     candidates = _all_candidates(state) if exhaustive else _sampled_candidates(state, rows)
     bounds = _Bounds(state, rows, m, room)
-    hopeful: list[tuple[float, int, int]] = []
+    hopeful: list[Hopeful] = []
     for start in range(0, len(candidates), SLICE):
         state.progress("Trying swaps that discard more rows", start / len(candidates))
         some = candidates[start : start + SLICE]
@@ -53,15 +56,30 @@ def best_swap_offer(state: State, m: int, room: int, bar: float, exhaustive: boo
             least[which, slots].tolist(), some[which].tolist(), slots.tolist(), strict=True
         )
 
-    best = None
-    for bound, row, slot in sorted(hopeful)[: None if exhaustive else SAMPLED_TRIES]:
-        if bound >= bar:
+    hopeful = sorted(hopeful)[: None if exhaustive else SAMPLED_TRIES]
+    best, size = None, max(1, BATCH_CELLS // len(state.kinds))
+    for start in range(0, len(hopeful), size):
+        batch = [swap for swap in hopeful[start : start + size] if swap[0] < bar]
+        if not batch:
             break
         state.report()
-        offer = discard_offer(state, m, room, slot, row)
-        if offer.cost < bar:
-            best, bar = offer, offer.cost
+        if len(batch) > SAMPLED_TRIES:
+            batch = _tightened(state, m, room, batch)
+        for bound, row, slot in batch:
+            if bound < bar and (offer := discard_offer(state, m, room, slot, row)).cost < bar:
+                best, bar = offer, offer.cost
     return best
+
+
+def _tightened(state: State, m: int, room: int, swaps: list[Hopeful]) -> list[Hopeful]:
+    """Raise many bounds at once, to the offers' costs but for rounding and ties at far(S')'s edge.
+
+    With a large m, thousands of swaps pass the screen. Priced one by one, each would wait several
+    times for the interpreter's lock on a busy server.
+    """
+    _, rows, slots = (np.array(column) for column in zip(*swaps, strict=True))
+    least = state.assignment.least_after_drops(state.kinds, slots, rows, m, min(m, room))
+    return list(zip(least.tolist(), rows.tolist(), slots.tolist(), strict=True))
 
 
 def _all_candidates(state: State) -> Indices:

@@ -58,3 +58,18 @@ def test_a_swap_is_allowed_exactly_when_every_zone_keeps_a_centre():
         inside = np.sqrt(squared_matrix(X[swapped(centers, slot, row)], X[anchors])) <= zones.radii
         assert answer == inside.any(axis=0).all() == (zones.emptied(centers, slot, row) < 0)
     assert 0 < allowed.mean() < 1
+
+
+@pytest.mark.parametrize(("m", "most"), [(0, 0), (40, 0), (40, 7), (40, 40), (290, 290)])
+def test_the_batched_bound_is_the_cost_of_the_offer(m, most):
+    X, rng, centers = clumps(300), np.random.default_rng(1), np.arange(4)
+    kinds = (rng.random(300) < 0.1).astype(np.int8)
+    slots, rows = rng.integers(4, size=200), rng.integers(4, 60, size=200)
+    expected = []
+    for slot, row in zip(slots, rows, strict=True):
+        squared = squared_to_nearest(X, swapped(centers, slot, row))
+        leaving = [i for i in np.argsort(-squared)[:m] if not kinds[i]][:most]
+        expected.append(squared[kinds == 0].sum() - squared[leaving].sum())
+    least = Assignment(X, centers).least_after_drops(kinds, slots, rows, m, most)
+    assert (least <= expected).all()
+    np.testing.assert_allclose(least, expected, atol=1e-8 * X.size * X.var())
