@@ -26,6 +26,7 @@ from lsfo_core.solve import solve
 SLIDERS = ("n_clusters", "n_outliers", "gamma", "epsilon")
 UPLOADER_EVERY = 4
 IDLE_LOAD = 0.03  # of one core
+LEVEL = 1.06  # the most that the server may grow once its cache is full
 
 
 @dataclass
@@ -170,7 +171,7 @@ def abandon(server: Server, *, leave: bool, patience: float, **query: object) ->
     return None
 
 
-def run(seconds: float = 60) -> Iterator[Row]:
+def run(seconds: float = 180) -> Iterator[Row]:
     """Hold a class of twenty, and fail if any promise is broken."""
     datasets = ["adult", "city", "wine", "bank", "digits"]
     with serve() as server:
@@ -179,11 +180,13 @@ def run(seconds: float = 60) -> Iterator[Row]:
         after = [abandon(server, leave=leave, patience=2, **long_run) for leave in (True, False)]
         log = server.log()
     waits = [wait for pupil in pupils for wait in pupil.waits]
+    peaks = [part.max() for part in np.array_split(np.array(megabytes), 6)]
     faults = {
         "errors": sum(len(pupil.errors) for pupil in pupils) + log.count("Traceback"),
         "results unlike the same run alone": sum(len(mismatches(pupil)) for pupil in pupils),
         "visitors sent another's data": sum(bool(p.secrets - {p.number}) for p in pupils),
         "abandoned runs that went on": after.count(None),
+        "late rises in memory": sum(peak > LEVEL * peaks[2] for peak in peaks[3:]),
     }
     verdict = ", ".join(f"{count} {fault}" for fault, count in faults.items())
     if any(faults.values()):
@@ -193,5 +196,5 @@ def run(seconds: float = 60) -> Iterator[Row]:
     yield Row("Classroom: wait for a result", note=f"median {median:.1f} s, longest {worst:.1f} s")
     stops = f"{after[0]:.2f} s of CPU after the tab closes, {after[1]:.2f} s after a new result"
     yield Row("Classroom: an abandoned run", note=stops)
-    peaks = ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(megabytes), 6))
-    yield Row("Classroom: server memory", note=f"peak in each sixth of the time: {peaks} MB")
+    sixths = ", ".join(f"{peak:.0f}" for peak in peaks)
+    yield Row("Classroom: server memory", note=f"peak in each sixth of the time: {sixths} MB")

@@ -1,5 +1,7 @@
 """Search for a row, and keep track of the one that the picture points out."""
 
+from collections.abc import Callable
+
 import numpy as np
 import streamlit as st
 
@@ -7,6 +9,7 @@ from lsfo_app import text, work
 from lsfo_app.explore import grid
 from lsfo_core.analysis.finding import find_rows
 from lsfo_core.analysis.profiles import explain_rows
+from lsfo_core.arrays import Indices
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.run import Run
 
@@ -49,6 +52,21 @@ def search_box(prepared: Prepared) -> None:
 def point_at(prepared: Prepared, table_row: int | None) -> None:
     """Have the picture point out this row of the table, or none."""
     st.session_state[_FOCUS] = (prepared.table.digest, table_row)
+
+
+def pointer(prepared: Prepared, positions: Indices) -> Callable[[int], None]:
+    """Return a callback that points out the i-th of these clustered rows; -1 is no row.
+
+    Streamlit keeps every callback until its session ends, so this one holds no data and no result.
+    """
+    digest = prepared.table.digest
+    rows = np.where(positions >= 0, prepared.rows[positions], -1).astype(np.int32)
+
+    def point(i: int) -> None:
+        if i < len(rows) and rows[i] >= 0:
+            st.session_state[_FOCUS] = (digest, int(rows[i]))
+
+    return point
 
 
 def focus(prepared: Prepared) -> int | None:

@@ -52,7 +52,7 @@ def show(
     key: str | None = None,
     on_pick: Callable[[int], None] | None = None,
 ) -> None:
-    """Draw a table. ``on_pick`` is given the index of a line when that line is ticked."""
+    """Draw a table. ``on_pick`` is given the position of a line when that line is ticked."""
     options: dict[str, Any] = {
         "hide_index": True,
         "column_config": _fitted_columns(table),
@@ -63,8 +63,7 @@ def show(
 
         def picked() -> None:
             for line in st.session_state[key]["selection"]["rows"]:
-                if line < len(table):
-                    on_pick(table.index[line])
+                on_pick(line)
 
         options |= {"on_select": picked, "selection_mode": "single-row"}
     shown = table.iloc[:, :MOST_COLUMNS]

@@ -44,7 +44,7 @@ def understand(run: Run) -> None:
 def _clusters(run: Run) -> None:
     table, centers = profiles.cluster_profiles(run.prepared, run.result), run.result.center_indices
     st.caption("One line for each cluster, in original units. Tick a line to see its centre.")
-    grid.show(table, key=_key("clusters", run), on_pick=lambda i: _point_at(run, centers[i]))
+    grid.show(table, key=_key("clusters", run), on_pick=finder.pointer(run.prepared, centers))
     grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
 
 
@@ -68,15 +68,12 @@ def _outliers(run: Run) -> None:
 
 def _list(run: Run, name: str, rows: pd.DataFrame, n_in_all: int) -> None:
     table = grid.with_cells(run.prepared, rows)
-    grid.show(table, key=_key(name, run), on_pick=lambda position: _point_at(run, position))
+    grid.show(
+        table, key=_key(name, run), on_pick=finder.pointer(run.prepared, rows.index.to_numpy())
+    )
     if n_in_all > len(rows):
         st.caption(f"The first {len(rows):,} of {n_in_all:,}. The Download tab has every row.")
     grid.offer_csv(table, f"{run.source.stem}-{name}.csv")
-
-
-def _point_at(run: Run, position: int) -> None:
-    if position >= 0:
-        finder.point_at(run.prepared, int(run.prepared.rows[position]))
 
 
 def _key(name: str, run: Run) -> str:
