@@ -61,6 +61,29 @@ class Descent:
             self._set_prices(self.prices * np.where(unfair, 2.0, 1.5))
         return self.best
 
+    def wander(self, steps: float, rise: float) -> Solution:
+        """Walk to and fro across the limits, so that prices learn which rows are hard to serve.
+
+        While too many rows are unfair, their prices go up by the factor ``rise``; then all prices
+        come down again. This reaches layouts in which several centres must move together.
+        """
+        self._start_prices(1.0)
+        lowest, highest = self.typical / 10, self.typical * 1e9
+        last_step = self.effort.steps + steps
+        while self.effort.steps < last_step:
+            while self._step():
+                pass
+            squared = self.assignment.squared
+            unfair = squared > self.problem.limits
+            if self.value.unfair > self.problem.m:
+                prices = np.where(unfair, self.prices * rise, self.prices)
+            else:
+                prices = self.prices / rise
+            # A fair row's price climbs towards its true cost, or it would be neglected.
+            prices = np.where(unfair, prices, np.clip(1.01 * squared, prices, 2 * prices))
+            self._set_prices(prices.clip(lowest, highest))
+        return self.best
+
     def soft_moves(self) -> list[tuple[int, int]]:
         """Return, per slot, the move that takes its centre farthest for the least loss, best first.
 

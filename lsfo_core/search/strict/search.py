@@ -16,6 +16,8 @@ from lsfo_core.search.strict.problem import Path, Problem, Solution
 SAMPLE_ROWS = 3000  # data of more than twice this size is explored on samples
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 EXPLORE_STEPS = 400
+WANDER_STEPS = 300
+RISES = (1.4, 2.0)
 NUDGES = 10
 
 
@@ -29,7 +31,9 @@ def search(
     n = len(problem.X)
     if n <= 2 * sample_size(k):
         # Steps on tiny data are cheap, and every row there is a step in the cost: search longer.
-        return _explore(problem, k, effort, starts, share * (2.5 if n <= ALL_ROWS else 1))[0]
+        share *= 2.5 if n <= ALL_ROWS else 1
+        best = _explore(problem, k, effort, starts, share)[0]
+        return _wander(problem, best, effort, share * WANDER_STEPS)
     if n > 2 * max(find.SCREEN_ROWS, sample_size(k)):
         rows, smaller = problem.sample(max(find.SCREEN_ROWS, sample_size(k)), k, effort.rng)
         path = search(smaller, k, effort, (), share).path
@@ -68,6 +72,18 @@ def polish(problem: Problem, best: Solution, effort: Effort, times: int) -> Solu
         return descent.settle(own.rng.uniform(1, 3))
 
     return min(best, *effort.side_by_side(again, range(times)), key=Solution.rank)
+
+
+def _wander(problem: Problem, best: Solution, effort: Effort, steps: float) -> Solution:
+    """Wander from the best centres, once for each pace at which prices move."""
+    if problem.gamma == np.inf or best.rank() == (0, 0.0):
+        return best
+    for rise in RISES:
+        descent = Descent(problem, (best.centers,), effort, breadth=1, least_gain=5e-5)
+        found = descent.wander(steps, rise)
+        if found.rank() < best.rank():
+            best = found._replace(path=(*best.path, found.centers))
+    return best
 
 
 def _nudge(problem: Problem, best: Solution, effort: Effort, count: int) -> Solution:
