@@ -36,6 +36,7 @@ class Session:
 
     choice: Choice | None = None
     own: Choice | None = None  # the visitor's own data, set aside while a built-in set is open
+    wanted_k: int | None = None  # what k was before data too small for it lowered it
     page: str = ""
     # The sidebar's widgets hold their own values. To set them from code we draw new ones: their
     # keys end in this number, and they start from `initial`.
@@ -104,12 +105,14 @@ def use_prepared(prepared: Prepared, source: Source, preset: Settings | None = N
         share = old.settings.n_outliers / len(old.prepared.X)
         preset = replace(
             old.settings,
+            n_clusters=session().wanted_k or old.settings.n_clusters,
             n_outliers=share if same_table else Settings.n_outliers,
             max_outliers=None,
             init=None,
         )
     settings = preset or Settings()
     k = _possible_k(prepared.X, settings.n_clusters)
+    session().wanted_k = settings.n_clusters if k < settings.n_clusters else None
     return choose(
         Choice(prepared, source, _fit_to(replace(settings, n_clusters=k), len(prepared.X)))
     )
@@ -158,6 +161,8 @@ def choose(choice: Choice) -> Choice:
 def follow_sidebar(settings: Settings) -> None:
     """Take the values that the sidebar's widgets hold now."""
     choice = current()
+    if settings.n_clusters != choice.settings.n_clusters:
+        session().wanted_k = None
     if settings != choice.settings:
         # Starting centres were chosen for one setting of the sliders, and go when it does.
         session().choice = replace(choice, settings=replace(settings, init=None), opened=None)

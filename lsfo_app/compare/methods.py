@@ -25,7 +25,7 @@ from lsfo_core.settings import Settings
 UNASKED_CELLS = 20_000  # rows times features, up to which the quick methods need no button
 SCORINGS = {"equal": "Same for all: m", "most": "Same for all: the most", "own": "Each its own"}
 LP_METHODS = ("neurips21", "neurips21-sparsify", "lp-outliers")
-ZOOM = 0.15  # the share above the least cost that the zoomed chart covers
+ZOOM = 0.15  # the share above the solvers' cost that the zoomed chart covers
 CHART_HEIGHT = 400
 
 
@@ -178,6 +178,11 @@ def _table(outcomes: Sequence[Outcome], notes: str) -> None:
 
 def _notes(scoring: str, results: Sequence[Result]) -> str:
     notes = [words.scoring_note(scoring, results)]
+    if free := [TITLES[r.method] for r in results if (r.center_indices < 0).any()]:
+        notes.append(
+            f"**{', '.join(free)}:** Centres may lie anywhere, not only on rows. That can cost "
+            "less than any choice of rows, and less than the bound on the Trade-offs page."
+        )
     for result in results:
         said = list(result.notices)
         if result.method == "strict" and not said:
@@ -197,16 +202,19 @@ def _charts(results: Sequence[Result]) -> None:
             value=True,
             key="compare.zoom",
             persist_state="session",
-            help=f"Zooms in on the methods within {ZOOM:.0%} of the least cost.",
+            help=f"Leaves out the methods that cost over {ZOOM:.0%} more than LSFO and Strict, "
+            "or, without those two, than the cheapest.",
         )
-        most = (1 + ZOOM) * min(result.cost for result in results) if zoom else math.inf
+        solvers = [result.cost for result in results if result.method not in BASELINES]
+        mark = max(solvers) if solvers else min(result.cost for result in results)
+        most = (1 + ZOOM) * mark if zoom else math.inf
         with chart:
             figure = figures.cost_against_ratio([r for r in results if r.cost <= most])
             charts.show(figure, key="compare", height=CHART_HEIGHT)
         if dearer := [TITLES[r.method] for r in results if r.cost > most]:
-            st.caption(f"Off the chart, costing over {ZOOM:.0%} more: {', '.join(dearer)}.")
+            st.caption(f"Off the chart, costing much more: {', '.join(dearer)}")
         if missing := [TITLES[r.method] for r in results if math.isinf(r.max_fairness_ratio)]:
-            st.caption(f"Not drawn, as ρ is infinite: {', '.join(missing)}.")
+            st.caption(f"Not drawn, as ρ is infinite: {', '.join(missing)}")
     with right:
         st.subheader("How well rows are served", anchor=False)
         chart = st.container()

@@ -66,6 +66,7 @@ def _features(prepared: Prepared, edition: str) -> dict[str, Any]:
         default=recipe.columns,
         key=f"data.columns.{edition}",
         placeholder="Choose numeric columns",
+        wrap=True,
         help="Distances between rows are measured in these columns. The others stay available "
         "for colour, hover and the audit of who pays.",
     )
@@ -103,6 +104,7 @@ def _transforms(prepared: Prepared, columns: list[str], edition: str) -> dict[st
         default=[name for name in recipe.log if name in columns],
         key=f"data.log.{edition}",
         placeholder="No feature",
+        wrap=True,
         help="For skewed features such as income, where a few large values would decide every "
         "distance. Zeros and negative values are fine.",
     )
@@ -112,6 +114,7 @@ def _transforms(prepared: Prepared, columns: list[str], edition: str) -> dict[st
         default=recipe.one_hot,
         key=f"data.one_hot.{edition}",
         placeholder="No text column",
+        wrap=True,
         help=f"Each of a column's {MAX_CATEGORIES} commonest values becomes a feature that is 0 "
         "or 1, and is not scaled.",
     )

@@ -1,5 +1,6 @@
 """The current data: its size, its notices, its rows and its columns."""
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from lsfo_app.data_page.uploads import current_upload, open_upload, uploads
 from lsfo_core.data.catalogue import DATASETS
 from lsfo_core.data.features import labels
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.data.table import CHOSEN_ROLES, Table
+from lsfo_core.data.table import CHOSEN_ROLES, Table, listed, quoted
 
 ROLES = {
     "number": "Number",
@@ -106,9 +107,10 @@ def _show_rows(table: Table, rows: np.ndarray, reasons: pd.Series | None = None)
 def _show_columns(prepared: Prepared) -> None:
     table, upload = prepared.table, current_upload()
     frame = remember(("columns", table.digest), lambda: describe_columns(table)).copy()
-    frame["Note"] = [
-        c.note or note for c, note in zip(table.columns.values(), frame["Note"], strict=True)
-    ]
+    noted = defaultdict(list)  # under the table, where a narrow window does not cut them
+    for (name, column), hint in zip(table.columns.items(), frame.pop("Note"), strict=True):
+        if note := column.note or hint:
+            noted[note].append(quoted(name))
     offered = [role for role in ROLES if role in CHOSEN_ROLES or table.with_role(role)]
     edited = st.data_editor(
         frame,
@@ -132,9 +134,10 @@ def _show_columns(prepared: Prepared) -> None:
         placeholder="",
         key=f"data.roles.{table.digest}.{uploads().edition}",
     )
+    lines = [text.escape(f"{listed(names)}: {note}.") for note, names in noted.items()]
+    st.caption("  \n".join([*lines, *["Double-click a role to change it."] * (upload is not None)]))
     if upload is None:
         return
-    st.caption("Double-click a role to change it.")
     changed = edited["Role"] != frame["Role"]
     if changed.any():
         by_title = {title: role for role, title in ROLES.items()}
@@ -168,5 +171,5 @@ def _describe_numbers(values: np.ndarray) -> dict[str, Any]:
         places = (values / 2 - low / 2) / (high / 2 - low / 2)  # halved, so as not to overflow
         found["Spread"] = np.histogram(places, 16, (0, 1))[0].tolist()
         if np.mean(((places - places.mean()) / places.std()) ** 3) > 3:
-            found["Note"] = "skewed: try its logarithm"
+            found["Note"] = "skewed, so try its logarithm"
     return found

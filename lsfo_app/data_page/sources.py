@@ -44,6 +44,9 @@ def _own_file() -> None:
         _refusal(kept.refused)
     elif upload := current_upload():
         reading.overrides(upload)
+        st.caption(
+            "Reloading the tab forgets this file. To keep your work, save the run on Explore."
+        )
 
 
 def _refusal(upload: Upload) -> None:

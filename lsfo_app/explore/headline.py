@@ -1,10 +1,14 @@
 """The headline numbers of a run, and what must be said beside them."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from lsfo_app import state, style, text
 from lsfo_core.result import OutlierKind
 from lsfo_core.run import Run
+
+MOST_UNFOLDED = 2  # notices about the data
 
 
 def subtitle(run: Run) -> None:
@@ -13,6 +17,8 @@ def subtitle(run: Run) -> None:
     rows = text.count(n_rows, "row")
     if n_rows < len(run.prepared.table.cells):
         rows = f"{n_rows:,} of {len(run.prepared.table.cells):,} rows"
+    if noisy := int(run.prepared.noisy.sum()):
+        rows += f", {noisy:,} with noise added"
     solver = style.SOLVER_TITLES.get(run.result.method, run.result.method)
     if run.curve_point is not None:
         origin = "a point of the trade-off curve, until a setting moves"
@@ -100,6 +106,15 @@ def notices(run: Run) -> None:
             "Not proven locally optimal: only a sample of swaps was tried. To try them all, open "
             "“Exact values and more” in the sidebar."
         )
-    lines += run.prepared.notices
+    about_data = run.prepared.notices
+    if len(about_data) <= MOST_UNFOLDED:
+        _list([*lines, *about_data])
+        return
+    _list(lines)
+    with st.expander(f"What was guessed, skipped or converted ({len(about_data)})"):
+        _list(about_data)
+
+
+def _list(lines: Sequence[str]) -> None:
     if lines:
         st.caption("  \n".join(f":material/info: {text.escape(line)}" for line in lines))

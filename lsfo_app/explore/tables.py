@@ -43,7 +43,10 @@ def understand(run: Run) -> None:
 
 def _clusters(run: Run) -> None:
     table, centers = profiles.cluster_profiles(run.prepared, run.result), run.result.center_indices
-    st.caption("One line for each cluster, in original units. Tick a line to see its centre.")
+    st.caption(
+        "One line for each cluster, in original units: its mean vs that of all kept rows. "
+        "Tick a line to see its centre."
+    )
     grid.show(table, key=_key("clusters", run), on_pick=finder.pointer(run.prepared, centers))
     grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
 

@@ -18,13 +18,11 @@ CODE = (
     CodeLine("Find every row's fair radius δ", [StepKind.START]),
     CodeLine("Drop the m rows of largest δ", [StepKind.FAIRNESS_OUTLIERS]),
     CodeLine("For each other row, smallest δ first:"),
-    CodeLine(
-        "if no anchor is within γ·δ, make it one, with a zone of γ·δ", [StepKind.ANCHOR], (), 1
-    ),
+    CodeLine("if no anchor is within γ·δ, make it one", [StepKind.ANCHOR], (), 1),
     CodeLine("If there are more than k anchors:"),
-    CodeLine("widen to (γ+2)·δ; keep a few that cover all rows", [StepKind.SET_COVER], (), 1),
-    CodeLine("if still more than k, choose afresh at γ+2", [StepKind.REFILTER], (), 1),
-    CodeLine("Put a centre on each anchor; draw the rest", [StepKind.FILL]),
+    CodeLine("widen zones to (γ+2)·δ; keep a cover", [StepKind.SET_COVER], (), 1),
+    CodeLine("if still too many, start anew at γ+2", [StepKind.REFILTER], (), 1),
+    CodeLine("Put a centre on each anchor; fill to k", [StepKind.FILL]),
 )
 
 
@@ -57,8 +55,8 @@ def story(run: Run) -> str:
     found, kept = anchors_found(run), len(run.result.anchor_indices)
     opening = (
         "LSFO starts with BaseCent. Going from crowded places to empty ones, it makes an "
-        "**anchor** of anyone who has none within γ fair radii. The **zone** round each anchor "
-        "must always hold a centre."
+        "**anchor** of anyone who has none within γ times their fair radius δ. The **zone** "
+        "round each anchor must always hold a centre."
     )
     takes = f"At γ = {text.number(run.settings.gamma)} that takes **{text.count(found, 'anchor')}**"
     if found <= K:

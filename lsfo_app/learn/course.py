@@ -1,10 +1,12 @@
 """The lessons in order, the bar that leads through them, and presentation mode."""
 
+import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
+from lsfo_app.bundle import bundle
 from lsfo_app.learn import anchors, kmeans, outliers, parts, price, radius, sandbox, swaps
 from lsfo_app.learn.board import FOLDER
 
@@ -64,8 +66,9 @@ def show_bar(name: str, presenting: bool) -> None:
                 on_change=lambda: _open(st.session_state[_TABS]),
                 label_visibility="collapsed",
             )
+        _clicker()(key="learn-clicker")
         st.space("stretch")
-        for label, to, key in (("Back", at - 1, "PageUp"), ("Next", at + 1, "PageDown")):
+        for label, to in (("Back", at - 1), ("Next", at + 1)):
             exists = 0 <= to < len(names)
             st.button(
                 label,
@@ -74,7 +77,6 @@ def show_bar(name: str, presenting: bool) -> None:
                 on_click=_open,
                 args=(names[to] if exists else name,),
                 disabled=not exists,
-                shortcut=key,  # what a presenter's clicker sends
             )
         st.button(
             "Leave" if presenting else "Present",
@@ -94,6 +96,11 @@ def show_lesson(name: str, presenting: bool) -> None:
         story = st.container(key="learn-story")
         controls, numbers = st.container(gap="xsmall"), st.container()
     LESSONS[name].show(parts.Stage(story, controls, numbers, right, presenting))
+
+
+@functools.cache
+def _clicker() -> Callable[..., Any]:
+    return st.components.v2.component("lsfo_clicker", js=bundle(FOLDER / "clicker.js"))
 
 
 def _open(name: str) -> None:

@@ -98,6 +98,10 @@ def show(stage: parts.Stage) -> None:
         {
             **parts.cost_of(seen.result),
             **parts.worst_ratio_of(seen.result),
+            "Villagers stranded": (
+                text.percent(seen.stranded(~seen.in_city)),
+                "The share of villagers with no centre within their fair radius.",
+            ),
             "City stranded": (
                 text.percent(seen.stranded(seen.in_city)),
                 "The share of the city's people with no centre within their fair radius.",

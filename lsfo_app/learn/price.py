@@ -84,7 +84,7 @@ def promises(seen: Study) -> list[list[str]]:
         ["", *(style.SOLVER_TITLES[result.method] for result in both)],
         ["Promises ρ", bounds[0], "no bound: set cover" if covered else bounds[1]],
         [style.WORST_RATIO, *(text.ratio(result.max_fairness_ratio) for result in both)],
-        ["Rows dropped", f"{both[0].n_outliers} of {M}", f"{both[1].n_outliers} of {3 * M}"],
+        ["Rows dropped", f"{both[0].n_outliers} (limit m)", f"{both[1].n_outliers} (limit 3m)"],
         [style.COST, *(text.number(result.cost) for result in both)],
     ]
 

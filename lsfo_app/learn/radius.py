@@ -76,6 +76,7 @@ def show(stage: parts.Stage) -> None:
         box=parts.CITY_BOX,
         radii=seen.radii,
         places=parts.places(parts.city()),
+        labels={"Lake village": (8.8, 0.9)},
         pinned=list(typical.values()),
     )
     with stage.picture:

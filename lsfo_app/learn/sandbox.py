@@ -94,7 +94,6 @@ def _buttons(prepared: Prepared | None, settings: Settings) -> None:
         "Let the solver answer",
         type="primary",
         disabled=prepared is None,
-        help="Run the strict solver on the same rows, with the same k, m and γ.",
     )
     sent = st.button(
         "Send to Explore",

@@ -78,7 +78,8 @@ def story(seen: Study) -> str:
             "to protect them."
         )
     step = trace[seen.refused]
-    home = parts.places(seen.run.prepared)[step.anchors[step.zone]].replace("City", "the city")
+    in_city = parts.places(seen.run.prepared)[step.anchors[step.zone]] == "City"
+    home = "the city" if in_city else "a village"
     return (
         f"{opening}\n\nAnother would cut it from {cost(seen.refused)} to "
         f"{text.number(step.refused_cost or 0.0)}, but is **refused**: the zone in {home} would be "

@@ -117,7 +117,7 @@ def _anchor(now: _Moment) -> Caption:
     return Caption(
         f"Anchor {len(anchors)}",
         f"{now.row(anchors[-1]).capitalize()} has the smallest fair radius {among}; its zone, "
-        f"γ = {number(now.gamma)} times that radius, must always hold a centre.",
+        f"{number(now.gamma)} times that radius, must always hold a centre.",
     )
 
 

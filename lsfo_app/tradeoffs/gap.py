@@ -127,12 +127,13 @@ def _what_is_compared(run: Run, rules: Rules) -> str:
             "is none, but the search below may prove it."
         )
     line = f"The {solver} answer on Explore is compared with every answer that {rules}."
-    if (rules.m, rules.gamma) == (settings.outlier_count(len(run.prepared.X)), settings.gamma):
+    broken = ["drops more than m rows"] * (rules.m > settings.outlier_count(len(run.prepared.X)))
+    broken += ["has a ρ above γ"] * (rules.gamma > settings.gamma)
+    if not broken:
         return line
     return (
-        f"{line} These limits are wider than the sidebar's, because this answer drops "
-        f"{text.count(run.result.n_outliers, 'row')} and has ρ = "
-        f"{text.ratio(run.result.max_fairness_ratio)}: it is only measured against rules it keeps."
+        f"{line} That allows more than the sidebar does, because this answer "
+        f"{' and '.join(broken)}: it is only measured against rules it keeps."
     )
 
 

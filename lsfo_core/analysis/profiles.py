@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lsfo_core.arrays import Floats, Indices
+from lsfo_core.data.features import Feature
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.result import OutlierKind, Result
@@ -61,7 +62,9 @@ def outlier_table(prepared: Prepared, result: Result, n: int | None = None) -> p
 def explain_rows(prepared: Prepared, result: Result, rows: Indices) -> pd.DataFrame:
     """Return how some rows fare, with the reason and the features that drive their distance."""
     table = measure_rows(prepared, result, rows)
-    table["Reason"] = [_reason(result, row) for row in rows]
+    table["Reason"] = [
+        "Noise was added. " * bool(prepared.noisy[row]) + _reason(result, row) for row in rows
+    ]
     table["What drives its distance"] = _drivers(prepared, result, rows)
     return table
 
@@ -100,13 +103,18 @@ def _distinctions(prepared: Prepared, values: Floats, labels: Indices, sizes: In
     sentences = []
     for size, mean, shift in zip(sizes, means, shifts, strict=True):
         named = [
-            f"{'high' if shift[j] > 0 else 'low'} {prepared.features[j]} "
-            f"({_against(mean[j], overall[j])})"
+            _distinction(prepared.transforms[j], mean[j], overall[j])
             for j in np.argsort(-np.abs(shift), kind="stable")[:MOST_NAMED]
             if abs(shift[j]) >= LEAST_SHIFT
         ]
         sentences.append(("; ".join(named) or "near the average") if size else "no rows")
     return sentences
+
+
+def _distinction(feature: Feature, mean: float, overall: float) -> str:
+    if feature.categories is not None:
+        return f"{feature.name} in {mean:.0%} ({overall:.0%} overall)"
+    return f"{'high' if mean > overall else 'low'} {feature.name} ({_against(mean, overall)})"
 
 
 def _reason(result: Result, row: int) -> str:

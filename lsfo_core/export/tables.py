@@ -16,6 +16,7 @@ from lsfo_core.run import Run
 
 ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
 OUTLIER_REASONS = (None, "fairness outlier", "cost outlier")  # by OutlierKind
+NOISE = "noise added"
 MOST_DIGITS = 15  # a spreadsheet rounds longer numbers
 
 # A numeric cell that says nothing but its value: no currency, per cent sign or leading zero.
@@ -93,6 +94,9 @@ def _added_columns(run: Run) -> list[pa.Array]:
         result.fairness_ratios,
     )
     columns = [*map(pa.array, per_row), pa.array(OUTLIER_REASONS).take(result.outlier_kind)]
+    if prepared.noisy.any():  # their cells are as typed, which is not what was clustered
+        noted = pa.array([NOISE, *(f"{reason}; {NOISE}" for reason in OUTLIER_REASONS[1:])])
+        columns[-1] = pc.if_else(prepared.noisy, noted.take(result.outlier_kind), columns[-1])
     if len(prepared.rows) == prepared.table.n_rows:
         return columns
     position = np.full(prepared.table.n_rows, -1)

@@ -23,7 +23,7 @@ def test_each_lesson_answers_its_control(page):
 
     def next_lesson(name):
         with rerun(page):
-            page.locator(".st-key-learn-next button").filter(visible=True).click()
+            page.keyboard.press("PageDown")  # as a clicker does, whatever has the focus
         expect(page.get_by_role("heading", name=LESSONS[name].title)).to_be_visible()
         assert f"lesson={name}" in page.url
 

@@ -70,3 +70,13 @@ def test_an_impossible_setting_is_a_sentence_and_can_be_undone(visitor):
     visitor.slide("Clusters, k", "2")
     visitor.wait()
     assert len(visitor.table()) == 2
+
+
+def test_a_tiny_table_lowers_k_only_while_it_is_open(visitor):
+    visitor.go("data")
+    visitor.wait()
+    for n_rows, k in ((4, "2"), (50, "10")):
+        points = pd.DataFrame({"a": np.arange(n_rows) * 1.5})
+        visitor.upload(f"{n_rows}.csv", points.to_csv(index=False).encode())
+        visitor.wait()
+        assert visitor.notch("Clusters, k") == k

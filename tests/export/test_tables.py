@@ -192,3 +192,11 @@ def test_centres_that_are_means_are_mapped_back_to_original_units():
     assert centers["row"].isna().all()
     assert centers["size"].tolist() == groups.size().tolist()
     np.testing.assert_allclose(centers["visits"], groups.mean())
+
+
+def test_rows_that_were_given_noise_say_so():
+    run, file = messy_run(noise=0.1), io.BytesIO()
+    export.write_labelled(run, file, "csv")
+    marked = [i for i, row in enumerate(csv_rows(file.getvalue())[1:]) if "noise added" in row[-1]]
+    assert marked
+    assert marked == run.prepared.rows[run.prepared.noisy].tolist()

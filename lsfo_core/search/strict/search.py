@@ -16,8 +16,8 @@ from lsfo_core.search.strict.problem import Path, Problem, Solution
 SAMPLE_ROWS = 3000  # data of more than twice this size is explored on samples
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 EXPLORE_STEPS = 400
-WANDER_STEPS = 300
-RISES = (1.4, 2.0)
+WANDER_STEPS = 250
+RISES = (1.2, 1.5, 2.4)
 NUDGES = 10
 
 
