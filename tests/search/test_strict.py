@@ -13,7 +13,7 @@ from lsfo_core.search.trace import replay
 from lsfo_core.settings import Settings
 from lsfo_core.solve import solve
 from tests.oracle import solve_exactly
-from tests.support import brute_radii, clumps, problems, squared_to_nearest
+from tests.support import brute_radii, clumps, problems, squared_to_nearest, standardise
 
 
 def run(X, k, m, gamma, radii=None, **others):
@@ -88,6 +88,12 @@ def test_fresh_instances_against_highs():
         pairs.append((run(X, k, m, gamma), solve_exactly(X, brute_radii(X, k), k, m, gamma)))
     assert_near_optima(pairs)
     assert pairs[-1][1] is None
+
+
+def test_a_tight_instance_on_which_kicks_alone_get_stuck(uci):
+    X = standardise(uci("bank")[np.random.default_rng(3).choice(45_211, 120, replace=False)])
+    optimum = solve_exactly(X, brute_radii(X, 10), 10, 0, 1.0)
+    assert_near_optima([(run(X, 10, 0, 1.0), optimum)])
 
 
 def test_the_gamma_that_was_met_can_be_had_again():

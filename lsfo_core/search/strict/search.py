@@ -16,7 +16,8 @@ from lsfo_core.search.strict.problem import Path, Problem, Solution
 SAMPLE_ROWS = 3000  # data of more than twice this size is explored on samples
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 EXPLORE_STEPS = 400
-WANDER_STEPS = 250
+WANDER_STEPS, WANDER_ROUNDS = 250, 3
+ATTEMPTS = 3
 RISES = (1.2, 1.5, 2.4)
 NUDGES = 10
 
@@ -30,10 +31,7 @@ def search(
     """
     n = len(problem.X)
     if n <= 2 * sample_size(k):
-        # Steps on tiny data are cheap, and every row there is a step in the cost: search longer.
-        share *= 2.5 if n <= ALL_ROWS else 1
-        best = _explore(problem, k, effort, starts, share)[0]
-        return _wander(problem, best, effort, share * WANDER_STEPS)
+        return _search_whole(problem, k, effort, starts, share)
     if n > 2 * max(find.SCREEN_ROWS, sample_size(k)):
         rows, smaller = problem.sample(max(find.SCREEN_ROWS, sample_size(k)), k, effort.rng)
         path = search(smaller, k, effort, (), share).path
@@ -74,15 +72,36 @@ def polish(problem: Problem, best: Solution, effort: Effort, times: int) -> Solu
     return min(best, *effort.side_by_side(again, range(times)), key=Solution.rank)
 
 
+def _search_whole(
+    problem: Problem, k: int, effort: Effort, starts: Sequence[Path], share: float
+) -> Solution:
+    """Explore, then wander, on data that needs no sample."""
+    # Steps on tiny data are cheap, and every row there is a step in the cost: search longer.
+    tiny = len(problem.X) <= ALL_ROWS
+    attempts = ATTEMPTS if tiny and share == 1 else 1
+    share *= 2.5 if tiny else 1
+    found = []
+    for attempt in range(attempts):
+        kicked = _explore(problem, k, effort, () if attempt else starts, share)[0]
+        found.append(_wander(problem, kicked, effort, share * WANDER_STEPS))
+        if found[0] is kicked:  # wandering gained nothing, the mark of an easy problem
+            break
+    return min(found, key=Solution.rank)
+
+
 def _wander(problem: Problem, best: Solution, effort: Effort, steps: float) -> Solution:
-    """Wander from the best centres, once for each pace at which prices move."""
+    """Wander from the best centres at each pace of prices in turn, until no pace gains much."""
     if problem.gamma == np.inf or best.rank() == (0, 0.0):
         return best
-    for rise in RISES:
+    fruitless = 0
+    for rise in RISES * WANDER_ROUNDS:
         descent = Descent(problem, (best.centers,), effort, breadth=1, least_gain=5e-5)
         found = descent.wander(steps, rise)
+        fruitless = 0 if found.rank() < (best.excess, 0.999 * best.cost) else fruitless + 1
         if found.rank() < best.rank():
             best = found._replace(path=(*best.path, found.centers))
+        if fruitless == len(RISES):
+            break
     return best
 
 
