@@ -38,7 +38,7 @@ def film(page: Page) -> Iterator[Frame]:
     """Play LSFO's run on the first screen, then tighten γ under the strict solver."""
     open_page(page)
     yield picture(page), 1500
-    last = int(page.locator(".lsfo-player").get_attribute("data-steps") or 0) - 1
+    last = int(page.locator(".lsfo-player[data-run]").get_attribute("data-steps") or 0) - 1
     later = range(last, OPENING_STEPS, -max(1, (last - OPENING_STEPS) // LATER_FRAMES))
     for step in (*range(OPENING_STEPS), *reversed(later)):
         page.get_by_role("slider", name="Step").fill(str(step))

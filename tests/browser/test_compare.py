@@ -38,7 +38,7 @@ def test_methods_are_scored_alike_then_on_their_own_terms(page):
     expect(column(page, "Rows dropped").nth(2)).to_have_text("0")
     expect(page.get_by_text("k-means: cost")).to_contain_text("0 rows dropped")
 
-    picture = page.locator(".st-key-player-compare-right .scatter").first
+    picture = page.locator(".st-key-player-compare-right [data-run] .scatter").first
     picture.scroll_into_view_if_needed()
     before = picture.evaluate("canvas => canvas.toDataURL()")
     page.get_by_role("combobox", name="Right picture").click()

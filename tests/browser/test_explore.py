@@ -64,7 +64,7 @@ def test_the_first_screen_shows_a_finished_run_and_its_rows_can_be_found(page):
 def test_a_slider_changes_the_result_and_settings_survive_a_page_switch(page):
     open_page(page, "/?data=iris&k=4&m=3&gamma=1.37&epsilon=banana")
     expect(page.get_by_text("epsilon=banana was left out")).to_be_visible()
-    drawn = page.locator(".lsfo-player").get_attribute("data-run")
+    drawn = page.locator(".lsfo-player[data-run]").get_attribute("data-run")
     move_slider(page, "Clusters, k")
     cost = text.number(alone("iris", n_clusters=5, n_outliers=3, gamma=1.37).cost)
     expect(metric(page, "Cost")).to_have_text(cost)
