@@ -9,12 +9,10 @@ from pathlib import Path
 
 from playwright.sync_api import Page
 
-from benchmarks.measure import Row, kmeans_seconds
+from benchmarks.measure import Row, kmeans_seconds, standardised
 from benchmarks.server import serve
 from benchmarks.visitor import Visitor
 from lsfo_app import style
-from lsfo_core.data.catalogue import DATASETS, load_dataset
-from lsfo_core.data.prepare import prepare
 from tests.browser.harness import launch, open_page, rerun, slider, visit
 
 MOVES = 5
@@ -58,8 +56,7 @@ def drag_one_notch(page: Page, label: str) -> float:
 
 def slider_rows() -> Iterator[Row]:
     """Time new results on full Adult. No setting is visited twice, so none comes from a cache."""
-    adult = prepare(load_dataset("adult"), DATASETS["adult"].recipe)
-    peer = kmeans_seconds(adult.X)
+    peer = kmeans_seconds(standardised("adult"))
     with serve() as server, launch() as browser, visit(browser, server.url) as (page, _):
         for label in (style.OUTLIERS, style.GAMMA, style.EPSILON):
             open_page(page, "/explore?data=adult&k=10&m=326&gamma=1.2&epsilon=0.000001")

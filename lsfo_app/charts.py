@@ -7,7 +7,7 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 import streamlit as st
 
-from lsfo_app.style import DARK, LIGHT, Palette
+from lsfo_app.style import COST, DARK, LIGHT, WORST_RATIO, Palette
 
 SelectionMode = Literal["points", "box", "lasso"]
 
@@ -74,3 +74,11 @@ def _apply_house_style(figure: go.Figure) -> None:
     figure.update_xaxes(axis)
     figure.update_yaxes(axis)
     figure.update_layout(own)
+
+
+def cost_and_ratio_axes() -> go.Figure:
+    """Return an empty chart of cost against ρ."""
+    figure = go.Figure()
+    figure.update_xaxes(title=f"{WORST_RATIO} (lower is fairer)", showgrid=True)
+    figure.update_yaxes(title=COST, exponentformat="none", separatethousands=True)
+    return figure.update_layout(showlegend=True, hovermode="closest")

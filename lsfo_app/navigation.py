@@ -1,7 +1,7 @@
 """The five pages, and the frame that is drawn around whichever one is open."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import streamlit as st
@@ -55,6 +55,15 @@ def enter_page(name: str, *, sidebar: bool = True) -> None:
         controls.sidebar()
     address.write()
     controls.link_notices()
+
+
+def show_parts(parts: Mapping[str, Callable[[], None]], *, key: str) -> None:
+    """Draw a tab for each part of a page. Only the open one is computed."""
+    tabs = st.tabs(list(parts), key=key, on_change="rerun")
+    for tab, show in zip(tabs, parts.values(), strict=True):
+        if tab.open:
+            with tab, plain_errors():
+                show()
 
 
 @contextmanager

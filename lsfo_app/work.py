@@ -9,6 +9,7 @@ from lsfo_app import state
 from lsfo_app.cache import POLL_SECONDS, remember
 from lsfo_app.progress import progress_bar
 from lsfo_core.analysis import frames
+from lsfo_core.arrays import Floats
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.geometry.radii import Radii, compute_radii
 from lsfo_core.progress import Progress
@@ -17,7 +18,14 @@ from lsfo_core.run import Run
 from lsfo_core.settings import Settings
 from lsfo_core.solve import solve, warm_up
 
-__all__ = ["current_radii", "current_run", "progress_bar", "radii_of", "remember", "result_of"]
+__all__ = [
+    "current_run",
+    "progress_bar",
+    "radii_of",
+    "remember",
+    "result_of",
+    "solver_radii",
+]
 
 
 def current_run() -> Run:
@@ -28,12 +36,6 @@ def current_run() -> Run:
             return choice.opened
         result = result_of(choice.prepared, choice.settings, progress)
     return Run(choice.prepared, choice.settings, result, choice.source)
-
-
-def current_radii() -> Radii:
-    """Return the fair radii for the current data and k: the visitor's own, if a column has them."""
-    with progress_bar() as progress:
-        return radii_of(state.current_data(), state.current_settings().n_clusters, progress)
 
 
 def radii_of(prepared: Prepared, n_clusters: int, progress: Progress) -> Radii:
@@ -48,16 +50,20 @@ def radii_of(prepared: Prepared, n_clusters: int, progress: Progress) -> Radii:
     )
 
 
+def solver_radii(prepared: Prepared, n_clusters: int, progress: Progress) -> Radii | Floats:
+    """Return the radii as solvers take them: a plain array marks them as the visitor's own."""
+    radii = radii_of(prepared, n_clusters, progress)
+    return radii if prepared.radii is None else prepared.radii
+
+
 def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Result:
     """Return the result of any method on any data."""
     settings.check(len(prepared.X))
     settings = replace(settings, n_outliers=settings.outlier_count(len(prepared.X)))
 
     def compute() -> Result:
-        radii = radii_of(prepared, settings.n_clusters, progress)
-        # As a plain array, `solve` knows that they are the visitor's own.
-        given = radii if prepared.radii is None else prepared.radii
-        return solve(prepared.X, settings, given, progress=progress)
+        radii = solver_radii(prepared, settings.n_clusters, progress)
+        return solve(prepared.X, settings, radii, progress=progress)
 
     return remember(("result", prepared.digest, settings), compute, progress)
 

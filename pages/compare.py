@@ -10,8 +10,4 @@ PARTS = {"Methods on this data": methods.show, "The paper’s tables": paper.sho
 navigation.enter_page("compare")
 
 st.title(f"Compare: {text.escape(state.current_title())}", anchor=False)
-tabs = st.tabs(list(PARTS), key="compare.part", on_change="rerun")
-for tab, show in zip(tabs, PARTS.values(), strict=True):
-    if tab.open:
-        with tab, navigation.plain_errors():
-            show()
+navigation.show_parts(PARTS, key="compare.part")

@@ -16,8 +16,4 @@ PARTS = {
 navigation.enter_page("tradeoffs")
 
 st.title(f"Trade-offs: {text.escape(state.current_title())}", anchor=False)
-tabs = st.tabs(list(PARTS), key="tradeoffs.part", on_change="rerun")
-for tab, show in zip(tabs, PARTS.values(), strict=True):
-    if tab.open:
-        with tab, navigation.plain_errors():
-            show()
+navigation.show_parts(PARTS, key="tradeoffs.part")

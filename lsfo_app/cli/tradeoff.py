@@ -1,9 +1,7 @@
 """``lsfo tradeoff``: the curve of cost against ρ, or a sweep of one setting."""
 
 import argparse
-import io
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +9,7 @@ import pandas as pd
 from lsfo_app import style, text
 from lsfo_app.cli import common
 from lsfo_app.cli.files import check_outputs, write_file
-from lsfo_app.cli.terminal import print_json, print_notices
+from lsfo_app.cli.terminal import json_text, print_notices
 from lsfo_app.tradeoffs import sentences, tables
 from lsfo_core.analysis.sweep import curves_for, default_values, spread_over_seeds, sweep
 from lsfo_core.data.prepare import Prepared
@@ -88,12 +86,6 @@ def tradeoff(arguments: argparse.Namespace) -> None:
         print_notices(notices)
     shown = forms[".json"] if arguments.json else forms[".csv"] if arguments.csv else summary
     print(shown.rstrip("\n"))
-
-
-def json_text(value: object) -> str:
-    with redirect_stdout(io.StringIO()) as printed:
-        print_json(value)
-    return printed.getvalue()
 
 
 def _each(read: Callable[[str], float]) -> Callable[[str], list[float]]:

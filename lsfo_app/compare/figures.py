@@ -16,7 +16,7 @@ LAST_RATIO = 4.0  # beyond this, ratios share the last bin
 
 def cost_against_ratio(results: Sequence[Result]) -> go.Figure:
     """Return one mark for each method. An infinite ρ has no place, and is left out."""
-    figure = go.Figure()
+    figure = charts.cost_and_ratio_axes()
     for result in results:
         if math.isinf(result.max_fairness_ratio):
             continue
@@ -36,9 +36,7 @@ def cost_against_ratio(results: Sequence[Result]) -> go.Figure:
             f"{style.COST}: {text.number(result.cost)}<br>"
             f"{style.WORST_RATIO}: {text.number(result.max_fairness_ratio)}<extra></extra>",
         )
-    figure.update_xaxes(title=f"{style.WORST_RATIO} (lower is fairer)", showgrid=True)
-    figure.update_yaxes(title=style.COST, exponentformat="none", separatethousands=True)
-    return figure.update_layout(showlegend=True, hovermode="closest")
+    return figure
 
 
 def ratio_distributions(results: Sequence[Result], *, log: bool) -> go.Figure:

@@ -122,8 +122,7 @@ def _run(methods: Sequence[str], settings: Settings) -> list[Outcome]:
     """Run each method not yet run, so that adding one to the choice repeats none of the others."""
     prepared = state.current_data()
     with work.progress_bar() as progress:
-        shared = work.radii_of(prepared, settings.n_clusters, progress)
-        radii = shared if prepared.radii is None else prepared.radii
+        radii = work.solver_radii(prepared, settings.n_clusters, progress)
 
         def outcome(position: int, method: str) -> Outcome:
             report = _step(progress, TITLES[method], position, len(methods))

@@ -131,7 +131,7 @@ def show(stage: parts.Stage) -> None:
 def _figure(seen: Study, presenting: bool) -> go.Figure:
     # Two values of γ may share an answer, which the curve draws once.
     costs = {seen.curve[position].result.cost: position for position in sentences.met(seen.curve)}
-    figure = figures.cost_against_ratio()
+    figure = charts.cost_and_ratio_axes()
     color = style.METHOD_COLORS["strict"]
     figures.add_curve(figure, seen.curve, "Strict", color, costs.get(seen.strict.cost))
     figures.add_peer(figure, seen.lsfo, "LSFO", opens=False)

@@ -59,7 +59,7 @@ def show() -> None:
 
 
 def _figure(points: list[CurvePoint], m: int, chosen: int | None = None) -> go.Figure:
-    figure = figures.cost_against_ratio()
+    figure = charts.cost_and_ratio_axes()
     name = f"Strict, at most {text.count(m, 'row')} dropped"
     figures.add_curve(figure, points, name, style.METHOD_COLORS["strict"], chosen)
     return figure

@@ -79,7 +79,7 @@ def _counts() -> list[int]:
 
 
 def _figure(curves: dict[int, list[CurvePoint]], counts: list[int]) -> go.Figure:
-    figure = figures.cost_against_ratio()
+    figure = charts.cost_and_ratio_axes()
     colors = sample_colorscale(list(charts.palette().sequential), max(len(counts), 2))
     for color, (m, points) in zip(colors, curves.items(), strict=False):
         figures.add_curve(figure, points, f"m = {m:,}", color)

@@ -21,14 +21,6 @@ SWEEP_PANELS = {
 AUDIT_PANELS = ("Fairness ratio of kept rows", "Kept, but beyond their fair radius", "Dropped")
 
 
-def cost_against_ratio() -> go.Figure:
-    """Return the empty axes of a trade-off curve."""
-    figure = go.Figure()
-    figure.update_xaxes(title=f"{style.WORST_RATIO} (lower is fairer)", showgrid=True)
-    figure.update_yaxes(title=style.COST, exponentformat="none", separatethousands=True)
-    return figure.update_layout(showlegend=True, hovermode="closest")
-
-
 def add_curve(
     figure: go.Figure,
     points: Sequence[CurvePoint],

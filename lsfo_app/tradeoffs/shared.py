@@ -12,9 +12,7 @@ from lsfo_app import state, work
 from lsfo_app.cli.common import count_or_share
 from lsfo_core.analysis.compare import with_dropped
 from lsfo_core.analysis.tradeoff import CurvePoint, walk_curve
-from lsfo_core.arrays import Floats
 from lsfo_core.errors import InputError
-from lsfo_core.geometry.radii import Radii
 from lsfo_core.progress import Progress
 from lsfo_core.result import Result
 from lsfo_core.run import Run
@@ -33,13 +31,6 @@ def curve_settings(n_outliers: int) -> Settings:
     )
 
 
-def radii_for(n_clusters: int, progress: Progress) -> Radii | Floats:
-    """Return the current data's radii in the form that the solvers take."""
-    prepared = state.current_data()
-    radii = work.radii_of(prepared, n_clusters, progress)
-    return radii if prepared.radii is None else prepared.radii
-
-
 def curve_for(
     n_outliers: int, progress: Progress, draw: Callable[[list[CurvePoint]], None]
 ) -> list[CurvePoint]:
@@ -47,7 +38,7 @@ def curve_for(
     prepared, settings = state.current_data(), curve_settings(n_outliers)
 
     def walk() -> list[CurvePoint]:
-        radii = radii_for(settings.n_clusters, progress)
+        radii = work.solver_radii(prepared, settings.n_clusters, progress)
         due = time.monotonic()
         for points in walk_curve(prepared.X, settings, radii, progress=progress):
             if time.monotonic() >= due:

@@ -61,7 +61,7 @@ def show() -> None:
                 parameter,
                 values,
                 n_seeds=n_seeds,
-                radii_for=lambda k: shared.radii_for(k, progress),
+                radii_for=lambda k: work.solver_radii(prepared, k, progress),
                 progress=progress,
             ),
             progress,
