@@ -1,5 +1,5 @@
 """The router. Start the app with ``streamlit run app.py``."""
 
-from lsfo_app import navigation
+from lsfo_app.shell import navigation
 
 navigation.route()

@@ -15,13 +15,14 @@ import psutil
 from benchmarks.measure import Row
 from benchmarks.server import Server, serve
 from benchmarks.visitor import Visitor
-from lsfo_app import style, text
-from lsfo_core.data.catalogue import DATASETS, load_dataset
+from lsfo_app.pictures import style, text
 from lsfo_core.data.prepare import Prepared, prepare
 from lsfo_core.data.reader import read_table
+from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.geometry.radii import Radii, compute_radii
-from lsfo_core.settings import Settings
-from lsfo_core.solve import solve
+from lsfo_core.model.pose import pose
+from lsfo_core.model.settings import Settings
+from lsfo_core.solvers.solve import solve
 
 SLIDERS = ("n_clusters", "n_outliers", "gamma", "epsilon")
 UPLOADER_EVERY = 4
@@ -134,7 +135,7 @@ def mismatches(pupil: Pupil) -> list[Settings]:
     for settings, metrics, centers, sizes in pupil.seen:
         k = settings.n_clusters
         radii[k] = radii.get(k) or compute_radii(prepared.X, k)
-        alone = solve(prepared.X, replace(settings, seed=seed), radii[k])
+        alone = solve(pose(prepared.X, settings, radii[k]), replace(settings, seed=seed))
         same = (
             metrics[style.COST] == text.number(alone.cost)
             and metrics[style.WORST_RATIO] == text.ratio(alone.max_fairness_ratio)

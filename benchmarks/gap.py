@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from benchmarks.measure import Row
-from lsfo_core.analysis.lower_bound import prove_bound
-from lsfo_core.data.catalogue import DATASETS, load_dataset
 from lsfo_core.data.prepare import prepare
-from lsfo_core.settings import Settings
-from lsfo_core.solve import solve
+from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
+from lsfo_core.model.pose import pose
+from lsfo_core.model.settings import Settings
+from lsfo_core.proof.lower_bound import prove_bound
+from lsfo_core.solvers.solve import solve
 
 N_ROWS = 5000
 SETTINGS = Settings(method="strict", n_clusters=10, n_outliers=N_ROWS // 100)
@@ -23,10 +24,10 @@ def run() -> Iterator[Row]:
         dataset = DATASETS[name]
         X = prepare(load_dataset(name), replace(dataset.recipe, subsample=N_ROWS)).X
         for gamma in GAMMAS:
-            result = solve(X, replace(SETTINGS, gamma=gamma))
-            k, m = SETTINGS.n_clusters, SETTINGS.outlier_count(N_ROWS)
+            problem = pose(X, replace(SETTINGS, gamma=gamma))
+            result = solve(problem, SETTINGS)
             start = time.perf_counter()
-            bound = prove_bound(X, result.fair_radii, k, m, gamma, time_limit=math.inf)
+            bound = prove_bound(problem, time_limit=math.inf)
             seconds = time.perf_counter() - start
             gap = f"gap {bound.gap(result.cost):.2%}" if result.feasible else "γ not met"
             yield Row(

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from sklearn.cluster import KMeans
 
-from lsfo_core.arrays import Floats
-from lsfo_core.data.catalogue import DATASETS, load_dataset
+from lsfo_core.base.arrays import Floats
 from lsfo_core.data.prepare import prepare
+from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from dataclasses import replace
 from statistics import median
 
 from benchmarks.measure import Row, kmeans_seconds, median_seconds
-from lsfo_app.player.options import Options
-from lsfo_app.player.payload import build_payload
-from lsfo_core.run import Run
+from lsfo_app.pictures.player.options import Options
+from lsfo_app.pictures.player.payload import build_payload
+from lsfo_app.pictures.player.scene import build_scene
+from lsfo_core.explain.run import Run
 from tests.browser.harness import launch, visit
 from tests.browser.stand import put, set_up
 from tests.runs import blobs, built_in, run_on
@@ -52,10 +53,11 @@ def frame_seconds(runs: dict[str, Run]) -> dict[str, tuple[float, float]]:
 
 def preparing_seconds(run: Run) -> float:
     """Time the frames, sentences and packing of a result that has not been shown before."""
-    build_payload(run, Options())
+    scene = build_scene(run.prepared)
+    build_payload(run, scene, Options())
     return median_seconds(
         lambda _: build_payload(
-            replace(run, result=replace(run.result)), Options(), with_scene=False
+            replace(run, result=replace(run.result)), scene, Options(), with_scene=False
         )
     )
 

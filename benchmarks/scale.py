@@ -16,8 +16,8 @@ from benchmarks.measure import (
     standardised,
 )
 from lsfo_core import LSFO, StrictLSFO
-from lsfo_core.arrays import Floats
-from lsfo_core.solve import warm_up
+from lsfo_core.base.arrays import Floats
+from lsfo_core.solvers.solve import warm_up
 
 # KMeans needs a few iterations on blobs that lie apart and dozens on blobs that overlap.
 APART, OVERLAPPING = 1.0, 6.0

@@ -19,8 +19,8 @@ from benchmarks.measure import (
     standardised,
 )
 from lsfo_core import LSFO, StrictLSFO, fair_radii, tradeoff_curve
-from lsfo_core.arrays import Floats
-from lsfo_core.solve import warm_up
+from lsfo_core.base.arrays import Floats
+from lsfo_core.solvers.solve import warm_up
 
 
 def run() -> Iterator[Row]:

@@ -12,6 +12,9 @@ PEER = WINE + "from sklearn.cluster import KMeans; KMeans(3, n_init=10).fit(X)"
 
 def run() -> Iterator[Row]:
     """Yield the rows of this part."""
+    ours = min(in_new_process("-m", "lsfo_app.cli", "--help")[0] for _ in range(3))
+    peer = min(in_new_process("-c", "import sklearn.cluster")[0] for _ in range(3))
+    yield Row("lsfo --help", ours, "import sklearn.cluster", peer, target=0.3)
     peer, _ = in_new_process("-c", PEER)
     with tempfile.TemporaryDirectory() as cache:
         for work in ("First start ever (compiles)", "Later starts"):

@@ -9,33 +9,13 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from lsfo_core.arrays import Floats, Indices
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.compute.pool import threads
 from lsfo_core.geometry.distances import nearest
-from lsfo_core.geometry.pool import threads
-from lsfo_core.geometry.radii import compute_radii
-from lsfo_core.inputs import RandomState, check_matrix, seed_from
-from lsfo_core.result import Result
-from lsfo_core.settings import Settings
-from lsfo_core.solve import solve
-
-
-def fair_radii(
-    X: ArrayLike, n_clusters: int = 10, *, exact: bool | None = None, n_jobs: int | None = None
-) -> Floats:
-    """Return each row's distance to its ⌈n/k⌉-th nearest row, itself counting as the first.
-
-    By default the radii are exact up to 100,000 distinct rows. Above that they are estimated from
-    a sample, with a warning that states the error. ``exact=True`` or ``False`` decides instead.
-    """
-    with threads(n_jobs):
-        radii = compute_radii(check_matrix(X), n_clusters, exact=exact)
-    if radii.rank_error and exact is None:
-        warnings.warn(
-            f"Fair radii are estimated from a sample, with a rank error of {radii.rank_error:.2%} "
-            "of the rows. Pass exact=True for exact radii, or exact=False to accept this.",
-            stacklevel=2,
-        )
-    return radii.values
+from lsfo_core.model.pose import RandomState, check_matrix, pose, seed_from
+from lsfo_core.model.result import Result
+from lsfo_core.model.settings import Settings
+from lsfo_core.solvers.solve import solve
 
 
 class _FairClusterer(ClusterMixin, BaseEstimator):
@@ -68,7 +48,7 @@ class _FairClusterer(ClusterMixin, BaseEstimator):
             **own_settings,
         )
         with threads(self.n_jobs):
-            result = solve(self._validated(X, reset=True), settings, radii)
+            result = solve(pose(self._validated(X, reset=True), settings, radii), settings)
         self.center_indices_ = result.center_indices
         self.cluster_centers_ = result.centers
         self.labels_ = result.labels

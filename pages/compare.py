@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from lsfo_app import navigation, state, text
-from lsfo_app.compare import methods, paper
+from lsfo_app.pictures import text
+from lsfo_app.shell import navigation, state
+from lsfo_app.views.compare import methods, paper
 
 PARTS = {"Methods on this data": methods.show, "The paper’s tables": paper.show}
 

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from lsfo_app import navigation
-from lsfo_app.data_page import choices, preview, sources
+from lsfo_app.shell import navigation
+from lsfo_app.views.data import choices, preview, sources
 
 navigation.enter_page("data")
 st.title("Which data?")

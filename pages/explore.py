@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from lsfo_app import navigation, state, text, work
-from lsfo_app.explore import finder, headline, offer, tables
-from lsfo_app.player import show_player
+from lsfo_app.pictures import text
+from lsfo_app.shell import navigation, state, work
+from lsfo_app.shell.player import show_player
+from lsfo_app.views.explore import finder, headline, offer, tables
 
 navigation.enter_page("explore")
 

@@ -1,7 +1,7 @@
 """Learn: why does it work this way?"""
 
-from lsfo_app import navigation
-from lsfo_app.learn import course
+from lsfo_app.shell import navigation
+from lsfo_app.views.learn import course
 
 navigation.enter_page("learn", sidebar=False)
 lesson, presenting = course.read_address()

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from lsfo_app import navigation, state, text
-from lsfo_app.tradeoffs import curve, dropping, gap, groups, sweeps
+from lsfo_app.pictures import text
+from lsfo_app.shell import navigation, state
+from lsfo_app.views.tradeoffs import curve, dropping, gap, groups, sweeps
 
 PARTS = {
     "Price of fairness": curve.show,

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lsfo_core.analysis.frames import steps_of
-from lsfo_core.data.catalogue import DATASETS, load_dataset
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import table_from_frame
-from lsfo_core.run import Run, Source
-from lsfo_core.search.trace import replay
-from lsfo_core.settings import Settings
-from lsfo_core.solve import solve
-from tests.support import squared_matrix
+from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
+from lsfo_core.data.sources.source import Source
+from lsfo_core.explain.frames import steps_of
+from lsfo_core.explain.run import Run
+from lsfo_core.model.settings import Settings
+from lsfo_core.model.trace import replay
+from tests.support import solved, squared_matrix
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
@@ -24,14 +24,14 @@ def run_on(data, recipe=None, name="table.csv", **settings):
     frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data).add_prefix("f")
     prepared = prepare(table_from_frame(frame, name), recipe or Recipe(scaling="none"))
     chosen = Settings(**{"n_clusters": 4, "n_outliers": 4, "gamma": 1.1, **settings})
-    return Run(prepared, chosen, solve(prepared.X, chosen), Source.file(name))
+    return Run(prepared, chosen, solved(prepared.X, chosen), Source.file(name))
 
 
 @functools.cache
 def built_in(name, **settings):
     prepared = prepare(load_dataset(name), DATASETS[name].recipe)
     chosen = replace(DATASETS[name].preset, **settings)
-    return Run(prepared, chosen, solve(prepared.X, chosen), Source.dataset(name))
+    return Run(prepared, chosen, solved(prepared.X, chosen), Source.dataset(name))
 
 
 def blobs(n=200, d=2, seed=0):

@@ -2,10 +2,16 @@
 
 import math
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
+
+from lsfo_core.model.pose import pose
+from lsfo_core.model.problem import Problem, score
+from lsfo_core.solvers.baselines import fit_baseline
+from lsfo_core.solvers.solve import solve
 
 
 def require(condition, reason):
@@ -53,3 +59,16 @@ def clumps(n, d=3, seed=0):
 
 def squared_to_nearest(X, centers):
     return squared_matrix(X, X[list(centers)]).min(axis=1)
+
+
+def solved(X, settings, radii=None, **options):
+    return solve(pose(X, settings, radii), settings, **options)
+
+
+def scored(X, radii, centers, kinds=None, *, method=""):
+    """Score centres with the given outliers, or with none."""
+    return replace(score(Problem(X, radii, len(centers), 0, np.inf), centers, kinds), method=method)
+
+
+def baseline(X, radii, settings, *progress):
+    return fit_baseline(pose(X, settings, radii), settings, *progress)

@@ -1,27 +1,27 @@
-"""The ``lsfo`` command. Each sub-command is a module here with ``register(subparsers)``.
+"""The ``lsfo`` command. Each sub-command is a module here, imported only when it is named.
 
-``register`` adds a parser and sets its default ``run`` to a function of the parsed arguments.
-That function refuses by raising ``InputError``.
+Its ``register(parser)`` adds the options, and sets the default ``run`` to a function of the parsed
+arguments. That function refuses by raising ``InputError``.
 """
 
 import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
-from lsfo_app.cli import app, compare, fit, reproduce, tradeoff
 from lsfo_app.cli.terminal import printable
-from lsfo_core.errors import InputError
+from lsfo_core.base.errors import InputError
 
-COMMANDS = (
-    app,
-    fit,
-    tradeoff,
-    compare,
-    reproduce,
-)
+COMMANDS = {
+    "app": "open the app in a browser",
+    "fit": "cluster a file or a built-in data set",
+    "tradeoff": "measure what fairness costs, or sweep a setting",
+    "compare": "run several methods on the same data",
+    "reproduce": "rerun the paper's tables",
+}
 REFUSED = 2
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -59,11 +59,12 @@ def _dispatch(argv: Sequence[str] | None) -> None:
     parser = _Parser(prog="lsfo", description="Individually fair clustering with outliers.")
     parser.add_argument("--version", action="version", version=f"lsfo {_version()}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for command in COMMANDS:
-        command.register(subparsers)
-    for subparser in subparsers.choices.values():
+    words = sys.argv[1:] if argv is None else argv
+    for name, summary in COMMANDS.items():
         # An abbreviation that works today would break when an option is added.
-        subparser.allow_abbrev = False
+        subparser = subparsers.add_parser(name, help=summary, allow_abbrev=False)
+        if name in words:
+            import_module(f"{__name__}.{name}").register(subparser)
 
     arguments, unknown = parser.parse_known_args(argv)
     if "passed_on" in arguments:

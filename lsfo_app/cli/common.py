@@ -2,25 +2,26 @@
 
 import argparse
 import csv
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from lsfo_app.cli.terminal import terminal_progress
-from lsfo_core.batch import scheduler
-from lsfo_core.data.catalogue import DATASETS
+from lsfo_app.pictures.text import read_count_or_share, read_number, read_whole
+from lsfo_core.base.progress import Progress
+from lsfo_core.compute.batch import scheduler
+from lsfo_core.compute.pool import threads
 from lsfo_core.data.load import find_source, load_prepared
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.recipe import MISSING_RULES, SCALINGS, Recipe
+from lsfo_core.data.sources.catalogue import DATASETS
+from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import CHOSEN_ROLES, ReadOptions
-from lsfo_core.geometry.pool import threads
-from lsfo_core.progress import Progress
-from lsfo_core.run import Source
-from lsfo_core.settings import SWAP_SEARCHES, Settings
+from lsfo_core.model.settings import SWAP_SEARCHES, Settings
 
+T = TypeVar("T")
 SEPARATOR_NAMES = {
     "tab": "\t",
     "\\t": "\t",
@@ -31,30 +32,19 @@ SEPARATOR_NAMES = {
 }
 
 
-def whole(text: str) -> int:
-    """Read an option's whole number."""
-    try:
-        return int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+def typed(read: Callable[[str], T]) -> Callable[[str], T]:
+    """Return an option's type, which refuses in the words of ``read``."""
+
+    def convert(word: str) -> T:
+        try:
+            return read(word)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
 
 
-def number(text: str) -> float:
-    """Read an option's number."""
-    try:
-        return float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
-
-
-def count_or_share(text: str) -> float:
-    """Read ``400`` as a count, and ``1%`` or ``0.01`` as a share."""
-    if not text.endswith("%"):
-        value = number(text)
-        return int(value) if value.is_integer() else value
-    if not 0 <= number(text[:-1]) < 100:
-        raise argparse.ArgumentTypeError(f"a share must be from 0% to below 100%; got {text}")
-    return float(Decimal(text[:-1]) / 100)  # so that 0.7% is exactly what 0.007 is
+whole, number, count_or_share = typed(read_whole), typed(read_number), typed(read_count_or_share)
 
 
 def names(text: str) -> tuple[str, ...]:

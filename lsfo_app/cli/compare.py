@@ -4,8 +4,11 @@ import argparse
 from pathlib import Path
 
 from lsfo_app.cli import common, files, terminal
-from lsfo_app.compare import words
-from lsfo_core.analysis.compare import (
+from lsfo_app.pictures import comparison as words
+from lsfo_core.base.errors import InputError
+from lsfo_core.model.pose import pose
+from lsfo_core.solvers.solve import warm_up
+from lsfo_core.studies.compare import (
     QUICK_METHODS,
     SCORINGS,
     TITLES,
@@ -13,19 +16,14 @@ from lsfo_core.analysis.compare import (
     comparison_table,
     rescore,
 )
-from lsfo_core.errors import InputError
-from lsfo_core.experiments.report import markdown_table
-from lsfo_core.geometry.radii import compute_radii
-from lsfo_core.solve import warm_up
+from lsfo_core.studies.paper.report import markdown_table
 
 
-def register(subparsers: argparse._SubParsersAction) -> None:
-    """Add the sub-command."""
-    parser = subparsers.add_parser(
-        "compare",
-        help="run several methods on the same data",
-        description="Run several methods on the same data and settings, and score them alike. "
-        "A method that fails is reported, and the others stand.",
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.description = (
+        "Run several methods on the same data and settings, and score them alike. "
+        "A method that fails is reported, and the others stand."
     )
     common.add_data_options(parser)
     parser.add_argument(
@@ -61,16 +59,13 @@ def run(arguments: argparse.Namespace) -> None:
     settings = common.settings_from(arguments)
     with common.working(arguments) as progress:
         prepared, _ = common.load(arguments, progress)
-        X = prepared.X
-        settings.check(len(X))
+        problem = pose(prepared.X, settings, prepared.radii, progress)
         warm_up(progress)  # or the first method's time would include compiling
-        own = prepared.radii
-        radii = compute_radii(X, settings.n_clusters, progress=progress) if own is None else own
-        outcomes = list(compare(X, settings, radii, arguments.methods, progress=progress))
+        outcomes = list(compare(problem, settings, arguments.methods, progress=progress))
     if not any(outcome.result for outcome in outcomes):
         raise InputError(outcomes[0].failure)
 
-    outcomes = rescore(X, outcomes, arguments.scoring, settings.outlier_count(len(X)))
+    outcomes = rescore(problem, outcomes, arguments.scoring)
     table = comparison_table(outcomes, prepared.noisy)
     notices = [*prepared.notices]
     for outcome in outcomes:
@@ -79,7 +74,11 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out:
         files.write_file(arguments.out, table.to_csv(index=False))
     if arguments.json:
-        summary = {"rows": prepared.table.n_rows, "rows_used": len(X), "columns": prepared.features}
+        summary = {
+            "rows": prepared.table.n_rows,
+            "rows_used": len(prepared.X),
+            "columns": prepared.features,
+        }
         lines = {"scoring": arguments.scoring, "methods": table.to_dict("records")}
         terminal.print_json(summary | lines | {"notices": notices})
         return

@@ -6,17 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from lsfo_app import style, text
 from lsfo_app.cli import common
 from lsfo_app.cli.files import atomic_file, check_outputs, write_file
 from lsfo_app.cli.terminal import print_json, print_notices, printable
+from lsfo_app.pictures import style, text
 from lsfo_core import export
-from lsfo_core.baselines import BASELINES
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress
-from lsfo_core.result import OutlierKind
-from lsfo_core.run import Run
-from lsfo_core.solve import solve
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress
+from lsfo_core.explain.run import Run
+from lsfo_core.model.pose import pose
+from lsfo_core.model.result import OutlierKind
+from lsfo_core.solvers.baselines import BASELINES
+from lsfo_core.solvers.solve import solve
 
 METHOD_TITLES = style.SOLVER_TITLES | {name: method.title for name, method in BASELINES.items()}
 OUTPUTS = {
@@ -29,15 +30,11 @@ OUTPUTS = {
 MOST_CENTERS_SHOWN = 30
 
 
-def register(subparsers: argparse._SubParsersAction) -> None:
-    """Add the sub-command."""
-    parser = subparsers.add_parser(
-        "fit",
-        usage="lsfo fit FILE_OR_DATASET [options]",
-        help="cluster a file or a built-in data set",
-        description="Cluster a table, print the result, and write any of the exports.",
-        epilog="Example: lsfo fit customers.xlsx -k 8 -m 1% --out labelled.xlsx",
-    )
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.usage = "lsfo fit FILE_OR_DATASET [options]"
+    parser.description = "Cluster a table, print the result, and write any of the exports."
+    parser.epilog = "Example: lsfo fit customers.xlsx -k 8 -m 1% --out labelled.xlsx"
     parser.add_argument(
         "--method",
         choices=list(METHOD_TITLES),
@@ -69,11 +66,11 @@ def fit(arguments: argparse.Namespace) -> None:
             export.check_size(prepared.table.n_rows, _table_format(arguments.out))
         if arguments.save:
             export.check_savable(prepared)
-        result = solve(prepared.X, settings, prepared.radii, progress=progress)
-        run = Run(prepared, settings, result, source)
+        problem = pose(prepared.X, settings, prepared.radii, progress)
+        run = Run(prepared, settings, solve(problem, settings, progress=progress), source)
         _write(run, arguments, progress)
 
-    notices = [*prepared.notices, *result.notices]
+    notices = [*prepared.notices, *run.result.notices]
     if arguments.out:
         notices += export.export_notices(prepared.table)
     if arguments.json:
@@ -108,7 +105,9 @@ def _write(run: Run, arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.snippet:
         write_file(arguments.snippet, export.snippet(run))
     if arguments.report:
-        from lsfo_app.report import html_report  # brings in Plotly, which nothing else needs
+        from lsfo_app.pictures.report import (
+            html_report,  # brings in Plotly, which nothing else needs
+        )
 
         progress("Writing the report", None)
         write_file(arguments.report, html_report(run))

@@ -4,18 +4,16 @@ import argparse
 from pathlib import Path
 
 from lsfo_app.cli import common, files, terminal
-from lsfo_core.experiments import EXPERIMENTS, PAPER_DATASETS, reproduce
-from lsfo_core.experiments.report import markdown
-from lsfo_core.settings import Settings
+from lsfo_core.model.settings import Settings
+from lsfo_core.studies.paper import EXPERIMENTS, PAPER_DATASETS, reproduce
+from lsfo_core.studies.paper.report import markdown
 
 
-def register(subparsers: argparse._SubParsersAction) -> None:
-    """Add the sub-command."""
-    parser = subparsers.add_parser(
-        "reproduce",
-        help="rerun the paper's tables",
-        description="Rerun the paper's Tables 1 to 5, and set the strict trade-off curve against "
-        "every baseline. Prints Markdown. The data sets are downloaded on first use.",
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.description = (
+        "Rerun the paper's Tables 1 to 5, and set the strict trade-off curve against "
+        "every baseline. Prints Markdown. The data sets are downloaded on first use."
     )
     parser.add_argument(
         "--tables",

@@ -9,9 +9,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-import numpy as np
-
-from lsfo_core.progress import Progress, silent
+from lsfo_core.base.progress import Progress, silent
 
 REDRAW_SECONDS = 0.1
 LOG_SECONDS = 5.0
@@ -78,7 +76,7 @@ def json_text(value: object) -> str:
 
 
 def _plain(value: object) -> object:
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}

@@ -2,20 +2,22 @@
 
 import argparse
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from lsfo_app import style, text
 from lsfo_app.cli import common
 from lsfo_app.cli.files import check_outputs, write_file
 from lsfo_app.cli.terminal import json_text, print_notices
-from lsfo_app.tradeoffs import sentences, tables
-from lsfo_core.analysis.sweep import curves_for, default_values, spread_over_seeds, sweep
+from lsfo_app.pictures import sentences, style, text
+from lsfo_app.pictures import study_tables as tables
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress
-from lsfo_core.settings import Settings
+from lsfo_core.model.pose import pose
+from lsfo_core.model.settings import Settings
+from lsfo_core.studies.sweep import curves_for, default_values, spread_over_seeds, sweep
 
 SWEPT = {short: name for name, short in tables.SHORT_NAMES.items()}
 # The options that only one of the two jobs reads, each with its default.
@@ -28,16 +30,14 @@ SWEEP_ONLY = {"values": None, "seeds": 3} | {
 Answer = tuple[pd.DataFrame, str, list[str]]  # the lines, their summary for people, and notices
 
 
-def register(subparsers: argparse._SubParsersAction) -> None:
-    """Add the sub-command."""
-    parser = subparsers.add_parser(
-        "tradeoff",
-        usage="lsfo tradeoff FILE_OR_DATASET [options]",
-        help="measure what fairness costs, or sweep a setting",
-        description="Print the strict solver's cost from no limit on ρ down to the tightest γ "
-        "found. With --sweep, move one setting through several values instead.",
-        epilog="Example: lsfo tradeoff adult -k 10 -m 1% --out curve.csv",
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.usage = "lsfo tradeoff FILE_OR_DATASET [options]"
+    parser.description = (
+        "Print the strict solver's cost from no limit on ρ down to the tightest γ "
+        "found. With --sweep, move one setting through several values instead."
     )
+    parser.epilog = "Example: lsfo tradeoff adult -k 10 -m 1% --out curve.csv"
     add = parser.add_argument_group("the curve, which depends on k, m and the seed").add_argument
     add("--points", type=common.whole, metavar="N", help="points on the curve (default: 10)")
     add("--gammas", type=_each(common.number), metavar="A,B", help="your own γ; inf is no limit")
@@ -107,10 +107,9 @@ def _curves(
     prepared: Prepared, settings: Settings, arguments: argparse.Namespace, progress: Progress
 ) -> Answer:
     curves = curves_for(
-        prepared.X,
+        pose(prepared.X, replace(settings, n_outliers=0), prepared.radii, progress),
         settings,
         arguments.curves_for or [settings.n_outliers],
-        prepared.radii,
         n_points=arguments.points,
         gammas=arguments.gammas,
         progress=progress,
@@ -138,16 +137,15 @@ def _curves(
 def _sweep(
     prepared: Prepared, settings: Settings, arguments: argparse.Namespace, progress: Progress
 ) -> Answer:
-    parameter, own = SWEPT[arguments.sweep], prepared.radii
-    if not arguments.values:
-        settings.check(len(prepared.X))
+    parameter = SWEPT[arguments.sweep]
+    # The setting that moves may be one that these rows do not allow.
+    first = replace(settings, **{parameter: arguments.values[0]}) if arguments.values else settings
     runs = sweep(
-        prepared.X,
+        pose(prepared.X, first, prepared.radii, progress),
         settings,
         parameter,
         arguments.values or default_values(parameter, settings, len(prepared.X)),
         n_seeds=arguments.seeds,
-        radii_for=None if own is None else lambda _: own,
         progress=progress,
     )
     spread = spread_over_seeds(runs, parameter)

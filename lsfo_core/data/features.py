@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lsfo_core.arrays import Floats, Indices
+from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.data.table import Table
 
 MAX_CATEGORIES = 30  # a column's rarer values share one more feature

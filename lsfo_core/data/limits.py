@@ -1,6 +1,6 @@
 """How much the reader accepts. Each check runs before the memory in question is taken."""
 
-from lsfo_core.errors import InputError
+from lsfo_core.base.errors import InputError
 
 MB = 1_000_000
 MAX_BYTES = 2_000 * MB

@@ -8,15 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from lsfo_core.arrays import Floats, Indices
-from lsfo_core.data.catalogue import DATASETS, load_dataset
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.prepare import Prepared, Recipe, prepare
 from lsfo_core.data.reader import read_table, table_from_frame
+from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
+from lsfo_core.data.sources.source import RUN_SUFFIX, Source
+from lsfo_core.data.sources.uci import load_uci
 from lsfo_core.data.table import ReadOptions, Table
-from lsfo_core.data.uci import load_uci
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress, silent
-from lsfo_core.run import RUN_SUFFIX, Source
 
 UCI_PREFIX = "uci:"
 

@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lsfo_core.arrays import Floats, Indices, Mask
+from lsfo_core.base.arrays import Floats, Indices, Mask
+from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
 from lsfo_core.data.features import MAX_CATEGORIES, Feature, labels, one_hot_features
 from lsfo_core.data.recipe import Recipe, default_columns
 from lsfo_core.data.table import Table, counted, listed, quoted
-from lsfo_core.errors import InputError
 
 __all__ = ["Prepared", "Recipe", "prepare"]
 

@@ -9,7 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data import limits
+from lsfo_core.data.columns.interpret import Cells, interpret
 from lsfo_core.data.formats import archives
 from lsfo_core.data.formats.delimited import read_delimited
 from lsfo_core.data.formats.encoding import to_utf8
@@ -17,10 +20,7 @@ from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.json_records import looks_like_json, read_json
 from lsfo_core.data.formats.parquet import read_parquet
 from lsfo_core.data.formats.spreadsheet import read_spreadsheet
-from lsfo_core.data.interpret import Cells, interpret
 from lsfo_core.data.table import ReadOptions, Table, quoted
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress, silent
 
 __all__ = ["ReadOptions", "read_table", "table_from_frame"]
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.table import Table
-from lsfo_core.errors import InputError
 
 SCALINGS = ("standard", "robust", "none")
 MISSING_RULES = ("drop", "median")

@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from lsfo_core.arrays import Floats
-from lsfo_core.errors import InputError
+from lsfo_core.base.arrays import Floats
+from lsfo_core.base.errors import InputError
 
 # Only a "number" is a feature by default. The last two are found, never chosen.
 CHOSEN_ROLES = ("number", "text", "id", "date")

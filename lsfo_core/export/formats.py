@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import xlsxwriter
 
-from lsfo_core.arrays import Floats
-from lsfo_core.data import numerals
+from lsfo_core.base.arrays import Floats
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress, silent
+from lsfo_core.data.columns import numerals
 from lsfo_core.data.table import as_text, quoted, text_bytes
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress, silent
 
 TABLE_FORMATS = ("csv", "xlsx", "parquet")
 BLOCK_CELLS = {"csv": 1_000_000, "xlsx": 50_000, "parquet": 4_000_000}

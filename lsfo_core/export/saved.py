@@ -14,14 +14,15 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
 from lsfo_core.data.prepare import Prepared
+from lsfo_core.data.sources.source import RUN_SUFFIX
 from lsfo_core.data.table import Table
-from lsfo_core.errors import InputError
+from lsfo_core.explain.run import Run
 from lsfo_core.export.archive import Packer, Unpacker
-from lsfo_core.result import OutlierKind, Result
-from lsfo_core.run import RUN_SUFFIX, Run
-from lsfo_core.search.trace import Step, StepKind
+from lsfo_core.model.result import OutlierKind, Result
+from lsfo_core.model.trace import Step, StepKind
 
 FORMAT = "lsfo-run"
 VERSION = 1

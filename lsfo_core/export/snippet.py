@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.load import UCI_PREFIX, default_recipe
-from lsfo_core.errors import InputError
-from lsfo_core.run import Run
-from lsfo_core.settings import Settings
+from lsfo_core.explain.run import Run
+from lsfo_core.model.settings import Settings
 
 ESTIMATORS = {"lsfo": "LSFO", "strict": "StrictLSFO"}
 WIDTH = 88

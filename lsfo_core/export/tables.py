@@ -8,11 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsfo_core.arrays import Floats
+from lsfo_core.base.arrays import Floats
+from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.table import Table, as_text, quoted
+from lsfo_core.explain.run import Run
 from lsfo_core.export.formats import write_table
-from lsfo_core.progress import Progress, silent
-from lsfo_core.run import Run
 
 ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
 OUTLIER_REASONS = (None, "fairness outlier", "cost outlier")  # by OutlierKind

@@ -1,1 +1,1 @@
-"""Distances, fair radii and the thread pool that computes them."""
+"""Distances and fair radii."""

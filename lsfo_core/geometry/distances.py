@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lsfo_core.arrays import Floats, Indices, no_indices
-from lsfo_core.geometry.jit import inlined, kernel
-from lsfo_core.geometry.pool import chunk_size, map_chunks
+from lsfo_core.base.arrays import Floats, Indices, no_indices
+from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.compute.pool import chunk_size, map_chunks
 
 
 @inlined

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lsfo_core.arrays import Floats, Indices
-from lsfo_core.geometry.jit import kernel
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.compute.jit import kernel
 
 
 def distinct_rows(X: Floats, rows: Indices, limit: int) -> tuple[Indices, Indices]:

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr
 
-from lsfo_core.arrays import Floats, Indices
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.base.progress import Progress, silent
 from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.ranking import distance_at_rank, gather
-from lsfo_core.progress import Progress, silent
-from lsfo_core.settings import check_clusters
 
 EXACT_ROWS = 100_000  # above this many distinct rows, radii are estimated
 CONFIDENCE = 0.999  # that any one estimated radius is within the stated rank error
@@ -34,7 +33,6 @@ def compute_radii(
 
     They depend on the data and k alone, not on a run's seed.
     """
-    check_clusters(n_clusters, len(X))
     X, everyone = as_matrix(X), np.arange(len(X))
     progress("Measuring fair radii", 0.0)
     firsts, groups = distinct_rows(X, everyone, len(X) if exact else EXACT_ROWS + 1)

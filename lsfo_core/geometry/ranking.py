@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsfo_core.arrays import Floats, Indices, Singles
-from lsfo_core.geometry import lanes
+from lsfo_core.base.arrays import Floats, Indices, Singles
+from lsfo_core.compute import lanes
+from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.compute.lanes import WIDTH
+from lsfo_core.compute.pool import map_chunks
 from lsfo_core.geometry.distances import squared_between
-from lsfo_core.geometry.jit import inlined, kernel
-from lsfo_core.geometry.lanes import WIDTH
-from lsfo_core.geometry.pool import map_chunks
 
 _BRACKET_ROWS = 24  # a bracket this small is cheaper to measure than to narrow
 _SAMPLE_TILES = 32  # enough for a first guess

@@ -1,1 +1,1 @@
-"""The local searches: the paper's three algorithms and the strict solver."""
+"""Only what pickled estimators name."""

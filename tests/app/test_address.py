@@ -2,11 +2,12 @@ from dataclasses import fields, replace
 
 import pytest
 
-from lsfo_app import address, text
-from lsfo_core.data.catalogue import DATASETS
+from lsfo_app.pictures import text
+from lsfo_app.shell import address
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe
-from lsfo_core.errors import InputError
-from lsfo_core.settings import Settings
+from lsfo_core.data.sources.catalogue import DATASETS
+from lsfo_core.model.settings import Settings
 
 PRESET = Settings(n_clusters=6, n_outliers=4, gamma=1.2)
 

@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lsfo_app import work
-from lsfo_app.cache import Cache, weigh
+from lsfo_app.shell import work
+from lsfo_app.shell.cache import Cache, weigh
+from lsfo_core.base.progress import Cancelled, silent
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import table_from_frame
-from lsfo_core.progress import Cancelled, silent
-from lsfo_core.settings import Settings
+from lsfo_core.model.settings import Settings
 
 
 def nothing():

@@ -1,9 +1,9 @@
 import io
 import zipfile
 
-from lsfo_app.downloads import downloads
+from lsfo_app.views.explore.downloads import downloads
 from lsfo_core import export
-from lsfo_core.settings import Settings
+from lsfo_core.model.settings import Settings
 from tests.export.samples import messy_run
 
 

@@ -4,7 +4,7 @@ import weakref
 import numpy as np
 import pandas as pd
 
-from lsfo_app.explore import finder
+from lsfo_app.views.explore import finder
 from lsfo_core.data.prepare import prepare
 from lsfo_core.data.reader import table_from_frame
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from sklearn.cluster import KMeans
 
-from lsfo_app import text
-from lsfo_app.learn import anchors, kmeans, outliers, parts, price, radius, swaps
-from lsfo_app.learn.drawing import Drawing, judge, verdict
-from lsfo_core.errors import InputError
-from lsfo_core.search.trace import StepKind, replay
-from lsfo_core.settings import Settings
+from lsfo_app.pictures import text
+from lsfo_app.views.learn import anchors, kmeans, outliers, parts, price, radius, swaps
+from lsfo_app.views.learn.drawing import Drawing, verdict
+from lsfo_core.base.errors import InputError
+from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.trace import StepKind, replay
 from tests.support import brute_radii, squared_matrix, squared_to_nearest
 
 
@@ -157,8 +157,8 @@ def test_6_fairness_has_a_price_and_each_solver_keeps_its_own_promise():
 
 def test_the_sandbox_judges_a_case_worked_by_hand():
     X = np.array([[0, 0], [1, 0], [3, 0], [10, 0.0]])
-    settings = Settings(n_clusters=1, n_outliers=1, gamma=1.0)
-    at_0, at_1, at_10 = (judge(X, np.full(4, 3.0), np.array([c]), settings) for c in (0, 1, 3))
+    problem = Problem(X, np.full(4, 3.0), k=1, m=1, gamma=1.0)
+    at_0, at_1, at_10 = (score(problem, np.array([c])) for c in (0, 1, 3))
     assert [(r.cost, r.feasible) for r in (at_0, at_1)] == [(10, True), (5, True)]
     assert not at_10.feasible
     assert "you pay 100% more" in verdict(at_0, at_1)

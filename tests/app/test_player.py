@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lsfo_app import text
-from lsfo_app.player import scene
-from lsfo_app.player.component import read_selection
-from lsfo_app.player.narration import narrate
-from lsfo_app.player.options import Options
-from lsfo_app.player.packing import narrowed
-from lsfo_app.player.payload import build_payload
-from lsfo_core.analysis.frames import compute_frames
-from lsfo_core.search.trace import Step, StepKind
+from lsfo_app.pictures import text
+from lsfo_app.pictures.player import scene
+from lsfo_app.pictures.player.narration import narrate
+from lsfo_app.pictures.player.options import Options
+from lsfo_app.pictures.player.packing import narrowed
+from lsfo_app.pictures.player.payload import build_payload
+from lsfo_app.pictures.player.scene import build_scene
+from lsfo_app.shell.player import read_selection
+from lsfo_core.explain.frames import compute_frames
+from lsfo_core.model.trace import Step, StepKind
 from tests.runs import AWKWARD, blobs, built_in, run_on
 
 
@@ -44,7 +45,7 @@ def sampled(monkeypatch):
 
 
 def test_outliers_centres_and_the_focus_are_drawn_beyond_the_sample(sampled):
-    message = unpack(build_payload(sampled, Options()))
+    message = unpack(build_payload(sampled, build_scene(sampled.prepared), Options()))
     common = unpack(message["scene"].tobytes())["block"]["positions"]
     drawn = np.r_[common, message["run"]["block"]["positions"]]
     assert len(common) == 50
@@ -55,7 +56,11 @@ def test_outliers_centres_and_the_focus_are_drawn_beyond_the_sample(sampled):
     assert message["run"]["tallies"][-3:].sum() == 401
 
     hidden = int(np.setdiff1d(np.arange(401), drawn)[0])
-    focused = unpack(build_payload(sampled, Options(focus_row=hidden), with_scene=False))
+    focused = unpack(
+        build_payload(
+            sampled, build_scene(sampled.prepared), Options(focus_row=hidden), with_scene=False
+        )
+    )
     assert hidden in focused["run"]["block"]["positions"]
     assert focused["run"]["id"] == message["run"]["id"]
     assert focused["scene"] is None

@@ -3,8 +3,9 @@ import plotly.graph_objects as go
 import pytest
 from scipy.spatial.distance import pdist
 
-from lsfo_app import charts, style
-from lsfo_core.solve import METHODS
+from lsfo_app.pictures import style
+from lsfo_app.shell import charts
+from lsfo_core.solvers.solve import METHODS
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 VISIONS = {

@@ -2,9 +2,10 @@
 
 import base64
 
-from lsfo_app.player import sources
-from lsfo_app.player.options import Options
-from lsfo_app.player.payload import build_payload
+from lsfo_app.pictures.player import sources
+from lsfo_app.pictures.player.options import Options
+from lsfo_app.pictures.player.payload import build_payload
+from lsfo_app.pictures.player.scene import build_scene
 
 # The bundle's own names are in reach of code appended to it.
 BRIDGE = """
@@ -33,7 +34,9 @@ def set_up(page, places=("main",), background="#ffffff"):
 
 def put(page, run, place="main", **options):
     """Show a run. Its Player is then ``window.mainPlayer``, for the place "main"."""
-    encoded = base64.b64encode(build_payload(run, Options(**options))).decode()
+    encoded = base64.b64encode(
+        build_payload(run, build_scene(run.prepared), Options(**options))
+    ).decode()
     page.evaluate("([id, encoded]) => stand(id, encoded)", [place, encoded])
 
 

@@ -6,12 +6,12 @@ from urllib.parse import parse_qsl, urlsplit
 from playwright.sync_api import expect
 
 from benchmarks.server import serve
-from lsfo_app import text
-from lsfo_core.data.catalogue import DATASETS, load_dataset
+from lsfo_app.pictures import text
 from lsfo_core.data.prepare import prepare
-from lsfo_core.settings import Settings
-from lsfo_core.solve import solve
+from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
+from lsfo_core.model.settings import Settings
 from tests.browser.harness import metric, move_slider, open_page, rerun, slider, switch_page, visit
+from tests.support import solved
 
 
 def query(page):
@@ -20,7 +20,7 @@ def query(page):
 
 def alone(name, **settings):
     prepared = prepare(load_dataset(name), DATASETS[name].recipe)
-    return solve(prepared.X, Settings(**settings))
+    return solved(prepared.X, Settings(**settings))
 
 
 def test_the_first_screen_shows_a_finished_run_and_its_rows_can_be_found(page):

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from lsfo_app.learn.course import LESSONS
+from lsfo_app.views.learn.course import LESSONS
 from tests.browser.harness import metric, move_slider, open_page, rerun, slider
 
 

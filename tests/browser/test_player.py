@@ -5,10 +5,10 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from lsfo_app.player import CodeLine
-from lsfo_app.player.component import read_selection
-from lsfo_app.report import html_report
-from lsfo_core.search.trace import StepKind
+from lsfo_app.pictures.player.options import CodeLine
+from lsfo_app.pictures.report import html_report
+from lsfo_app.shell.player import read_selection
+from lsfo_core.model.trace import StepKind
 from tests.browser.harness import visit
 from tests.browser.stand import picture, put, set_up, spot_of
 from tests.runs import AWKWARD, MARKUP, blobs, built_in, marked_up, plain_replay, run_on

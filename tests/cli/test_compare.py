@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lsfo_app.cli import main
-from lsfo_core.analysis.compare import TITLES
+from lsfo_core.studies.compare import TITLES
 
 IRIS = ["iris", "-k", "4", "-m", "3"]
 

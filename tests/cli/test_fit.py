@@ -10,7 +10,7 @@ import pytest
 
 from lsfo_app.cli import fit, main
 from lsfo_core import export
-from lsfo_core.errors import InputError
+from lsfo_core.base.errors import InputError
 from tests.export.samples import HEADER, csv_bytes, messy_rows
 from tests.support import brute_radii, standardise
 

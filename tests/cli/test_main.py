@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from lsfo_app.cli import COMMANDS, main, terminal
-from lsfo_app.cli.common import count_or_share, names
+from lsfo_app.cli.common import names
+from lsfo_app.pictures.text import count_or_share
 
 
 def test_without_a_command_it_lists_them(capsys):

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from lsfo_app.cli import main
-from lsfo_core.experiments.curve_check import judge
+from lsfo_core.studies.paper.curve_check import judge
 
 
 def test_lsfo_is_at_most_a_tenth_above_each_cost_of_table_3(capsys, data_file, tmp_path):

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from lsfo_core.data.catalogue import DATASETS, is_available, load_dataset
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import prepare
-from lsfo_core.errors import InputError
-from lsfo_core.solve import solve
+from lsfo_core.data.sources.catalogue import DATASETS, is_available, load_dataset
+from tests.support import solved
 
 SHAPES = {"wine": (178, 13), "breast-cancer": (569, 30), "iris": (150, 4), "digits": (1797, 61)}
 
@@ -33,9 +33,9 @@ def test_the_papers_sets_have_the_papers_features(name, uci):
 @pytest.mark.parametrize("name", DATASETS)
 def test_each_preset_gives_several_zones_and_both_kinds_of_outlier(name, data_file):
     dataset = DATASETS[name]
-    if dataset.needs_download:
+    if dataset.file:
         data_file(dataset.file.name)
-    result = solve(prepared(name).X, dataset.preset)
+    result = solved(prepared(name).X, dataset.preset)
     assert 3 <= len(result.anchor_indices) <= dataset.preset.n_clusters
     assert set(np.unique(result.outlier_kind)) == {0, 1, 2}
 

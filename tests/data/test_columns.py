@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe, prepare
-from lsfo_core.errors import InputError
 from tests.data.files import matrix, read, said
 
 

@@ -4,10 +4,10 @@ import hashlib
 
 import pytest
 
-from lsfo_core.data import download
-from lsfo_core.data.catalogue import DATASETS, is_available, load_dataset
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Cancelled
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Cancelled
+from lsfo_core.data.sources import download
+from lsfo_core.data.sources.catalogue import DATASETS, is_available, load_dataset
 from tests.data.files import CSV, zipped
 from tests.data.server import mock_uci
 

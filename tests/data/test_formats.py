@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import read_table
-from lsfo_core.errors import InputError
 from tests.data.files import (
     CSV,
     FEATURES,

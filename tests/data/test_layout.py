@@ -2,8 +2,8 @@
 
 import pytest
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe, prepare
-from lsfo_core.errors import InputError
 from tests.data.files import matrix, read, said
 
 

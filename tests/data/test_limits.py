@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
-from lsfo_core.errors import InputError
 from tests.data.files import CSV, SAMPLE, read, written, zipped
 from tests.support import require
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from sklearn.datasets import load_iris
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.load import find_source, load_data
-from lsfo_core.errors import InputError
 from tests.support import standardise
 
 

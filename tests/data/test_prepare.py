@@ -10,9 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.preprocessing import RobustScaler, StandardScaler
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import ReadOptions, table_from_frame
-from lsfo_core.errors import InputError
 from tests.data.files import CSV, FEATURES, SAMPLE, read, said
 
 RAW = SAMPLE[FEATURES].to_numpy()

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe, prepare
-from lsfo_core.errors import InputError
 from tests.data.files import CSV, SAMPLE, old_workbook, read, written, zipped
 
 WORDS = st.text("abcXYZéü ,;|\t\"'\n=<>", max_size=8).map(lambda text: f"w{text}z")

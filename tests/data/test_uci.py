@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from lsfo_core.data import uci
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Cancelled
 from lsfo_core.data.prepare import prepare
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Cancelled
+from lsfo_core.data.sources import uci
 from tests.data.server import mock_uci
 
 API = "/api?id=1"

@@ -7,9 +7,10 @@ import numpy as np
 
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import ReadOptions, read_table
-from lsfo_core.run import Run, Source
-from lsfo_core.settings import Settings
-from lsfo_core.solve import solve
+from lsfo_core.data.sources.source import Source
+from lsfo_core.explain.run import Run
+from lsfo_core.model.settings import Settings
+from tests.support import solved
 
 HEADER = ["key", "postcode", "balance", "visits", "price", "cluster", "=1+1"]
 FORMULAS = ["=1+1", "@SUM(A1)", "+cmd|x", "-2+3", " =A1"]
@@ -50,7 +51,7 @@ def csv_rows(content):
 
 def run_of(table, source=None, settings=SETTINGS, **recipe):
     prepared = prepare(table, Recipe(**recipe))
-    result = solve(prepared.X, settings, prepared.radii)
+    result = solved(prepared.X, settings, prepared.radii)
     return Run(prepared, settings, result, source or Source.file(table.name, table.options))
 
 

@@ -9,12 +9,12 @@ import pytest
 
 import lsfo_core
 from lsfo_core import export
-from lsfo_core.analysis.tradeoff import walk_curve
-from lsfo_core.data.catalogue import DATASETS, load_dataset
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.reader import ReadOptions, read_table, table_from_frame
-from lsfo_core.errors import InputError
-from lsfo_core.run import Source
-from lsfo_core.settings import Settings
+from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
+from lsfo_core.data.sources.source import Source
+from lsfo_core.model.settings import Settings
+from lsfo_core.studies.curve import walk_curve
 from tests.export.samples import HEADER, SETTINGS, csv_bytes, messy_rows, messy_run, run_of
 
 STRICT = replace(SETTINGS, method="strict", gamma=1.2, seed=4)
@@ -98,7 +98,7 @@ def test_drawn_points_are_in_the_script():
 
 def test_a_point_of_the_curve(capsys):
     run = run_of(load_dataset("iris"), Source.dataset("iris"), replace(STRICT, n_clusters=5))
-    *_, points = walk_curve(run.prepared.X, run.settings)
+    *_, points = walk_curve(run.problem, run.settings)
     index = max(i for i, point in enumerate(points) if point.result.feasible)
     assert index > 0
     gamma, result = points[index].gamma, points[index].result

@@ -14,10 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lsfo_core import export
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.reader import table_from_frame
-from lsfo_core.errors import InputError
 from lsfo_core.export import formats
-from lsfo_core.settings import Settings
+from lsfo_core.model.settings import Settings
 from tests.export.samples import (
     FORMULAS,
     HEADER,

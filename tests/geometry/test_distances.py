@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lsfo_core.compute.pool import map_chunks, threads
 from lsfo_core.geometry.distances import farthest, nearest
 from lsfo_core.geometry.distinct import distinct_rows
-from lsfo_core.geometry.pool import map_chunks, threads
 from tests.support import point_sets, squared_matrix
 
 

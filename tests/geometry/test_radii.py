@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lsfo_core import fair_radii
+from lsfo_core.base.progress import silent
 from lsfo_core.geometry import radii as module
 from lsfo_core.geometry.radii import compute_radii, exact_radii
-from lsfo_core.progress import silent
 from tests.support import brute_radii, clumps, point_sets, squared_matrix
 
 

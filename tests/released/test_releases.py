@@ -10,11 +10,11 @@ import pytest
 from sklearn.base import clone
 from sklearn.datasets import load_iris
 
-from lsfo_app import address
-from lsfo_app.report import html_report
+from lsfo_app.pictures.report import html_report
+from lsfo_app.shell import address
 from lsfo_core.data.prepare import Recipe
 from lsfo_core.export import open_run, save_run, snippet
-from lsfo_core.settings import Settings
+from lsfo_core.model.settings import Settings
 from tests.released import surface
 
 HERE = Path(__file__).parent

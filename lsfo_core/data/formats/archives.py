@@ -11,10 +11,10 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import Any
 
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
 from lsfo_core.data.table import listed, quoted
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress
 
 STREAMS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 _NOT_TABLES = {".md", ".pdf", ".names", ".html", ".doc", ".docx", ".png", ".jpg", ".ini"}

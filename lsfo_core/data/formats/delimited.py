@@ -9,16 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from lsfo_core.arrays import Indices
+from lsfo_core.base.arrays import Indices
+from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
+from lsfo_core.data.columns.interpret import Cells
+from lsfo_core.data.columns.numerals import is_number
 from lsfo_core.data.formats.grid import name_cells, text_series
 from lsfo_core.data.formats.header import HEAD_ROWS, find_layout, is_blank
 from lsfo_core.data.formats.records import ALIGNED, SPACES, Records
 from lsfo_core.data.formats.separator import declared_separator, find_separator
-from lsfo_core.data.interpret import Cells
-from lsfo_core.data.numerals import is_number
 from lsfo_core.data.table import Detected, ReadOptions, counted
-from lsfo_core.progress import Progress
 
 _BATCH_CELLS = 200_000
 

@@ -6,8 +6,8 @@ import re
 import charset_normalizer
 import pyarrow as pa
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.table import quoted
-from lsfo_core.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsfo_core.arrays import Mask
-from lsfo_core.data import numerals
+from lsfo_core.base.arrays import Mask
+from lsfo_core.base.errors import InputError
+from lsfo_core.data.columns import numerals
+from lsfo_core.data.columns.interpret import Cells
 from lsfo_core.data.formats.header import Layout, is_blank, unique_names
-from lsfo_core.data.interpret import Cells
 from lsfo_core.data.table import Detected, as_text, counted, quoted
-from lsfo_core.errors import InputError
 
 _LAST_ROWS = 10  # how far from the end notes are looked for
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lsfo_core.data.numerals import is_missing, is_number
+from lsfo_core.base.errors import InputError
+from lsfo_core.data.columns.numerals import is_missing, is_number
 from lsfo_core.data.table import listed, quoted
-from lsfo_core.errors import InputError
 
 HEAD_ROWS = 200  # the rows with something in them that decide the layout
 _LOOKED_AT = 200  # columns, likewise

@@ -6,14 +6,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
+from lsfo_core.data.columns.interpret import Cells
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.grid import name_cells, spelled, typed_series
 from lsfo_core.data.formats.header import HEAD_ROWS, find_layout
-from lsfo_core.data.interpret import Cells
 from lsfo_core.data.table import Detected, ReadOptions, quoted
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress
 
 # "[kg],[cm]" and "{id};x" are headers, not JSON.
 _OPENING = re.compile(

@@ -9,12 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
+from lsfo_core.data.columns.interpret import Cells
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.grid import text_series
-from lsfo_core.data.interpret import Cells
-from lsfo_core.errors import InputError
-from lsfo_core.progress import Progress
 
 
 def read_parquet(source: bytes | Path, progress: Progress) -> Cells:

@@ -6,8 +6,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
-from lsfo_core.errors import InputError
 
 SPACES = " "  # any run of blanks
 ALIGNED = "  "  # two blanks or more, so that a cell may hold single ones

@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from lsfo_core.data.columns.numerals import is_number
 from lsfo_core.data.formats.header import is_blank
 from lsfo_core.data.formats.records import ALIGNED, ONE_COLUMN, SPACES, Records
-from lsfo_core.data.numerals import is_number
 
 MARKS = (",", ";", "\t", "|")
 _DECLARED = re.compile(rb'"?sep=([^\n"a-zA-Z0-9\x80-\xff])"?[,;\t ]*\n', re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""Figures and words for pages and commands alike. Nothing here imports Streamlit."""

@@ -1,0 +1,1 @@
+"""The animated player. Python works out the numbers; assets/player draws them."""

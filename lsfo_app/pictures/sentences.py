@@ -1,0 +1,99 @@
+"""What a curve or an audit comes to, in words. The command line says the same as the page."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from lsfo_app.pictures import text
+from lsfo_core.model.result import Result
+from lsfo_core.studies.curve import CurvePoint
+
+MOST_GROUPS_NAMED = 3
+
+
+def met(points: Sequence[CurvePoint]) -> list[int]:
+    """Return the positions of the points that meet their γ, each solution once, loosest first."""
+    first = {
+        (point.result.cost, point.result.max_fairness_ratio): position
+        for position, point in reversed(list(enumerate(points)))
+        if point.result.feasible
+    }
+    return sorted(first.values())
+
+
+def knee(points: Sequence[CurvePoint]) -> int:
+    """Return the position of the point that gains most fairness for its cost."""
+    positions = met(points)
+    ratios = np.array([points[p].result.max_fairness_ratio for p in positions])
+    costs = np.array([points[p].result.cost for p in positions])
+    if len(positions) < 3 or not (0 < ratios[0] - ratios[-1] < math.inf and costs[-1] > costs[0]):
+        return positions[-1]
+    gained = (ratios[0] - ratios) / (ratios[0] - ratios[-1])
+    paid = (costs - costs[0]) / (costs[-1] - costs[0])
+    return positions[1 + int(np.argmax((gained - paid)[1:]))]
+
+
+def price(loose: Result, tight: Result) -> str:
+    """Say what it costs to go from one solution to a fairer one."""
+    before, after = ratios_apart([loose.max_fairness_ratio, tight.max_fairness_ratio])
+    if loose.max_fairness_ratio == tight.max_fairness_ratio:
+        return f"The cheapest answer found has ρ = {before}."
+    if tight.cost <= loose.cost:
+        more = "nothing more"
+    elif loose.cost == 0:
+        more = f"{text.number(tight.cost)} in place of 0"
+    else:
+        more = f"{change(tight.cost / loose.cost - 1)} more"
+    return f"Tightening ρ from {before} to {after} costs {more}."
+
+
+def change(share: float) -> str:
+    """Format a relative change: whole percents, or tenths below 10%."""
+    return f"{share:,.0%}" if share >= 0.0995 else text.percent(share).replace("<", "under ")
+
+
+def ratios_apart(ratios: Sequence[float]) -> list[str]:
+    """Format ratios with two decimals, or as many more as keep different ones apart."""
+    for decimals in range(2, 7):
+        shown = [f"{x:.{decimals}f}" if x < 1000 else text.number(x) for x in ratios]
+        if len(set(shown)) == len(set(ratios)):
+            break
+    return shown
+
+
+def what_dropping_buys(curves: Mapping[int, Sequence[CurvePoint]]) -> str:
+    """Compare the ends of the curves for the least m and the greatest."""
+    few, many = min(curves), max(curves)
+    if few == many:
+        return "Add another value of m to see what dropping rows buys."
+    before, after = ([curves[m][p].result for p in met(curves[m])] for m in (few, many))
+    saved = 1 - after[0].cost / before[0].cost if before[0].cost else 0.0
+    ratios = ratios_apart([results[-1].max_fairness_ratio for results in (before, after)])
+    return (
+        f"Dropping {text.count(many, 'row')} in place of {f'{few:,}' if few else 'none'} "
+        f"{'lowers' if saved >= 0 else 'raises'} the least cost by {change(abs(saved))}, and "
+        f"takes the least ρ found from {ratios[0]} to {ratios[1]}."
+    )
+
+
+def who_stands_out(groups: pd.DataFrame, measure: str, overall: float) -> str:
+    """Name, in Markdown, the groups whose whole interval lies above the share among all rows."""
+    above = groups[groups[f"{measure}_low"] > overall]
+    above = above.sort_values(f"{measure}_low", ascending=False)
+    if above.empty:
+        return "No group is clearly above that."
+    named = [
+        f"**{text.escape(shorten(name))}** ({text.escape(text.percent(share))})"
+        for name, share in zip(above["group"], above[f"{measure}_share"], strict=True)
+    ]
+    rest = len(named) - MOST_GROUPS_NAMED
+    more = f" and {rest} more" if rest > 0 else ""
+    return f"Clearly above that: {', '.join(named[:MOST_GROUPS_NAMED])}{more}."
+
+
+def shorten(name: str, most: int = 32) -> str:
+    """Cut a group's name to fit a label."""
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most - 1]}…"

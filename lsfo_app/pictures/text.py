@@ -1,0 +1,76 @@
+"""Text for the page: other people's words made inert, and numbers made readable."""
+
+import math
+import re
+from decimal import Decimal
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji, icons and arrows after it has removed the backslashes.
+_FOUND_LATER = re.compile(r"(?<=[:@])(?=\S)|(?<=www)(?=\.)|(?<=[<>-])(?=[-=>])", re.IGNORECASE)
+_WORD_JOINER = "\u2060"
+
+
+def escape(user_text: object) -> str:
+    """Return Markdown that shows ``user_text`` as typed, on one line."""
+    line = _FOUND_LATER.sub(_WORD_JOINER, " ".join(str(user_text).split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", line)
+
+
+def number(x: float, digits: int = 4) -> str:
+    """Format a number to about ``digits`` significant digits, never rounding a whole part."""
+    if math.isnan(x):
+        return "–"
+    if math.isinf(x):
+        return "∞" if x > 0 else "−∞"
+    if x == 0:
+        return "0"
+    if not 1e-4 <= abs(x) < 1e12:
+        return f"{x:.{digits - 1}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(x))))
+    shown = f"{x:,.{decimals}f}"
+    return shown.rstrip("0").rstrip(".") if decimals else shown
+
+
+def ratio(x: float) -> str:
+    """Format a fairness ratio."""
+    return f"{x:.2f}" if x < 1000 else number(x)
+
+
+def percent(share: float) -> str:
+    """Format a share, without rounding a few to none or nearly all to all."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    if 0.9995 <= share < 1:
+        return ">99.9%"
+    return f"{share:.1%}".replace(".0%", "%")
+
+
+def count(n: int, noun: str) -> str:
+    """Say "1 row" or "1,200 rows"."""
+    return f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s"
+
+
+def read_whole(word: str) -> int:
+    """Read a whole number, or raise ``ValueError`` in plain words."""
+    try:
+        return int(word)
+    except ValueError:
+        raise ValueError(f"{word!r} is not a whole number") from None
+
+
+def read_number(word: str) -> float:
+    """Read a number, or raise ``ValueError`` in plain words."""
+    try:
+        return float(word)
+    except ValueError:
+        raise ValueError(f"{word!r} is not a number") from None
+
+
+def read_count_or_share(word: str) -> float:
+    """Read ``400`` as a count, and ``1%`` or ``0.01`` as a share."""
+    if not word.endswith("%"):
+        value = read_number(word)
+        return int(value) if value.is_integer() else value
+    if not 0 <= read_number(word[:-1]) < 100:
+        raise ValueError(f"a share must be from 0% to below 100%; got {word}")
+    return float(Decimal(word[:-1]) / 100)  # so that 0.7% is exactly what 0.007 is

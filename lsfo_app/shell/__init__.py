@@ -1,0 +1,1 @@
+"""What all pages share on Streamlit: state, address, controls, cache and progress."""

@@ -1,0 +1,169 @@
+"""The query parameters that carry built-in data and settings, so that a link repeats a run."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from types import UnionType
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from lsfo_app.pictures.style import SOLVER_TITLES
+from lsfo_app.shell import state
+from lsfo_core.base.errors import InputError
+from lsfo_core.data.prepare import Recipe
+from lsfo_core.data.sources.catalogue import DATASETS, is_available
+from lsfo_core.model.settings import Settings
+
+NOTICES = "address.notices"  # session key: what was wrong with the link
+PENDING = "address.pending"  # session key: a link that waits for leave to download its data
+_READ = "address.read"
+MAX_RESTARTS = 20
+
+
+def _solver(word: str) -> str:
+    if word not in SOLVER_TITLES:
+        raise InputError(f"The solver must be {' or '.join(SOLVER_TITLES)}.")
+    return word
+
+
+def _restarts(word: str) -> int:
+    if int(word) > MAX_RESTARTS:
+        raise InputError(f"The app makes at most {MAX_RESTARTS} starts.")
+    return int(word)
+
+
+def _seed(word: str) -> int:
+    if int(word) > state.MAX_SEED:
+        raise InputError(f"The seed must be at most {state.MAX_SEED}.")
+    return int(word)
+
+
+# Parameter: its field in Settings, and how to read it. The last four appear only when changed.
+PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "solver": ("method", _solver),
+    "k": ("n_clusters", int),
+    "m": ("n_outliers", float),
+    "gamma": ("gamma", float),
+    "epsilon": ("epsilon", float),
+    "seed": ("seed", _seed),
+    "limit": ("max_outliers", int),
+    "search": ("swap_search", str),
+    "starts": ("n_init", _restarts),
+    "init": ("init", lambda word: tuple(map(int, word.split("-")))),
+}
+_OPTIONAL = ("limit", "search", "starts", "init")
+_OURS = ("data", "prepare", *PARAMETERS)
+_RECIPE_TYPES: dict[str, type | UnionType] = {
+    "columns": list | None,
+    "scaling": str,
+    "missing": str,
+    "log": list,
+    "one_hot": list,
+    "radius_column": str | None,
+    "subsample": int | None,
+    "noise": int | float,
+    "seed": int,
+}
+
+
+def read() -> None:
+    """Follow the address on arrival and after Back or Forward. Otherwise it follows the session."""
+    if _READ in st.session_state and not _went_back_or_forward():
+        return
+    query = {name: st.query_params[name] for name in _OURS if name in st.query_params}
+    name = query.get("data")
+    if name in DATASETS and not is_available(name):
+        st.session_state[PENDING] = query
+    elif query:
+        follow(query)
+    st.session_state[_READ] = True
+
+
+def follow(query: Mapping[str, str]) -> None:
+    """Open what a link names. Each part that cannot be used is left out, with a notice."""
+    notices = []
+    name = query.get("data", state.FIRST_DATASET)
+    if name not in DATASETS:
+        notices.append(f"The link names data that is not built in: {name[:40]}.")
+        name = state.FIRST_DATASET
+    try:
+        choice = state.use_dataset(name, parse_recipe(query.get("prepare"), DATASETS[name].recipe))
+    except InputError as error:
+        notices.append(f"The link's way of preparing the data was left out. {error}")
+        choice = state.use_dataset(name)
+    settings, refused = parse_settings(query, choice.settings, len(choice.prepared.X))
+    state.use_settings(settings)
+    st.session_state[NOTICES] = notices + refused
+
+
+def write() -> None:
+    """Bring the address up to date, leaving other pages' parameters alone."""
+    if _went_back_or_forward():
+        return  # a new entry in the history would keep the visitor from going further
+    choice = state.current()
+    wanted = {}
+    if state.is_built_in(choice.source):
+        wanted = to_query(choice.source.name, choice.prepared.recipe, choice.settings)
+    present = st.query_params.to_dict()
+    wanted |= {name: value for name, value in present.items() if name not in _OURS}
+    if wanted != present:
+        st.query_params.from_dict(wanted)
+
+
+def _went_back_or_forward() -> bool:
+    context = get_script_run_ctx()
+    return context is not None and context.is_history_navigation
+
+
+def to_query(name: str, recipe: Recipe, settings: Settings) -> dict[str, str]:
+    """Return the parameters that name a built-in set and its settings."""
+    query = {"data": name}
+    for parameter, (field, _) in PARAMETERS.items():
+        value = getattr(settings, field)
+        if parameter not in _OPTIONAL or value != getattr(Settings, field):
+            parts = value if isinstance(value, tuple) else (value,)
+            query[parameter] = "-".join(str(part).removesuffix(".0") for part in parts)
+    usual = asdict(DATASETS[name].recipe)
+    if changed := {key: value for key, value in asdict(recipe).items() if value != usual[key]}:
+        query["prepare"] = json.dumps(changed, separators=(",", ":"))
+    return query
+
+
+def parse_settings(
+    query: Mapping[str, str], preset: Settings, n_rows: int
+) -> tuple[Settings, list[str]]:
+    """Return the preset with the link's usable values, and a sentence for each of the others."""
+    # m waits for its turn: the preset's m must not be the reason that a large k is refused.
+    settings, notices = replace(preset, n_outliers=0), []
+    for parameter, (field, convert) in PARAMETERS.items():
+        if parameter == "m":
+            m = min(preset.outlier_count(n_rows), n_rows - settings.n_clusters)
+            settings = replace(settings, n_outliers=m)
+        if parameter not in query:
+            continue
+        try:
+            changed = replace(settings, **{field: convert(query[parameter])})
+            changed.check(n_rows)
+            settings = changed
+        except ValueError as error:
+            why = error if isinstance(error, InputError) else "It is not a number of that kind."
+            notices.append(f"The link's {parameter}={query[parameter][:40]} was left out. {why}")
+    return settings, notices
+
+
+def parse_recipe(changes: str | None, usual: Recipe) -> Recipe:
+    """Return a set's usual recipe with the changes that a link holds as JSON."""
+    try:
+        changed = json.loads(changes or "{}")
+        if all(_has_type(value, _RECIPE_TYPES[key]) for key, value in changed.items()):
+            return replace(usual, **changed)
+    except (AttributeError, KeyError, RecursionError, json.JSONDecodeError):
+        pass
+    raise InputError("It is not a JSON object of known choices.")
+
+
+def _has_type(value: object, kind: type | UnionType) -> bool:
+    names_only = not isinstance(value, list) or all(isinstance(name, str) for name in value)
+    return isinstance(value, kind) and not isinstance(value, bool) and names_only

@@ -1,0 +1,111 @@
+"""The player on a Streamlit page, and what the viewer selects in it."""
+
+import functools
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from lsfo_app.pictures.player import sources
+from lsfo_app.pictures.player.options import CodeLine, Options
+from lsfo_app.pictures.player.payload import build_payload
+from lsfo_app.pictures.player.scene import Scene, build_scene
+from lsfo_app.shell.cache import remember
+from lsfo_app.shell.progress import progress_bar
+from lsfo_core.base.arrays import Indices, no_indices
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain.projection import Axis, inside_polygon
+from lsfo_core.explain.run import Run
+from lsfo_core.model.trace import StepKind
+
+SMALL_SCENE = 200_000  # bytes; a larger one goes to each browser only once
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The clicked row and the lassoed rows, drawn or not, as positions in the matrix."""
+
+    row: int | None = None
+    rows: Indices = field(default_factory=no_indices)
+
+
+def show_player(
+    run: Run,
+    *,
+    key: str,
+    focus_row: int | None = None,
+    height: int | None = None,
+    presentation: bool = False,
+    code: Sequence[CodeLine] | None = None,
+    start_at: int | StepKind | None = None,
+    compact: bool = False,
+    lasso: bool = True,
+) -> Selection:
+    """Draw a run, at its last step unless ``start_at`` gives a step's index or kind.
+
+    ``focus_row`` is shown as if it had been clicked. Without a ``height``, the player fills the
+    window below its place on the page. ``presentation`` enlarges marks and type, and ``code`` puts
+    pseudocode beside the picture. ``compact`` leaves only the scatter; compact players of the same
+    data share their view. Turn ``lasso`` off on a page that does not list the lassoed rows.
+    """
+    options = Options(
+        focus_row=focus_row,
+        height=height,
+        presentation=presentation,
+        code=code or (),
+        start_at=start_at,
+        compact=compact,
+        lasso=lasso,
+    )
+    sent = f"player.sent.{key}"
+    # Inside a container, so that the player keeps its place when a progress bar comes and goes.
+    with st.container(gap=None):
+        place = st.container()
+        with progress_bar() as progress:
+            scene = scene_of(run.prepared)
+            with_scene = len(scene.packed) < SMALL_SCENE or st.session_state.get(sent) != scene.id
+            payload = build_payload(run, scene, options, with_scene=with_scene, progress=progress)
+    with place:
+        state = _component()(
+            key=f"player-{key}",
+            data=payload,
+            on_selection_change=lambda: None,
+            on_missing_change=lambda: st.session_state.pop(sent, None),  # the browser asks again
+        )
+    st.session_state[sent] = scene.id
+    return read_selection(run.prepared, state.get("selection"))
+
+
+def scene_of(prepared: Prepared) -> Scene:
+    """Return the scene, built once for each data set."""
+    return remember(("scene", prepared.digest), lambda: build_scene(prepared))
+
+
+def read_selection(prepared: Prepared, report: Mapping[str, Any] | None) -> Selection:
+    """Turn what the browser reported into rows. A report on other data selects nothing."""
+    if not report or report["scene"] != prepared.digest:
+        return Selection()
+    if not (lasso := report["lasso"]):
+        return Selection(report["row"])
+    key = ("lasso", prepared.digest, json.dumps(lasso))
+    return Selection(report["row"], remember(key, lambda: _lassoed(prepared, lasso)))
+
+
+def _lassoed(prepared: Prepared, lasso: Mapping[str, Any]) -> Indices:
+    projection = scene_of(prepared).projection
+    xs, ys = (projection.coordinates(prepared.X, Axis(*axis)) for axis in lasso["axes"])
+    left, right, bottom, top = lasso["bounds"]  # rows beyond these were pinned to the edge
+    return inside_polygon(xs.clip(left, right), ys.clip(bottom, top), np.array(lasso["polygon"]))
+
+
+@functools.cache
+def _component() -> Callable[..., Any]:
+    return st.components.v2.component(
+        "lsfo_player",
+        html=sources.read("player.html"),
+        css=sources.read("player.css"),
+        js=sources.script(),
+    )

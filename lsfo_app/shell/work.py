@@ -1,0 +1,79 @@
+"""Running the solver for a page: with progress, once, and no longer than it is wanted."""
+
+import functools
+import gc
+import threading
+from dataclasses import replace
+
+from lsfo_app.shell import state
+from lsfo_app.shell.cache import POLL_SECONDS, remember
+from lsfo_app.shell.progress import progress_bar
+from lsfo_core.base.progress import Progress
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain import frames
+from lsfo_core.explain.run import Run
+from lsfo_core.geometry.radii import compute_radii
+from lsfo_core.model.pose import pose
+from lsfo_core.model.problem import Problem
+from lsfo_core.model.result import Result
+from lsfo_core.model.settings import Settings
+from lsfo_core.solvers.solve import solve, warm_up
+
+__all__ = ["current_run", "problem_of", "progress_bar", "remember", "result_of"]
+
+
+def current_run() -> Run:
+    """Return the run that the visitor opened, or else the one for the sidebar's settings."""
+    choice = state.current()
+    with progress_bar() as progress:
+        if choice.opened:
+            return choice.opened
+        result = result_of(choice.prepared, choice.settings, progress)
+    return Run(choice.prepared, choice.settings, result, choice.source)
+
+
+def problem_of(prepared: Prepared, settings: Settings, progress: Progress) -> Problem:
+    """Return the problem. Its radii depend on the data and k alone, so other runs reuse them."""
+    _ensure_compiled(progress)
+    X, k = prepared.X, settings.n_clusters
+    if prepared.radii is not None:
+        return pose(X, settings, prepared.radii)
+    settings.check(len(X))
+    key = ("radii", prepared.digest, k)
+    return pose(
+        X, settings, remember(key, lambda: compute_radii(X, k, progress=progress), progress)
+    )
+
+
+def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Result:
+    """Return the result of any method on any data."""
+    settings.check(len(prepared.X))
+    settings = replace(settings, n_outliers=settings.outlier_count(len(prepared.X)))
+    return remember(
+        ("result", prepared.digest, settings),
+        lambda: solve(problem_of(prepared, settings, progress), settings, progress=progress),
+        progress,
+    )
+
+
+def _ensure_compiled(progress: Progress) -> None:
+    """Wait for the kernels. They compile on a thread of their own, which nobody interrupts."""
+    compiler = _start_compiler()
+    while compiler.is_alive():
+        progress("Getting the solvers ready (slow only the first time)", None)
+        compiler.join(POLL_SECONDS)
+
+
+@functools.cache
+def _start_compiler() -> threading.Thread:
+    def compile_kernels() -> None:
+        warm_up()
+        frames.warm_up()
+        # Streamlit collects garbage after each rerun, which keeps the server's memory level. Going
+        # through the libraries' own objects each time would take longer than the solver does.
+        gc.collect()
+        gc.freeze()
+
+    thread = threading.Thread(target=compile_kernels, name="lsfo-compiler", daemon=True)
+    thread.start()
+    return thread

@@ -1,0 +1,83 @@
+"""A visitor's own file. Its bytes are kept, so that it can be read again in another way."""
+
+from dataclasses import dataclass, field, replace
+
+import streamlit as st
+
+from lsfo_app.shell import state
+from lsfo_app.shell.progress import progress_bar
+from lsfo_core.base.errors import InputError
+from lsfo_core.data.reader import read_table
+from lsfo_core.data.recipe import Recipe
+from lsfo_core.data.sources.source import Source
+from lsfo_core.data.table import ReadOptions, Table
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file, and what came of reading it one way."""
+
+    name: str
+    data: bytes = field(repr=False)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    table: Table | None = None
+    error: str = ""
+
+
+@dataclass
+class Uploads:
+    """Kept apart from any widget, so that it outlives a visit to another page."""
+
+    in_use: Upload | None = None
+    refused: Upload | None = None  # the last try, if it failed; an override may yet save it
+    edition: int = 0  # ends the keys of widgets that must start afresh after each try
+
+
+def uploads() -> Uploads:
+    """Return this visitor's files, letting go of one that is no longer their data."""
+    kept: Uploads = st.session_state.setdefault("data.uploads", Uploads())
+    tables = [choice.prepared.table for choice in (state.current(), state.session().own) if choice]
+    if kept.in_use and kept.in_use.table not in tables:
+        kept.in_use = None
+    return kept
+
+
+def current_upload() -> Upload | None:
+    """Return the file behind the current data, if it is one and its bytes are still here."""
+    upload = uploads().in_use
+    return upload if upload and upload.table is state.current_data().table else None
+
+
+def open_upload(upload: Upload, options: ReadOptions, recipe: Recipe | None = None) -> None:
+    """Read a file and make it the data of every page. If that fails, the data before it stays."""
+    kept, table = uploads(), None
+    before = current_upload()
+    try:
+        with progress_bar() as progress:
+            table = read_table(upload.data, name=upload.name, options=options, progress=progress)
+        if recipe is None and before and before.data is upload.data:
+            recipe = _carried_over(table)
+        source = Source.file(upload.name, None if options == ReadOptions() else options)
+        state.use_data(table, recipe or Recipe(), source)
+    except InputError as error:
+        kept.refused = replace(upload, options=options, table=table, error=str(error))
+    else:
+        in_use = state.current_data().table  # the earlier one, if the same file came twice
+        kept.in_use, kept.refused = replace(upload, options=options, table=in_use, error=""), None
+    kept.edition += 1
+    st.rerun()
+
+
+def _carried_over(table: Table) -> Recipe:
+    """Keep the visitor's choices for a file that is read anew, as far as they still apply."""
+    old = state.current_data()
+    recipe, numeric = old.recipe, table.with_role("number")
+    unwanted = {name for name in old.table.with_role("number") if name not in old.features}
+    columns = tuple(name for name in numeric if name not in unwanted)
+    return replace(
+        recipe,
+        columns=None if recipe.columns is None else columns,
+        log=tuple(name for name in recipe.log if name in columns),
+        one_hot=tuple(name for name in recipe.one_hot if name in table.with_role("text")),
+        radius_column=recipe.radius_column if recipe.radius_column in numeric else None,
+    )

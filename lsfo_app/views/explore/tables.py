@@ -1,0 +1,85 @@
+"""Under the picture: the clusters, who is badly served, who was left out, and the downloads."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from lsfo_app.pictures import text
+from lsfo_app.shell import grid
+from lsfo_app.views.explore import finder
+from lsfo_app.views.explore.downloads import download_panel
+from lsfo_core.base.arrays import Indices
+from lsfo_core.explain import profiles
+from lsfo_core.explain.run import Run
+
+N_WORST = 50
+MOST_ROWS = 5000  # in one table on the page; the download has them all
+_HINT = "Tick a line to see that row in the picture."
+
+
+def lassoed(run: Run, rows: Indices) -> None:
+    """Show the rows inside the lasso, if there are any."""
+    if len(rows) == 0:
+        return
+    st.subheader(f"{text.count(len(rows), 'row')} in the lasso", anchor=False)
+    _list(
+        run, "lasso", profiles.measure_rows(run.prepared, run.result, rows[:MOST_ROWS]), len(rows)
+    )
+
+
+def understand(run: Run) -> None:
+    """Draw the tabs. Only the open one is computed."""
+    panels = {
+        "Clusters": _clusters,
+        "Worst served": _worst_served,
+        "Outliers": _outliers,
+        "Download": download_panel,
+    }
+    tabs = st.tabs(list(panels), key="explore.tab", on_change="rerun")
+    for tab, draw in zip(tabs, panels.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(run)
+
+
+def _clusters(run: Run) -> None:
+    table, centers = profiles.cluster_profiles(run.prepared, run.result), run.result.center_indices
+    st.caption(
+        "One line for each cluster, in original units: its mean vs that of all kept rows. "
+        "Tick a line to see its centre."
+    )
+    grid.show(table, key=_key("clusters", run), on_pick=finder.pointer(run.prepared, centers))
+    grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
+
+
+def _worst_served(run: Run) -> None:
+    table = profiles.worst_served(run.prepared, run.result, N_WORST)
+    beyond = int(np.count_nonzero(run.result.fairness_ratios[run.result.kept] > 1))
+    st.caption(
+        f"The kept rows of largest fairness ratio. Beyond their fair radius: {beyond:,}. {_HINT}"
+    )
+    _list(run, "worst-served", table, len(table))
+
+
+def _outliers(run: Run) -> None:
+    if run.result.n_outliers == 0:
+        st.info("No row was dropped. Raise “Outliers, m” to let the farthest go.")
+        return
+    table = profiles.outlier_table(run.prepared, run.result, MOST_ROWS)
+    st.caption(f"The rows that were dropped, farthest from a centre first. {_HINT}")
+    _list(run, "outliers", table, run.result.n_outliers)
+
+
+def _list(run: Run, name: str, rows: pd.DataFrame, n_in_all: int) -> None:
+    table = grid.with_cells(run.prepared, rows)
+    grid.show(
+        table, key=_key(name, run), on_pick=finder.pointer(run.prepared, rows.index.to_numpy())
+    )
+    if n_in_all > len(rows):
+        st.caption(f"The first {len(rows):,} of {n_in_all:,}. The Download tab has every row.")
+    grid.offer_csv(table, f"{run.source.stem}-{name}.csv")
+
+
+def _key(name: str, run: Run) -> str:
+    """Tie a table's ticks to one result: in the next, the same line is another row."""
+    return f"explore.{name}.{hash((run.prepared.digest, run.settings, run.curve_point))}"

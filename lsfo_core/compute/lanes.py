@@ -1,0 +1,180 @@
+"""A vector of 64 float32 values that kernels can hold in registers.
+
+LLVM vectorises a loop over rows only if the loop over features is outside it, which sends every
+partial sum through memory. With this type the sums stay in registers, and the code is vector code
+by construction: LLVM splits the 64 lanes into whatever the processor has (AVX-512, AVX2, NEON).
+Everything here can be called from kernels only. Nothing checks bounds.
+"""
+
+import ctypes
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.extending import models, overload, register_model
+
+from lsfo_core.base.arrays import Singles
+from lsfo_core.compute.jit import inlined
+
+WIDTH = 64
+Lanes = Any  # for annotations: the type exists only inside compiled code
+
+# An intrinsic is called without its first parameter, which numba's annotations do not say.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+
+_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+_INT32 = ir.IntType(32)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+_LANES = _LanesType()
+
+
+def empty_tiles(*shape: int) -> Singles:
+    """Return an array of shape (*shape, WIDTH) that starts on a cache line."""
+    size = math.prod(shape) * WIDTH
+    raw = np.empty(size + 16, dtype=np.float32)
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % 64 // 4
+    return raw[skip : skip + size].reshape(*shape, WIDTH)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, line: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [line])
+
+
+def _shuffle(builder: Any, vector: Any, positions: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_INT32, len(positions))(positions))
+
+
+@intrinsic
+def load(typing: Any, array: Any, line: Any) -> Any:
+    """Read the ``line``-th run of 64 values from a C-contiguous float32 array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=4)
+
+    return _LANES(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, line: Any, values: Any) -> Any:
+    """Write the ``line``-th run of 64 values."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
+
+    return types.void(array, types.intp, _LANES), emit
+
+
+@intrinsic
+def spread(typing: Any, value: Any) -> Any:
+    """Put one number in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.insert_element(_VECTOR(ir.Undefined), args[0], _INT32(0))
+        return _shuffle(builder, first, [0] * WIDTH)
+
+    return _LANES(types.float32), emit
+
+
+@intrinsic
+def if_at_most(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """Return ``then`` in the lanes where a ≤ b, and ``otherwise`` in the rest."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<=", args[0], args[1]), args[2], args[3])
+
+    return _LANES(_LANES, _LANES, _LANES, _LANES), emit
+
+
+@intrinsic
+def least(typing: Any, a: Any, b: Any) -> Any:
+    """Return the smaller value in each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *args), *args)
+
+    return _LANES(_LANES, _LANES), emit
+
+
+@intrinsic
+def bits_at_most(typing: Any, a: Any, b: Any) -> Any:
+    """Return a 64-bit word with a bit set for each lane where a ≤ b."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(builder.fcmp_ordered("<=", *args), ir.IntType(WIDTH))
+
+    return types.uint64(_LANES, _LANES), emit
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """Return the position of the lowest set bit."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], cgutils.false_bit)
+
+    return types.int64(types.uint64), emit
+
+
+@intrinsic
+def total(typing: Any, values: Any) -> Any:
+    """Add up the lanes in a fixed order, the last 16 partial sums in float64."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, width = args[0], WIDTH
+        while width > 1:
+            if width == 16:
+                vector = builder.fpext(vector, ir.VectorType(ir.DoubleType(), width))
+            width //= 2
+            low = _shuffle(builder, vector, list(range(width)))
+            high = _shuffle(builder, vector, list(range(width, 2 * width)))
+            vector = builder.fadd(low, high)
+        return builder.extract_element(vector, _INT32(0))
+
+    return types.float64(_LANES), emit
+
+
+def _define(sign: Callable[[Any, Any], Any], instruction: str) -> None:
+    @intrinsic
+    def apply(typing: Any, a: Any, b: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return getattr(builder, instruction)(*args, flags=["contract"])
+
+        return _LANES(_LANES, _LANES), emit
+
+    overload(sign, jit_options={"forceinline": True})(
+        lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None
+    )
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+
+
+@inlined
+def tile_distances(tiles: Singles, tile: int, points: Singles, point: int) -> Lanes:
+    """Return the squared distances from the 64 rows of a tile, shape (d, 64), to one point."""
+    n_features = tiles.shape[1]
+    squared = spread(0)
+    for j in range(n_features):
+        gap = load(tiles, tile * n_features + j) - spread(points[np.uint64(point), np.uint64(j)])
+        squared = squared + gap * gap
+    return squared

@@ -1,0 +1,234 @@
+"""What all rows look like at each step of a run: the numbers behind the player's charts."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask
+from lsfo_core.base.progress import Progress, silent
+from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.compute.pool import map_chunks
+from lsfo_core.geometry.distances import as_matrix
+from lsfo_core.model.result import Result
+from lsfo_core.model.trace import Step, StepKind, Trace
+
+BINS = 40
+TOP_RATIOS = (2, 4, 8)  # with each of these, a ratio of 1 is the edge of a bin
+BLOCK_ROWS = 2048  # a block stays in the processor's cache through all the steps
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Frames:
+    """One entry for each of ``steps``. Before there is a centre, no row has a ratio."""
+
+    steps: Trace
+    top_ratio: int
+    # (steps, 3, BINS + 1): rows by outlier kind and ratio. A bin includes its upper edge, and the
+    # last one holds every ratio above `top_ratio`.
+    counts: Indices
+    tallies: Indices  # (steps, 3): rows by outlier kind
+    rho: Floats  # NaN without centres
+    costs: Floats  # NaN until the solver has all its centres
+
+    def share_within_radius(self, step: int) -> float:
+        """Return the share of kept rows whose ratio is at most 1."""
+        return float(self.counts[step, 0, : BINS // self.top_ratio].sum() / self.tallies[step, 0])
+
+
+class _Moves(NamedTuple):
+    """Every step's centres, end to end."""
+
+    starts: Indices  # (steps + 1,)
+    centers: Indices
+    is_new: Mask  # whether that centre was not in its slot a step earlier
+
+
+class _Changes(NamedTuple):
+    """Every change of a row's outlier kind, in the order of the steps."""
+
+    steps: Indices
+    rows: Indices
+    kinds: Kinds
+
+
+def steps_of(result: Result) -> Trace:
+    """Return the trace, or for a method that keeps none, one step that is the result."""
+    if result.trace:
+        return result.trace
+    dropped = np.flatnonzero(result.outlier_kind)
+    done = Step(
+        kind=StepKind.DONE,
+        centers=result.center_indices,
+        anchors=result.anchor_indices,
+        anchor_radii=result.anchor_radii,
+        changed=dropped,
+        changed_to=result.outlier_kind[dropped],
+        cost=result.cost,
+    )
+    return (done,)
+
+
+def compute_frames(X: Floats, result: Result, progress: Progress = silent) -> Frames:
+    """Replay a result's trace over all rows of X. The last frame is read off the result itself."""
+    steps = steps_of(result)
+    rho, ratios = result.max_fairness_ratio, result.fairness_ratios
+    finite = rho if rho < np.inf else ratios.max(where=result.kept & (ratios < np.inf), initial=0)
+    top = next((top for top in TOP_RATIOS if finite <= top), TOP_RATIOS[-1])
+    counts, worst = _replay(X, result.fair_radii, steps[:-1], top, progress)
+    bins = np.clip(np.ceil(np.minimum(ratios, 2 * top) * (BINS / top)) - 1, 0, BINS)
+    cells = result.outlier_kind.astype(np.int64) * (BINS + 1) + bins.astype(np.int64)
+    final = np.bincount(cells, minlength=3 * (BINS + 1)).reshape(1, 3, BINS + 1)
+
+    counts, worst = np.concatenate([counts, final]), np.append(worst, rho)
+    tallies = counts.sum(axis=2)
+    centerless = np.array([len(step.centers) == 0 for step in steps])
+    counts[centerless], worst[centerless] = 0, np.nan
+    costs = np.array([np.nan if step.cost is None else step.cost for step in steps])
+    return Frames(
+        steps=steps, top_ratio=top, counts=counts, tallies=tallies, rho=worst, costs=costs
+    )
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it from disk."""
+    step = Step(kind=StepKind.FILL, centers=np.array([0]))
+    _replay(np.eye(2), np.ones(2), (step,), 2, silent)
+
+
+def _replay(
+    X: Floats, radii: Floats, steps: Trace, top: int, progress: Progress
+) -> tuple[Indices, Floats]:
+    shape = (len(steps), 3, BINS + 1)
+    if not steps:
+        return np.zeros(shape, dtype=np.int64), np.zeros(0)
+    X, radii, moves = as_matrix(X), as_matrix(radii), _moves_of(steps)
+    changes = _Changes(
+        np.repeat(np.arange(len(steps)), [len(step.changed) for step in steps]),
+        np.concatenate([step.changed for step in steps]).astype(np.int64),
+        np.concatenate([step.changed_to for step in steps]).astype(np.int8),
+    )
+
+    def work(start: int, stop: int) -> tuple[Indices, Floats]:
+        gains, worst = np.zeros(shape, dtype=np.int64), np.zeros(len(steps))
+        mine = (start <= changes.rows) & (changes.rows < stop)
+        own = _Changes(changes.steps[mine], changes.rows[mine], changes.kinds[mine])
+        for first in range(start, stop, BLOCK_ROWS):
+            last = min(first + BLOCK_ROWS, stop)
+            _replay_block(X, radii, first, last, moves, own, BINS / top, gains, worst)
+        return gains, worst
+
+    chunk = BLOCK_ROWS * max(2, len(X) // (32 * BLOCK_ROWS))
+    parts = map_chunks(work, len(X), chunk, lambda done: progress("Preparing the picture", done))
+    gains, worst = zip(*parts, strict=True)
+    return np.cumsum(sum(gains), axis=0), np.max(worst, axis=0)
+
+
+def _moves_of(steps: Trace) -> _Moves:
+    is_new, before = [], steps[0].centers[:0]
+    for step in steps:
+        common = min(len(before), len(step.centers))
+        flags = np.ones(len(step.centers), dtype=bool)
+        flags[:common] = step.centers[:common] != before[:common]
+        is_new.append(flags)
+        before = step.centers
+    starts = np.cumsum([0, *(len(step.centers) for step in steps)])
+    centers = np.concatenate([step.centers for step in steps]).astype(np.int64)
+    return _Moves(starts, centers, np.concatenate(is_new))
+
+
+@inlined
+def _measure(columns: Floats, count: int, point: Floats, squared: Floats) -> None:
+    """Fill in the squared distances to a point from the first ``count`` rows, held by column."""
+    for i in range(count):
+        squared[i] = 0.0
+    for j in range(len(point)):
+        column, value = columns[j], point[j]
+        for i in range(count):
+            squared[i] += (column[i] - value) ** 2
+
+
+@inlined
+def _offer(squared: Floats, count: int, slot: int, least: Floats, slots: Indices) -> None:
+    """Let each row take a centre if it is nearer than the row's own."""
+    for i in range(count):
+        nearer = squared[i] < least[i]
+        slots[i] = slot if nearer else slots[i]
+        least[i] = squared[i] if nearer else least[i]
+
+
+@kernel
+def _replay_block(
+    X: Floats,
+    radii: Floats,
+    first: int,
+    last: int,
+    moves: _Moves,
+    changes: _Changes,
+    bins_per_unit: float,
+    gains: Indices,
+    worst: Floats,
+) -> None:
+    """Take some rows through all steps, adding to each step's ``gains`` in counts and its ρ.
+
+    A step costs one distance a row for each new centre. Only the rows whose own centre has gone
+    look at all the centres again, and only those whose distance has changed are binned anew.
+    """
+    n, d = last - first, X.shape[1]
+    columns, strayed = np.empty((d, n)), np.empty((d, n))
+    for i in range(n):
+        for j in range(d):
+            columns[j, i] = X[first + i, j]
+    least, slots = np.full(n, np.inf), np.full(n, -1)
+    stray_least, stray_slots = np.empty(n), np.empty(n, dtype=np.int64)
+    squared, listed = np.empty(n), np.empty(n + 1, dtype=np.uint64)
+    binned, ratios = np.full(n, np.inf), np.full(n, np.inf)  # `least` and the ratio, as counted
+    bins, kinds = np.full(n, BINS), np.zeros(n, dtype=np.int8)
+    gains[0, 0, BINS] += n
+    change = 0
+
+    for step in range(len(worst)):
+        begin, end = moves.starts[step], moves.starts[step + 1]
+        centers, is_new, gain = moves.centers[begin:end], moves.is_new[begin:end], gains[step]
+        count = 0
+        for i in range(n):
+            listed[count] = i
+            count += slots[i] < 0 or slots[i] >= len(centers) or is_new[slots[i]]
+        for j in range(d):
+            for i in range(count):
+                strayed[j, i] = columns[j, listed[i]]
+        for i in range(count):
+            stray_least[i], stray_slots[i] = np.inf, -1
+        for slot in range(len(centers)):
+            _measure(strayed, count, X[centers[slot]], squared)
+            _offer(squared, count, slot, stray_least, stray_slots)
+            if is_new[slot] and count < n:
+                _measure(columns, n, X[centers[slot]], squared)
+                _offer(squared, n, slot, least, slots)
+        for i in range(count):
+            least[listed[i]], slots[listed[i]] = stray_least[i], stray_slots[i]
+
+        count = 0
+        for i in range(n):
+            listed[count] = i
+            count += least[i] != binned[i]
+        for row in listed[:count]:
+            ratio = np.sqrt(least[row]) / radii[first + np.int64(row)] if least[row] > 0 else 0.0
+            landing = int(min(max(np.ceil(ratio * bins_per_unit) - 1, 0), BINS))
+            gain[kinds[row], bins[row]] -= 1
+            gain[kinds[row], landing] += 1
+            binned[row], ratios[row], bins[row] = least[row], ratio, landing
+
+        while change < len(changes.rows) and changes.steps[change] == step:
+            if first <= changes.rows[change] < last:
+                i = changes.rows[change] - first
+                gain[kinds[i], bins[i]] -= 1
+                kinds[i] = changes.kinds[change]
+                gain[kinds[i], bins[i]] += 1
+            change += 1
+
+        # Floats from 0 up are ordered as their bits are, and a maximum of integers vectorises.
+        bits, largest = ratios.view(np.int64), 0
+        for i in range(n):
+            largest = max(largest, bits[i] if kinds[i] == 0 else 0)
+        worst[step] = max(worst[step], np.int64(largest).view(np.float64))

@@ -1,0 +1,29 @@
+"""A result together with everything that led to it: what is shown, exported and saved."""
+
+from dataclasses import dataclass
+
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.data.sources.source import Source
+from lsfo_core.geometry.radii import Radii
+from lsfo_core.model.pose import pose
+from lsfo_core.model.problem import Problem
+from lsfo_core.model.result import Result
+from lsfo_core.model.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One clustering of one table."""
+
+    prepared: Prepared
+    settings: Settings
+    result: Result
+    source: Source
+    # Set when the result is this point of the default trade-off curve, not a plain fit.
+    curve_point: int | None = None
+
+    @property
+    def problem(self) -> Problem:
+        """The question that the result answers."""
+        radii = Radii(self.result.fair_radii, self.result.rank_error)
+        return pose(self.prepared.X, self.settings, radii)

@@ -1,0 +1,129 @@
+"""The public functions: validate, pose a problem, and answer in plain types."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lsfo_core.base.arrays import Floats
+from lsfo_core.base.progress import Progress, silent
+from lsfo_core.compute.pool import threads
+from lsfo_core.geometry.radii import compute_radii
+from lsfo_core.model.pose import RandomState, check_matrix, pose, seed_from
+from lsfo_core.model.settings import Settings, check_clusters
+from lsfo_core.proof.lower_bound import prove_bound
+from lsfo_core.studies.curve import curve_table, walk_curve
+
+
+def fair_radii(
+    X: ArrayLike, n_clusters: int = 10, *, exact: bool | None = None, n_jobs: int | None = None
+) -> Floats:
+    """Return each row's distance to its ⌈n/k⌉-th nearest row, itself counting as the first.
+
+    By default the radii are exact up to 100,000 distinct rows. Above that they are estimated from
+    a sample, with a warning that states the error. ``exact=True`` or ``False`` decides instead.
+    """
+    matrix = check_matrix(X)
+    check_clusters(n_clusters, len(matrix))
+    with threads(n_jobs):
+        radii = compute_radii(matrix, n_clusters, exact=exact)
+    if radii.rank_error and exact is None:
+        warnings.warn(
+            f"Fair radii are estimated from a sample, with a rank error of {radii.rank_error:.2%} "
+            "of the rows. Pass exact=True for exact radii, or exact=False to accept this.",
+            stacklevel=2,
+        )
+    return radii.values
+
+
+def tradeoff_curve(
+    X: ArrayLike,
+    n_clusters: int = 10,
+    *,
+    n_outliers: float = 0.01,
+    n_points: int = 10,
+    gammas: Iterable[float] | None = None,
+    fair_radii: ArrayLike | None = None,
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Return the least cost found at each γ with at most ``n_outliers`` rows dropped.
+
+    One row per γ, loosest first. By default these are no limit (``inf``) and up to
+    ``n_points - 1`` values down to the tightest γ that the search can meet; ``gammas`` sets them
+    instead. Among feasible rows, cost never falls as γ tightens.
+
+    The columns are ``gamma``, ``feasible``, ``cost``, ``max_fairness_ratio``,
+    ``share_within_radius``, ``outliers``, ``fairness_outliers``, ``cost_outliers``, ``seconds`` and
+    ``center_indices``.
+    """
+    settings = Settings(n_clusters=n_clusters, n_outliers=n_outliers, seed=seed_from(random_state))
+    with threads(n_jobs):
+        *_, points = walk_curve(
+            pose(X, settings, fair_radii), settings, n_points=n_points, gammas=gammas
+        )
+    return curve_table(points)
+
+
+def cost_lower_bound(
+    X: ArrayLike,
+    *,
+    n_clusters: int = 10,
+    n_outliers: float = 0.01,
+    gamma: float,
+    fair_radii: ArrayLike | None = None,
+    time_limit: float = 60.0,
+    n_jobs: int | None = None,
+    progress: Progress = silent,
+) -> float:
+    """Return a cost that no clustering meeting ``StrictLSFO``'s constraints can go below.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_features)
+    n_clusters : int
+        At most this many rows are centres.
+    n_outliers : int or float
+        At most this many rows are dropped: a count, or a fraction below 1.
+    gamma : float
+        Every kept row lies within ``gamma`` fair radii of a centre. ``inf`` lifts this.
+    fair_radii : array-like of shape (n_samples,), optional
+        The radii that the constraint is about. By default they are computed. Where there are too
+        many rows for exact radii, the bound holds for the estimated ones, and a warning says so.
+    time_limit : float
+        Seconds for the search, after the radii. The bound is valid whenever it stops, and is 0
+        until one pass over all pairs of rows has finished.
+    n_jobs : int, optional
+        Threads; all cores by default. Unless time runs out, the answer does not depend on it.
+    progress : callable, optional
+        Called often with a message and the share done. If it raises, the work is abandoned.
+
+    Returns
+    -------
+    float
+        ``inf`` only if it is proven that no such clustering exists.
+    """
+    points, unlimited = check_matrix(X), gamma == math.inf
+    settings = Settings(
+        n_clusters=n_clusters,
+        n_outliers=n_outliers,
+        gamma=1.0 if unlimited else gamma,
+        time_limit=time_limit,
+    )
+    if unlimited and fair_radii is None:
+        fair_radii = np.ones(len(points))
+    with threads(n_jobs):
+        problem = pose(points, settings, fair_radii, progress, distinct=False)
+        if problem.rank_error:
+            warnings.warn(
+                "There are too many rows for exact fair radii, so the bound holds for estimated "
+                f"ones, whose rank may be off by {problem.rank_error:.2%} of the rows.",
+                stacklevel=2,
+            )
+        return prove_bound(
+            replace(problem, gamma=gamma), time_limit=time_limit, progress=progress
+        ).value

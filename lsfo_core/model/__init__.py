@@ -1,0 +1,1 @@
+"""The question (``Problem``), how to search (``Settings``) and the answer (``Result``)."""

@@ -1,0 +1,68 @@
+"""The one result type that every method returns."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask, no_floats, no_indices
+from lsfo_core.model.trace import Trace
+
+
+class OutlierKind(IntEnum):
+    """Whether a row was kept, and if not, why."""
+
+    KEPT = 0
+    FAIRNESS = 1
+    COST = 2
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """A clustering of an (n, d) matrix. Per-row arrays cover outliers too."""
+
+    method: str = ""
+    centers: Floats  # (k, d); some baselines open fewer than k
+    center_indices: Indices  # (k,), -1 for a centre that is not a row
+    labels: Indices  # (n,), -1 for an outlier
+    outlier_kind: Kinds  # (n,)
+    distances: Floats  # (n,), to the nearest centre
+    fair_radii: Floats  # (n,)
+    fairness_ratios: Floats  # (n,), never NaN, possibly infinite
+    cost: float
+    max_fairness_ratio: float
+    anchor_indices: Indices = field(default_factory=no_indices)
+    anchor_radii: Floats = field(default_factory=no_floats)
+    trace: Trace = ()  # empty for the baselines
+    locally_optimal: bool = False
+    limit_reached: bool = False  # LSFO would have dropped more than `max_outliers`
+    feasible: bool | None = None  # strict solver: both constraints were checked and hold
+    rank_error: float = 0.0  # of estimated radii, as a share of all rows; 0 if none are estimated
+    fitted_rows: int | None = None  # set where a slow method fitted on a sample of this size
+    notices: tuple[str, ...] = ()
+    seconds: float = 0.0
+
+    @property
+    def kept(self) -> Mask:
+        """Which rows are not outliers."""
+        return self.outlier_kind == OutlierKind.KEPT
+
+    @property
+    def n_outliers(self) -> int:
+        """How many rows were dropped."""
+        return int(np.count_nonzero(self.outlier_kind))
+
+    @property
+    def share_within_radius(self) -> float:
+        """The share of kept rows that have a centre within their own fair radius."""
+        return float(np.mean(self.fairness_ratios[self.kept] <= 1))
+
+    def count(self, kind: OutlierKind) -> int:
+        """Return how many rows are of one kind."""
+        return int(np.count_nonzero(self.outlier_kind == kind))
+
+
+def fairness_ratios(distances: Floats, radii: Floats) -> Floats:
+    """Divide distances by fair radii, with 0/0 = 0 and d/0 = ∞."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.divide(distances, radii, out=np.zeros(len(distances)), where=distances > 0)

@@ -1,0 +1,1 @@
+"""What no solution can beat."""

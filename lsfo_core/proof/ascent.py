@@ -1,0 +1,64 @@
+"""Maximise a smooth concave function by L-BFGS.
+
+SciPy's version sums with BLAS, whose rounding depends on the number of threads. This one gives
+the same steps on any number, and hands control back after each so that a clock can stop it.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats
+
+MEMORY = 12
+SUFFICIENT_GAIN = 1e-4
+MAX_HALVINGS = 20
+
+
+def ascend(
+    function: Callable[[Floats], tuple[float, Floats]], start: Floats, scales: Floats
+) -> Iterator[tuple[Floats, float]]:
+    """Yield ever better points with their values, until no step gains.
+
+    ``function`` returns a value and its gradient. ``scales`` guesses each inverse curvature.
+    """
+    point = start
+    value, gradient = function(point)
+    history: deque[tuple[Floats, Floats, float]] = deque(maxlen=MEMORY)
+    while True:
+        yield point, value
+        step = _direction(gradient, history, scales)
+        for _ in range(MAX_HALVINGS):
+            new_value, new_gradient = function(point + step)
+            if new_value > value + SUFFICIENT_GAIN * max(_dot(gradient, step), 0):
+                break
+            step = step / 3
+        else:
+            return
+        change = gradient - new_gradient
+        if (curvature := _dot(step, change)) > 0:
+            history.append((step, change, curvature))
+        point, value, gradient = point + step, new_value, new_gradient
+
+
+def _direction(
+    gradient: Floats, history: deque[tuple[Floats, Floats, float]], scales: Floats
+) -> Floats:
+    """Nocedal's two-loop recursion."""
+    direction = gradient.copy()
+    shares = []
+    for step, change, curvature in reversed(history):
+        shares.append(_dot(step, direction) / curvature)
+        direction -= shares[-1] * change
+    direction *= scales
+    if history:
+        _, change, curvature = history[-1]
+        direction *= curvature / _dot(change, scales * change)
+    for step, change, curvature in history:
+        direction += (shares.pop() - _dot(change, direction) / curvature) * step
+    return direction
+
+
+def _dot(a: Floats, b: Floats) -> float:
+    return float(np.einsum("i,i", a, b))

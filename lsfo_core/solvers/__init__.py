@@ -1,0 +1,1 @@
+"""Every method, behind ``solve(problem, settings)``."""

@@ -1,0 +1,68 @@
+"""Algorithm 3, ConstrainedLS++: swaps with sampled candidates, the outliers fixed."""
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices, Mask
+from lsfo_core.model.trace import StepKind
+from lsfo_core.solvers.lsfo.state import State
+from lsfo_core.solvers.swaps import candidates as find
+from lsfo_core.solvers.swaps.assignment import kept_cost
+from lsfo_core.solvers.swaps.pricing import Layout, Screen
+
+BATCH = 64  # D² samples per step; the paper's single sample would end the search almost at once
+MISSES = 3  # swaps that look good on the screen and are not, before a batch is given up
+
+
+def constrained_ls(state: State) -> None:
+    """Swap centres for sampled rows, never emptying a zone, until a whole batch gains nothing."""
+    assignment, k = state.assignment, len(state.centers)
+    while state.cost > 0:
+        state.report()
+        rows = find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
+        candidates = find.fresh(
+            assignment,
+            find.by_weight(rows, assignment.squared[rows], BATCH + k, state.rng),
+            find.near_means(assignment, state.kept, ways=3),
+        )
+        screen = Screen(Layout(assignment, rows))
+        if not len(candidates) or screen.cost == 0:
+            return
+        costs = screen.price(candidates)[0] * (state.cost / screen.cost)
+        allowed = state.zones.allowed(state.centers, candidates)
+        _record_refusal(state, candidates, costs, allowed)
+        if not _take_swaps(state, candidates, np.where(allowed, costs, np.inf)):
+            return
+
+
+def _take_swaps(state: State, candidates: Indices, costs: Floats) -> bool:
+    """Try each slot's best candidate, cheapest first. One swap seldom spoils another's gain."""
+    best, least = costs.argmin(axis=0), costs.min(axis=0)
+    start, bar, misses = state.cost, state.bar, 0
+    for slot in np.argsort(least, kind="stable").tolist():
+        row = int(candidates[best[slot]])
+        if least[slot] >= bar or misses == MISSES + len(least) // 10:
+            break
+        if state.assignment.squared[row] == 0 or state.zones.emptied(state.centers, slot, row) >= 0:
+            continue
+        cost = kept_cost(state.assignment.after_swap(slot, row), state.kinds)
+        if cost < state.bar:
+            state.move(1, cost, slot, row)
+        else:
+            misses += 1
+    return state.cost < start
+
+
+def _record_refusal(state: State, candidates: Indices, costs: Floats, allowed: Mask) -> None:
+    """If the batch's cheapest swap would empty a zone, trace that, once per slot and zone."""
+    best, slot = divmod(int(costs.argmin()), costs.shape[1])
+    if allowed[best, slot] or costs[best, slot] >= state.bar:
+        return
+    row = int(candidates[best])
+    zone = state.zones.emptied(state.centers, slot, row)
+    if (slot, zone) in state.refused:
+        return
+    cost = kept_cost(state.assignment.after_swap(slot, row), state.kinds)
+    if cost < state.bar:
+        state.refused.add((slot, zone))
+        swap = {"slot": slot, "row_out": int(state.centers[slot]), "row_in": row}
+        state.record(StepKind.REFUSED, stage=1, refused_cost=cost, zone=zone, **swap)

@@ -1,0 +1,133 @@
+"""Stages 2 and 3 of LSFO: offers that discard far(S), with or without a swap."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.geometry.distances import farthest, largest
+from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.solvers.lsfo.state import State
+from lsfo_core.solvers.swaps import candidates as find
+from lsfo_core.solvers.swaps.assignment import kept_cost
+from lsfo_core.solvers.swaps.pricing import Layout, Screen
+
+SAMPLE = 256  # candidates in a sampled stage 3
+SAMPLED_TRIES = 12  # of which this many swaps are priced exactly
+SLICE = 4096  # candidates screened between two reports of progress
+BATCH_CELLS = 1 << 21  # swaps times rows that are bounded in one go
+
+Hopeful = tuple[float, int, int]  # a swap: a bound on its offer, the row and the slot
+
+
+class Offer(NamedTuple):
+    """A move: ``row`` takes ``slot`` (both -1 in stage 2) and the rows ``dropped`` leave."""
+
+    cost: float
+    slot: int
+    row: int
+    dropped: Indices
+
+
+def discard_offer(state: State, m: int, room: int, slot: int = -1, row: int = -1) -> Offer:
+    """Price (S, Z ∪ far(S)) exactly, after the swap if one is given. At most ``room`` rows go."""
+    assignment = state.assignment
+    squared = assignment.squared if slot < 0 else assignment.after_swap(slot, row)
+    far = farthest(squared, m)
+    dropped = far[state.kinds[far] == 0]
+    dropped = dropped[largest(squared[dropped], room)]
+    kinds = state.kinds.copy()
+    kinds[dropped] = 1
+    return Offer(kept_cost(squared, kinds), slot, row, dropped)
+
+
+def best_swap_offer(state: State, m: int, room: int, bar: float, exhaustive: bool) -> Offer | None:
+    """Return the cheapest (S', Z ∪ far(S')) over single swaps, if it costs less than ``bar``."""
+    rows = state.kept if exhaustive else find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
+    candidates = _all_candidates(state) if exhaustive else _sampled_candidates(state, rows)
+    bounds = _Bounds(state, rows, m, room)
+    hopeful: list[Hopeful] = []
+    for start in range(0, len(candidates), SLICE):
+        state.progress("Trying swaps that discard more rows", start / len(candidates))
+        some = candidates[start : start + SLICE]
+        least = bounds.of(some)
+        which, slots = np.nonzero((least < bar) & state.zones.allowed(state.centers, some))
+        hopeful += zip(
+            least[which, slots].tolist(), some[which].tolist(), slots.tolist(), strict=True
+        )
+
+    hopeful = sorted(hopeful)[: None if exhaustive else SAMPLED_TRIES]
+    best, size = None, max(1, BATCH_CELLS // len(state.kinds))
+    for start in range(0, len(hopeful), size):
+        batch = [swap for swap in hopeful[start : start + size] if swap[0] < bar]
+        if not batch:
+            break
+        state.report()
+        if len(batch) > SAMPLED_TRIES:
+            batch = _tightened(state, m, room, batch)
+        for bound, row, slot in batch:
+            if bound < bar and (offer := discard_offer(state, m, room, slot, row)).cost < bar:
+                best, bar = offer, offer.cost
+    return best
+
+
+def _tightened(state: State, m: int, room: int, swaps: list[Hopeful]) -> list[Hopeful]:
+    """Raise many bounds at once, to the offers' costs but for rounding and ties at far(S')'s edge.
+
+    With a large m, thousands of swaps pass the screen. Priced one by one, each would wait several
+    times for the interpreter's lock on a busy server.
+    """
+    _, rows, slots = (np.array(column) for column in zip(*swaps, strict=True))
+    least = state.assignment.least_after_drops(state.kinds, slots, rows, m, min(m, room))
+    return list(zip(least.tolist(), rows.tolist(), slots.tolist(), strict=True))
+
+
+def _all_candidates(state: State) -> Indices:
+    firsts, _ = distinct_rows(state.assignment.X, state.kept, len(state.kept))
+    return find.fresh(state.assignment, firsts)
+
+
+def _sampled_candidates(state: State, rows: Indices) -> Indices:
+    assignment, rng = state.assignment, state.rng
+    return find.fresh(
+        assignment,
+        find.by_weight(rows, assignment.squared[rows], SAMPLE // 2, rng),
+        find.at_most(rows, SAMPLE // 2, rng),
+        find.near_targets(assignment, state.kept, assignment.points, ways=8),
+    )
+
+
+class _Bounds:
+    """Lower bounds on offers. If ``rows`` is only a sample of the kept rows, estimates of them.
+
+    For any τ, dropping r rows leaves a cost of at least Σ min(d², τ) − r·τ. Take for τ the present
+    edge of far(S). If the new edge is at most τ, every old outlier beyond τ is in far(S') and takes
+    one of its m places; if it is above τ, only kept rows beyond τ can leave. So r is at most the
+    larger of (m − old outliers beyond τ) and (kept rows beyond τ).
+    """
+
+    def __init__(self, state: State, rows: Indices, m: int, room: int) -> None:
+        assignment = state.assignment
+        squared = assignment.squared
+        self.m, self.most = m, min(m, room)
+        edge = float(np.partition(squared, -m)[-m]) if self.most else np.inf
+        # The margins make float32 rounding count too many kept rows and too few old outliers.
+        self.price = edge * (1 - 1e-4)
+        self.kept = Screen(Layout(assignment, rows, edge), self.price)
+        self.scale = len(state.kept) / len(rows)
+        self.shift = 0.0
+        if len(rows) < len(state.kept):  # remove the sample's error at the present centres
+            capped = kept_cost(np.minimum(squared, self.price), state.kinds)
+            self.shift = capped - self.scale * self.kept.cost
+        outliers = Layout(assignment, np.flatnonzero(state.kinds), edge)
+        self.old = Screen(outliers, edge * (1 + 1e-4))
+
+    def of(self, candidates: Indices) -> Floats:
+        """Return a bound for each swap, shape (c, k)."""
+        costs, beyond = self.kept.price(candidates)
+        costs = self.scale * (costs - self.kept.error * (costs + self.kept.cost)) + self.shift
+        if not self.most:
+            return costs
+        places = self.m - self.old.price(candidates)[1]
+        leaving = np.minimum(np.maximum(places, self.scale * beyond), self.most)
+        return costs - leaving * self.price

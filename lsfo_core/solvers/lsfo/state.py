@@ -1,0 +1,64 @@
+"""What the stages of one LSFO run share: the centres S, the outliers Z and the rules."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.random import Generator
+
+from lsfo_core.base.arrays import Indices, Kinds
+from lsfo_core.base.progress import Progress
+from lsfo_core.model.result import OutlierKind
+from lsfo_core.model.trace import Recorder, StepKind
+from lsfo_core.solvers.swaps.assignment import Assignment, kept_cost
+from lsfo_core.solvers.swaps.zones import Zones
+
+
+@dataclass(eq=False)
+class State:
+    """A solution in the making. Change it only through ``move``, which writes the trace."""
+
+    assignment: Assignment
+    kinds: Kinds
+    zones: Zones
+    least_gain: float  # ε/k
+    rng: Generator
+    record: Recorder
+    progress: Progress
+    refused: set[tuple[int, int]] = field(default_factory=set)  # (slot, zone) already in the trace
+
+    def __post_init__(self) -> None:
+        self.kept = np.flatnonzero(self.kinds == OutlierKind.KEPT)
+        self.cost = kept_cost(self.assignment.squared, self.kinds)
+
+    @property
+    def centers(self) -> Indices:
+        """The rows that are centres, by slot."""
+        return self.assignment.centers
+
+    @property
+    def bar(self) -> float:
+        """The cost that a move must get below to be taken."""
+        return self.cost * (1 - self.least_gain)
+
+    def move(
+        self, stage: int, cost: float, slot: int = -1, row: int = -1, dropped: Indices | None = None
+    ) -> None:
+        """Swap ``row`` into ``slot``, if one is given, and discard the rows ``dropped``."""
+        kinds = None
+        if dropped is not None and len(dropped):
+            kinds = self.kinds
+            kinds[dropped] = OutlierKind.COST
+            self.kept = np.flatnonzero(kinds == OutlierKind.KEPT)
+        self.cost = cost
+        if slot < 0:
+            self.record(StepKind.DISCARD, stage=stage, cost=cost, kinds=kinds)
+            return
+        swap = {"slot": slot, "row_out": int(self.centers[slot]), "row_in": row}
+        self.assignment.swap(slot, row)
+        self.record(
+            StepKind.SWAP, stage=stage, cost=cost, kinds=kinds, centers=self.centers, **swap
+        )
+
+    def report(self) -> None:
+        """Tell the caller how far the search has come."""
+        self.progress(f"Improving the centres: cost {self.cost:,.6g}", None)

@@ -1,0 +1,76 @@
+"""The one entry to every method."""
+
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress, silent
+from lsfo_core.compute.batch import relay, run_batch
+from lsfo_core.compute.pool import thread_count
+from lsfo_core.model.pose import pose
+from lsfo_core.model.problem import Problem
+from lsfo_core.model.result import Result
+from lsfo_core.model.settings import Search, Settings
+from lsfo_core.solvers.baselines import BASELINES, fit_baseline
+from lsfo_core.solvers.close_calls import check_close_calls
+from lsfo_core.solvers.lsfo.rounds import lsfo
+from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.search import polish
+from lsfo_core.solvers.strict.solution import assess
+from lsfo_core.solvers.strict.solver import strict
+from lsfo_core.solvers.swaps.assignment import Assignment
+
+SOLVERS = {"lsfo": lsfo, "strict": strict}
+METHODS = (*SOLVERS, *BASELINES)
+
+
+def solve(problem: Problem, settings: Search, *, progress: Progress = silent) -> Result:
+    """Answer a problem by the method that the settings name, and time it."""
+    started = time.perf_counter()
+    if settings.method not in METHODS:
+        raise InputError(
+            f"The method must be one of {', '.join(METHODS)}; got {settings.method!r}."
+        )
+    if settings.method in SOLVERS:
+        result = _best_of_restarts(problem, settings, progress)
+    else:
+        result = fit_baseline(problem, settings, progress)
+    if problem.rank_error:
+        result = check_close_calls(problem, settings, result, progress)
+    return replace(result, method=settings.method, seconds=time.perf_counter() - started)
+
+
+def warm_up(progress: Progress = silent) -> None:
+    """Compile the solvers' kernels, or load them from disk, by running a small problem."""
+
+    def report(*_: object) -> None:
+        progress("Compiling the solvers for this machine (the first start only)", None)
+
+    X = np.random.default_rng(0).normal(size=(60, 2))
+    problem = pose(X, Settings(n_clusters=3, n_outliers=2, gamma=0.5), progress=report)
+    solve(problem, Search(), progress=report)
+    first = np.arange(3)
+    Assignment(X, first).least_after_drops(problem.all_kept(), first, first, 2, 2)
+    polish(problem, assess(problem, (first,)), Effort(np.random.default_rng(0), report), 1)
+
+
+def _best_of_restarts(problem: Problem, settings: Search, progress: Progress) -> Result:
+    if settings.n_init == 1:
+        return _restart(problem, settings, 0, progress)
+    restarts = run_batch(
+        partial(_restart, problem, settings),
+        range(settings.n_init),
+        progress=progress,
+        label="Restarts",
+        n_jobs=thread_count(),
+    )
+    # Among strict results that all miss γ, the fairest is best.
+    return min(restarts, key=lambda r: (r.max_fairness_ratio if r.feasible is False else 0, r.cost))
+
+
+def _restart(problem: Problem, settings: Search, number: int, progress: Progress = relay) -> Result:
+    rng = np.random.default_rng([settings.seed, number])
+    return SOLVERS[settings.method](problem, settings, rng, progress)

@@ -1,0 +1,110 @@
+"""Where to look for a better centre."""
+
+import numpy as np
+from numpy.random import Generator
+
+from lsfo_core.base.arrays import Floats, Indices, no_indices
+from lsfo_core.compute.jit import kernel
+from lsfo_core.compute.pool import map_chunks
+from lsfo_core.geometry.distances import squared_between, squared_to
+from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.solvers.swaps.assignment import Assignment, Slots
+
+SCREEN_ROWS = 65_536  # a sampled search screens on at most this many rows
+
+
+def at_most(rows: Indices, size: int, rng: Generator) -> Indices:
+    """Return ``rows``, or if there are more than ``size``, one at random from each of that many
+    equal runs."""
+    if len(rows) <= size:
+        return rows
+    edges = np.arange(size + 1) * len(rows) // size
+    return rows[edges[:-1] + (rng.random(size) * np.diff(edges)).astype(np.int64)]
+
+
+def by_weight(rows: Indices, weights: Floats, count: int, rng: Generator) -> Indices:
+    """Draw rows with probability in proportion to their weights: D² sampling, given distances."""
+    running = np.cumsum(weights)
+    if not len(rows) or running[-1] <= 0:
+        return no_indices()
+    return rows[np.searchsorted(running, (1 - rng.random(count)) * running[-1])]
+
+
+def fill(X: Floats, centers: Indices, rows: Indices, k: int, rng: Generator) -> Indices:
+    """Bring ``centers`` up to k by D² sampling among ``rows``, which hold k distinct ones."""
+    pool = at_most(rows, SCREEN_ROWS, rng)
+    if len(pool) < len(rows):
+        pool = np.union1d(pool, distinct_rows(X, rows, k)[0])
+    sample, chosen = X[pool], list(centers) or [pool[rng.integers(len(pool))]]
+    squared = np.full(len(pool), np.inf)
+    for count in range(k):
+        if count == len(chosen):
+            chosen.append(by_weight(pool, squared, 1, rng)[0])
+        np.minimum(squared, squared_to(sample, X[chosen[count]]), out=squared)
+    return np.array(chosen, dtype=np.int64)
+
+
+def near_means(assignment: Assignment, rows: Indices, ways: int) -> Indices:
+    """Return a few of ``rows`` near the mean of each cluster, the nearest among them.
+
+    Under squared distances the row nearest its mean is a cluster's best centre.
+    """
+    X, slots, points = assignment.X, assignment.nearest.slot, assignment.points
+    parts = map_chunks(
+        lambda a, b: _offset_sums(X, slots, points, rows[a:b]), len(rows), assignment.chunk
+    )
+    sums = np.sum(parts, axis=0)
+    return near_targets(assignment, rows, points + sums[:, :-1] / np.maximum(sums[:, -1:], 1), ways)
+
+
+def near_targets(assignment: Assignment, rows: Indices, targets: Floats, ways: int) -> Indices:
+    """Deal ``rows`` into ``ways`` hands; from each, return the row of each cluster that is nearest
+    that cluster's target."""
+    X, slots = assignment.X, assignment.nearest.slot
+    parts = map_chunks(
+        lambda a, b: _nearest_in_hands(X, slots, targets, rows[a:b], ways),
+        len(rows),
+        assignment.chunk,
+    )
+    best, least = parts[0]
+    for found, squared in parts[1:]:
+        best, least = np.where(squared < least, found, best), np.minimum(squared, least)
+    return best[best >= 0]
+
+
+def fresh(assignment: Assignment, *groups: Indices) -> Indices:
+    """Join groups of candidates, without repeats and without rows that lie on a centre."""
+    rows = np.sort(np.concatenate(groups))
+    return rows[(assignment.squared[rows] > 0) & (rows != np.append(rows[1:], -1))]
+
+
+@kernel
+def _offset_sums(X: Floats, slots: Slots, points: Floats, rows: Indices) -> Floats:
+    """Return, per cluster, the sum of its rows' offsets from its centre, then their number."""
+    n_features = X.shape[1]
+    sums = np.zeros((len(points), n_features + 1))
+    for position in range(len(rows)):
+        row = np.uint64(rows[position])
+        slot = np.uint64(slots[row])
+        for j in range(n_features):
+            sums[slot, j] += X[row, j] - points[slot, j]
+        sums[slot, n_features] += 1
+    return sums
+
+
+@kernel
+def _nearest_in_hands(
+    X: Floats, slots: Slots, targets: Floats, rows: Indices, ways: int
+) -> tuple[Indices, Floats]:
+    """Return the nearest row per (cluster, hand), or -1, and its squared distance."""
+    best, least = np.empty(len(targets) * ways, dtype=np.int64), np.empty(len(targets) * ways)
+    for place in range(len(best)):
+        best[place], least[place] = -1, np.inf
+    hand = 0
+    for row in rows:
+        slot = slots[np.uint64(row)]
+        squared, place = squared_between(X, row, targets, slot), slot * ways + hand
+        if squared < least[place]:
+            best[place], least[place] = row, squared
+        hand = hand + 1 if hand + 1 < ways else 0
+    return best, least

@@ -1,0 +1,195 @@
+"""Pricing many swaps at once: one pass over the rows prices a candidate against all k slots.
+
+A row that keeps its centre pays the lesser of its present cost and its cost at the candidate. A row
+whose centre leaves pays the lesser of its second centre and the candidate. Summing both per
+cluster gives all k answers (the idea of FasterPAM).
+
+This is a screen, in float32. Every move that is taken is priced again in float64.
+"""
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices, Singles
+from lsfo_core.compute import lanes
+from lsfo_core.compute.jit import kernel
+from lsfo_core.compute.lanes import WIDTH
+from lsfo_core.compute.pool import chunk_size, map_chunks
+from lsfo_core.geometry.distances import as_matrix
+from lsfo_core.solvers.swaps.assignment import Assignment, Nearest
+
+_CAP, _PRICE, _FIRST, _SECOND = range(4)  # the lines of a tile's terms
+_NONE = np.empty(0)
+_L1_LINES = 120  # lines of 64 values that stay in a 32 KB cache while candidates pass over them
+
+
+class Layout:
+    """Some rows of an assignment, grouped by cluster in tiles of 64.
+
+    Coordinates are taken from each row's own centre, in units of a typical distance, so float32
+    loses neither to a far origin nor to a huge or tiny scale. ``ceiling`` is the most that any row
+    will pay: one wild row beyond it must not set the unit.
+    """
+
+    def __init__(self, assignment: Assignment, rows: Indices, ceiling: float = np.inf) -> None:
+        self.assignment, self.points = assignment, assignment.points.copy()
+        self.order, self.bounds, mean = _group(assignment.nearest, rows, len(self.points))
+        spread = float(np.ptp(self.points, axis=0).max()) ** 2
+        self.unit: float = min(mean or spread or 1.0, ceiling or np.inf)
+        self.tiles = lanes.empty_tiles(self.bounds[-1], assignment.X.shape[1])
+        _fill_tiles(assignment.X, self.points, self.order, self.bounds, self.unit**-0.5, self.tiles)
+
+
+class Screen:
+    """The rows of a layout, and what each of them pays.
+
+    A row costs its squared distance while that is at most its cap, and a flat price beyond. Its
+    price is ``price``, or its entry in ``prices`` if that is less. Its cap is its price, or its
+    entry in ``limits`` if that is less. So a row's cost never falls as its distance grows.
+    """
+
+    def __init__(
+        self, layout: Layout, price: float = np.inf, limits: Floats = _NONE, prices: Floats = _NONE
+    ) -> None:
+        self._layout, self._terms = layout, lanes.empty_tiles(len(layout.tiles), 4)
+        nearest, shrink = layout.assignment.nearest, 1 / layout.unit
+        self.cost: float = _fill_terms(
+            nearest, layout.order, limits, prices, float(price), shrink, self._terms
+        )
+        # Prices are within this share of (the true cost + the present cost).
+        self.error = 4e-7 * (layout.tiles.shape[1] + 24)
+
+    def price(self, candidates: Indices) -> tuple[Floats, Floats]:
+        """Return each swap's cost, and how many rows then pay the flat price. Shapes (c, k)."""
+        layout = self._layout
+        rows = (layout.tiles, self._terms, layout.bounds, layout.points, layout.unit**-0.5)
+        points = layout.assignment.X[candidates]
+        costs, counts = np.zeros((2, len(candidates), len(layout.points)))
+        # Lanes do about 16 multiply-adds in the time of one in float64.
+        work_each = (layout.tiles.size + 2 * self._terms.size) // 16
+        map_chunks(
+            lambda a, b: _price(*rows, points[a:b], costs[a:b], counts[a:b]),
+            len(candidates),
+            max(32, chunk_size(work_each)),
+        )
+        return costs * layout.unit, counts
+
+
+def swap_costs(X: Floats, centers: Indices, candidates: Indices) -> Floats:
+    """Return the cost of each single swap with every row kept, to float32 precision, (c, k)."""
+    layout = Layout(Assignment(as_matrix(X), centers), np.arange(len(X)))
+    return Screen(layout).price(candidates)[0]
+
+
+@kernel
+def _group(nearest: Nearest, rows: Indices, k: int) -> tuple[Indices, Indices, float]:
+    """Sort rows by cluster into tiles, padding with -1.
+
+    Returns that order, the tile at which each cluster begins, shape (k + 1,), and the mean cost.
+    """
+    slots, first, _, _ = nearest
+    sizes, total = np.zeros(k, dtype=np.int64), 0.0
+    for row in rows:
+        sizes[np.uint64(slots[np.uint64(row)])] += 1
+        total += first[np.uint64(row)]
+    bounds, places = np.zeros(k + 1, dtype=np.int64), np.empty(k, dtype=np.uint64)
+    for slot in range(k):
+        bounds[slot + 1] = bounds[slot] + (sizes[slot] + WIDTH - 1) // WIDTH
+        places[slot] = bounds[slot] * WIDTH
+    order = np.empty(bounds[k] * WIDTH, dtype=np.int64)
+    for slot in range(k):
+        for place in range(bounds[slot] * WIDTH + sizes[slot], bounds[slot + 1] * WIDTH):
+            order[place] = -1
+    for row in rows:
+        own = np.uint64(slots[np.uint64(row)])
+        order[places[own]] = row
+        places[own] += np.uint64(1)
+    return order, bounds, total / max(1, len(rows))
+
+
+@kernel
+def _fill_tiles(
+    X: Floats, points: Floats, order: Indices, bounds: Indices, scale: float, tiles: Singles
+) -> None:
+    """Write each row's offset from its own centre."""
+    for slot in range(len(points)):
+        for tile in range(bounds[slot], bounds[slot + 1]):
+            for j in range(X.shape[1]):
+                origin = points[slot, j]
+                for lane in range(WIDTH):
+                    row = np.uint64(max(order[np.uint64(tile * WIDTH + lane)], 0))
+                    tiles[np.uint64(tile), j, lane] = (X[row, j] - origin) * scale
+
+
+@kernel
+def _fill_terms(
+    nearest: Nearest,
+    order: Indices,
+    limits: Floats,
+    prices: Floats,
+    ceiling: float,
+    shrink: float,
+    terms: Singles,
+) -> float:
+    """Write each row's cap, price and two costs; return the present cost. Padding is free."""
+    _, firsts, _, seconds = nearest
+    cost = 0.0
+    for tile in range(len(terms)):
+        for lane in range(WIDTH):
+            cap = price = np.inf
+            first = second = 0.0
+            if order[tile * WIDTH + lane] >= 0:
+                row = np.uint64(order[tile * WIDTH + lane])
+                price = min(prices[row], ceiling) if len(prices) else ceiling
+                # A row exactly at its limit is within it: lean that way by more than any rounding.
+                cap = min(limits[row] * (1 + 1e-5), price) if len(limits) else price
+                first, second = firsts[row], seconds[row]
+                first = first if first <= cap else price
+                second = second if second <= cap else price
+            terms[tile, _CAP, lane], terms[tile, _PRICE, lane] = cap * shrink, price * shrink
+            terms[tile, _FIRST, lane], terms[tile, _SECOND, lane] = first * shrink, second * shrink
+            cost += first
+    return cost
+
+
+@kernel
+def _price(
+    tiles: Singles,
+    terms: Singles,
+    bounds: Indices,
+    points: Floats,
+    scale: float,
+    candidates: Floats,
+    costs: Floats,
+    counts: Floats,
+) -> None:
+    """Add to ``costs[c, slot]`` and ``counts[c, slot]`` the sums after that swap."""
+    n_features = tiles.shape[1]
+    step = max(2, _L1_LINES // (n_features + 4))
+    offsets = np.empty((len(candidates), n_features), dtype=np.float32)
+    staying = np.zeros((len(candidates), 2))  # both sums if no centre left
+    zero, one = lanes.spread(0), lanes.spread(1)
+    for slot in range(len(points)):
+        for c in range(len(candidates)):
+            for j in range(n_features):
+                offsets[c, j] = (candidates[c, j] - points[slot, j]) * scale
+        for start in range(bounds[slot], bounds[slot + 1], step):
+            for c in range(len(candidates)):
+                stay_cost = stay_count = leave_cost = leave_count = zero
+                for tile in range(start, min(start + step, bounds[slot + 1])):
+                    new = lanes.tile_distances(tiles, tile, offsets, c)
+                    price = lanes.load(terms, 4 * tile + _PRICE)
+                    new = lanes.if_at_most(new, lanes.load(terms, 4 * tile + _CAP), new, price)
+                    stay = lanes.least(new, lanes.load(terms, 4 * tile + _FIRST))
+                    leave = lanes.least(new, lanes.load(terms, 4 * tile + _SECOND))
+                    stay_cost, leave_cost = stay_cost + stay, leave_cost + leave
+                    stay_count = lanes.if_at_most(price, stay, stay_count + one, stay_count)
+                    leave_count = lanes.if_at_most(price, leave, leave_count + one, leave_count)
+                cost, count = lanes.total(stay_cost), lanes.total(stay_count)
+                staying[c, 0] += cost
+                staying[c, 1] += count
+                costs[c, slot] += lanes.total(leave_cost) - cost
+                counts[c, slot] += lanes.total(leave_count) - count
+    for c in range(len(candidates)):
+        for slot in range(len(points)):
+            costs[c, slot] += staying[c, 0]
+            counts[c, slot] += staying[c, 1]

@@ -1,0 +1,1 @@
+"""Many solves: the curve, sweeps, comparisons and the paper's tables."""

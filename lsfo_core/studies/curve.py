@@ -1,0 +1,133 @@
+"""The price of fairness: the strict solver's cost from no limit down to the tightest γ found."""
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress, silent
+from lsfo_core.model.problem import Problem
+from lsfo_core.model.result import OutlierKind, Result
+from lsfo_core.model.settings import Search
+from lsfo_core.solvers.close_calls import mark_estimated
+from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.ladder import fairest
+from lsfo_core.solvers.strict.search import search
+from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.solver import finish, round_up
+
+WARM_SHARE = 0.4  # of a cold search's effort, for a point that starts from its neighbours
+
+
+@dataclass(frozen=True, eq=False)
+class CurvePoint:
+    """The best solution found at one γ, which is infinite where there is no limit."""
+
+    gamma: float
+    result: Result
+
+
+def curve_table(points: Sequence[CurvePoint]) -> pd.DataFrame:
+    """Return one row of figures per point."""
+    return pd.DataFrame(
+        {
+            "gamma": point.gamma,
+            "feasible": point.result.feasible,
+            "cost": point.result.cost,
+            "max_fairness_ratio": point.result.max_fairness_ratio,
+            "share_within_radius": point.result.share_within_radius,
+            "outliers": point.result.n_outliers,
+            "fairness_outliers": point.result.count(OutlierKind.FAIRNESS),
+            "cost_outliers": point.result.count(OutlierKind.COST),
+            "seconds": point.result.seconds,
+            "center_indices": point.result.center_indices.tolist(),
+        }
+        for point in points
+    )
+
+
+def walk_curve(
+    problem: Problem,
+    settings: Search,
+    *,
+    n_points: int = 10,
+    gammas: Iterable[float] | None = None,
+    progress: Progress = silent,
+) -> Iterator[list[CurvePoint]]:
+    """Yield the curve so far, loosest γ first, each time a point arrives.
+
+    Earlier points may improve on the way. The problem's own γ does not matter.
+    """
+    ladder = _check_ladder(n_points, gammas)
+    curve = _Curve(problem, settings.seed, n_points if ladder is None else len(ladder), progress)
+    fallback: list[Path] = []
+    if ladder is None:
+        yield curve.add(np.inf, [])
+        free, loosest = curve.solutions[np.inf], curve.results[np.inf]
+        fallback = [fairest(curve.problem(0.0), [free.path], curve.effort)]
+        tightest = round_up(curve.problem(0.0).gamma_met(fallback[0][-1]))
+        ladder = _rungs(loosest, tightest, n_points - 1)
+    for gamma in ladder:
+        # A point's trace begins where its neighbour's ended.
+        neighbour = [solution.path[-1:] for solution in curve.solutions.values()][-1:]
+        yield curve.add(gamma, neighbour + fallback)
+
+
+class _Curve:
+    """The best solution so far at each γ."""
+
+    def __init__(self, problem: Problem, seed: int, planned: int, progress: Progress) -> None:
+        self.problem = lambda gamma: replace(problem, gamma=gamma)
+        self.solutions: dict[float, Solution] = {}
+        self.results: dict[float, Result] = {}
+        self.effort = Effort(
+            np.random.default_rng([seed, 0]),
+            lambda message, _: progress(message, len(self.results) / planned),
+        )
+        self._clock = time.perf_counter()
+
+    def add(self, gamma: float, starts: list[Path]) -> list[CurvePoint]:
+        """Solve at a tighter γ. Its centres also serve each looser γ, which keeps cost in order."""
+        share = WARM_SHARE if starts else 1.0
+        new = search(self.problem(gamma), self.effort, starts, share)
+        for looser, old in self.solutions.items():
+            offered = assess(self.problem(looser), (*old.path, new.centers))
+            if offered.rank() < old.rank():
+                self._set(looser, offered, self.results[looser].seconds)
+        self._set(gamma, new, time.perf_counter() - self._clock)
+        self._clock = time.perf_counter()
+        return [CurvePoint(*point) for point in self.results.items()]
+
+    def _set(self, gamma: float, solution: Solution, seconds: float) -> None:
+        problem = self.problem(gamma)
+        result = finish(problem, solution.path, self.effort.progress)
+        if problem.rank_error:
+            covers = "On the curve, ρ and the guarantee refer to the estimates."
+            result = mark_estimated(problem, result, covers)
+        self.solutions[gamma], self.results[gamma] = solution, replace(result, seconds=seconds)
+
+
+def _rungs(loosest: Result, tightest: float, count: int) -> list[float]:
+    """Return values of γ below the unconstrained ρ, closer together where cost rises fastest."""
+    ratios = loosest.fairness_ratios
+    top = float(ratios.max(where=loosest.kept & np.isfinite(ratios), initial=0.0))
+    if tightest == np.inf:
+        return []
+    steps = np.arange(count) / count
+    rungs = tightest + np.round(max(0.0, min(top, 4 * tightest) - tightest) * steps**1.5, 3)
+    return sorted({round(float(rung), 3) for rung in rungs}, reverse=True)
+
+
+def _check_ladder(n_points: int, gammas: Iterable[float] | None) -> list[float] | None:
+    if not (isinstance(n_points, Integral) and 2 <= n_points <= 100):
+        raise InputError(f"n_points must be a whole number from 2 to 100; got {n_points}.")
+    if gammas is None:
+        return None
+    given = list(gammas)
+    if not given or not all(isinstance(gamma, Real) and float(gamma) > 0 for gamma in given):
+        raise InputError(f"gammas must be one or more numbers above 0; got {given}.")
+    return sorted({float(gamma) for gamma in given}, reverse=True)

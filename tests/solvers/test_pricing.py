@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+from lsfo_core.solvers.swaps.assignment import Assignment
+from lsfo_core.solvers.swaps.pricing import Layout, Screen, swap_costs
+from lsfo_core.solvers.swaps.zones import Zones
+from tests.support import clumps, problems, squared_matrix, squared_to_nearest
+
+
+def swapped(centers, slot, row):
+    return [row if place == slot else center for place, center in enumerate(centers)]
+
+
+@given(problems())
+def test_the_two_nearest_stay_right_through_swaps(problem):
+    X, k, _ = problem
+    rng, assignment = np.random.default_rng(0), Assignment(X, np.arange(k))
+    for slot, row in zip(rng.integers(k, size=8), rng.integers(len(X), size=8), strict=True):
+        predicted = assignment.after_swap(int(slot), int(row)).copy()
+        assignment.swap(int(slot), int(row))
+        table = squared_matrix(X, X[assignment.centers])
+        ordered = np.sort(np.column_stack([table, np.full(len(X), np.inf)]), axis=1)
+        assert np.array_equal(predicted, ordered[:, 0])
+        assert np.array_equal(assignment.nearest.first, ordered[:, 0])
+        assert np.array_equal(assignment.nearest.second, ordered[:, 1])
+        assert np.array_equal(table[np.arange(len(X)), assignment.nearest.slot], ordered[:, 0])
+
+
+@pytest.mark.parametrize(("k", "shift", "scale"), [(1, 0, 1), (5, 1e8, 1), (5, 0, 1e-20)])
+def test_swap_costs_equal_recomputing_each(k, shift, scale):
+    X, centers, candidates = clumps(3000) * scale + shift, np.arange(k), np.arange(100, 140)
+    expected = [
+        [squared_to_nearest(X, swapped(centers, slot, row)).sum() for slot in range(k)]
+        for row in candidates
+    ]
+    np.testing.assert_allclose(swap_costs(X, centers, candidates), expected, rtol=1e-6)
+
+
+def test_rows_past_their_cap_pay_their_price():
+    X, centers, rows = clumps(400), np.arange(4), np.arange(50, 400)
+    limits, prices = np.random.default_rng(0).uniform([[5], [20]], [[40], [60]], (2, 400))
+    screen = Screen(Layout(Assignment(X, centers), rows), 45.0, limits, prices)
+    costs, counts = screen.price(np.arange(10, 30))
+    price = np.minimum(prices, 45)
+    for (candidate, slot), cost in np.ndenumerate(costs):
+        squared = squared_to_nearest(X, swapped(centers, slot, 10 + candidate))
+        past = squared > np.minimum(limits, price)
+        assert cost == pytest.approx(np.where(past, price, squared)[rows].sum(), rel=1e-6)
+        assert counts[candidate, slot] == past[rows].sum()
+
+
+def test_a_swap_is_allowed_exactly_when_every_zone_keeps_a_centre():
+    X, centers, anchors = clumps(120, d=2), np.arange(5), np.array([0, 1, 2])
+    zones = Zones(X, anchors, np.array([1.5, 3.0, 6.0]))
+    allowed = zones.allowed(centers, np.arange(len(X)))
+    for (row, slot), answer in np.ndenumerate(allowed):
+        inside = np.sqrt(squared_matrix(X[swapped(centers, slot, row)], X[anchors])) <= zones.radii
+        assert answer == inside.any(axis=0).all() == (zones.emptied(centers, slot, row) < 0)
+    assert 0 < allowed.mean() < 1
+
+
+@pytest.mark.parametrize(("m", "most"), [(0, 0), (40, 0), (40, 7), (40, 40), (290, 290)])
+def test_the_batched_bound_is_the_cost_of_the_offer(m, most):
+    X, rng, centers = clumps(300), np.random.default_rng(1), np.arange(4)
+    kinds = (rng.random(300) < 0.1).astype(np.int8)
+    slots, rows = rng.integers(4, size=200), rng.integers(4, 60, size=200)
+    expected = []
+    for slot, row in zip(slots, rows, strict=True):
+        squared = squared_to_nearest(X, swapped(centers, slot, row))
+        leaving = [i for i in np.argsort(-squared)[:m] if not kinds[i]][:most]
+        expected.append(squared[kinds == 0].sum() - squared[leaving].sum())
+    least = Assignment(X, centers).least_after_drops(kinds, slots, rows, m, most)
+    assert (least <= expected).all()
+    np.testing.assert_allclose(least, expected, atol=1e-8 * X.size * X.var())
