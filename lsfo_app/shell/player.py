@@ -10,7 +10,7 @@ import numpy as np
 import streamlit as st
 
 from lsfo_app.pictures.player import sources
-from lsfo_app.pictures.player.options import CodeLine, Options
+from lsfo_app.pictures.player.options import CodeLine, Highlight, Options
 from lsfo_app.pictures.player.payload import build_payload
 from lsfo_app.pictures.player.scene import Scene, build_scene
 from lsfo_app.shell.cache import remember
@@ -26,10 +26,23 @@ SMALL_SCENE = 200_000  # bytes; a larger one goes to each browser only once
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The clicked row and the lassoed rows, drawn or not, as positions in the matrix."""
+    """The clicked row and the selected rows, drawn or not, as positions in the matrix."""
 
     row: int | None = None
     rows: Indices = field(default_factory=no_indices)
+    title: str = "in the lasso"  # completes "212 rows …"
+
+
+@dataclass(frozen=True)
+class Lock:
+    """The viewer's wish to hold a centre at ``point``, or to ``release`` it from there."""
+
+    slot: int
+    point: tuple[float, ...]  # in the coordinates of the matrix
+    former: tuple[float, ...]  # where the centre stood
+    release: bool = False
+    row: int | None = None  # the row or the site that the centre was snapped to
+    site: int | None = None
 
 
 def show_player(
@@ -43,13 +56,19 @@ def show_player(
     start_at: int | StepKind | None = None,
     compact: bool = False,
     lasso: bool = True,
+    on_lock: Callable[[Lock], None] | None = None,
+    highlight: Highlight | None = None,
+    link: str | None = None,
 ) -> Selection:
     """Draw a run, at its last step unless ``start_at`` gives a step's index or kind.
 
     ``focus_row`` is shown as if it had been clicked. Without a ``height``, the player fills the
     window below its place on the page. ``presentation`` enlarges marks and type, and ``code`` puts
     pseudocode beside the picture. ``compact`` leaves only the scatter; compact players of the same
-    data share their view. Turn ``lasso`` off on a page that does not list the lassoed rows.
+    data share their view. Turn ``lasso`` off on a page that does not list the selected rows.
+
+    With ``on_lock``, centres can be clicked and dragged; it is called before the next rerun.
+    Players of the same data and ``link`` share their view.
     """
     options = Options(
         focus_row=focus_row,
@@ -59,6 +78,9 @@ def show_player(
         start_at=start_at,
         compact=compact,
         lasso=lasso,
+        locking=on_lock is not None,
+        highlight=highlight,
+        link=link,
     )
     sent = f"player.sent.{key}"
     # Inside a container, so that the player keeps its place when a progress bar comes and goes.
@@ -73,10 +95,22 @@ def show_player(
             key=f"player-{key}",
             data=payload,
             on_selection_change=lambda: None,
+            on_lock_change=functools.partial(_pass_on_lock, f"player-{key}", on_lock),
             on_missing_change=lambda: st.session_state.pop(sent, None),  # the browser asks again
         )
     st.session_state[sent] = scene.id
     return read_selection(run.prepared, state.get("selection"))
+
+
+def _pass_on_lock(key: str, on_lock: Callable[[Lock], None] | None) -> None:
+    if on_lock and (wish := st.session_state[key].get("lock")):
+        on_lock(read_lock(wish))
+
+
+def read_lock(wish: Mapping[str, Any]) -> Lock:
+    """Turn what the browser asked for into a lock."""
+    point, former = (tuple(map(float, wish[name])) for name in ("point", "former"))
+    return Lock(wish["slot"], point, former, wish["release"], wish["row"], wish["site"])
 
 
 def scene_of(prepared: Prepared) -> Scene:

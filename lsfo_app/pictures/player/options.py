@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from lsfo_app.pictures.style import PALETTES
+from lsfo_core.base.arrays import Indices
 from lsfo_core.explain.frames import steps_of
 from lsfo_core.explain.run import Run
 from lsfo_core.model.trace import StepKind, Trace
@@ -20,6 +21,14 @@ class CodeLine:
     indent: int = 0
 
 
+@dataclass(frozen=True, eq=False)
+class Highlight:
+    """Rows to light up, as positions in the matrix. ``label`` completes "212 rows …"."""
+
+    rows: Indices
+    label: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The arguments of ``show_player`` that do not change the run."""
@@ -31,6 +40,9 @@ class Options:
     start_at: int | StepKind | None = None
     compact: bool = False
     lasso: bool = False
+    locking: bool = False
+    highlight: Highlight | None = None
+    link: str | None = None
 
     def message(self, run: Run) -> dict[str, Any]:
         """Return the options as the script reads them."""
@@ -42,6 +54,8 @@ class Options:
             "start": self._start(steps_of(run.result)),
             "compact": self.compact,
             "lasso": self.lasso and not self.compact,
+            "locking": self.locking,
+            "link": self.link or ("compact" if self.compact else None),
             "filename": f"{run.source.stem}-{run.result.method}",
             "palettes": {theme: asdict(palette) for theme, palette in PALETTES.items()},
         }
