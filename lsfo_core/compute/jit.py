@@ -1,9 +1,12 @@
 """How kernels are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from numba import njit
+
+from lsfo_core.compute.kernel_cache import keep_on_disk, stamp_module
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -15,10 +18,15 @@ def kernel(function: Function) -> Function:
     its fallback threading layer, two callers at once abort the process. Nor is ``fastmath``: a
     float64 sum here equals the same sum in plain Python, bit for bit.
     """
-    return cast(Function, njit(nogil=True, cache=True, error_model="numpy")(function))
+    compiled = njit(nogil=True, error_model="numpy")(function)
+    with suppress(OSError):  # installed without its sources, so there is nothing to key a cache on
+        keep_on_disk(compiled, stamp_module(__name__) + stamp_module(function.__module__))
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
     """Compile a helper into each kernel that calls it."""
+    with suppress(OSError):
+        stamp_module(function.__module__)
     options: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, njit(error_model="numpy", **options)(function))
