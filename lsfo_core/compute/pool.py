@@ -14,7 +14,17 @@ from lsfo_core.base.errors import InputError
 
 T = TypeVar("T")
 
-CORES = cpu_count()
+LIMIT_VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+
+def _allowed_cores() -> int:
+    """Count the cores, or fewer where joblib, a batch system or the user has set a limit."""
+    # OpenMP takes a list, such as "4,2", whose first number is for the outermost level.
+    limits = (os.environ.get(name, "").partition(",")[0].strip() for name in LIMIT_VARIABLES)
+    return min([cpu_count(), *(int(n) for n in limits if n.isdecimal() and int(n) > 0)])
+
+
+CORES = _allowed_cores()
 # Handing a chunk to another thread costs about as much as this many multiply-adds in float64.
 CHUNK_WORK = 400_000
 
@@ -24,7 +34,7 @@ _pool: ThreadPoolExecutor
 
 def _start_pool() -> None:
     global _pool
-    _pool = ThreadPoolExecutor(CORES, thread_name_prefix="lsfo")
+    _pool = ThreadPoolExecutor(cpu_count(), thread_name_prefix="lsfo")  # `n_jobs` may pass CORES
 
 
 _start_pool()
