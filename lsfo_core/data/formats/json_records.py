@@ -10,6 +10,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
 from lsfo_core.data.columns.interpret import Cells
+from lsfo_core.data.formats import geojson
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.grid import name_cells, spelled, typed_series
 from lsfo_core.data.formats.header import HEAD_ROWS, find_layout
@@ -67,6 +68,10 @@ def _rows(value: Any, notices: list[str]) -> list[Any]:
     """Find the rows in a document: a list, a list under some key, or columns to turn into rows."""
     if isinstance(value, list):
         return value
+    if value.get("type") == "FeatureCollection" and isinstance(value.get("features"), list):
+        return value["features"]
+    if geojson.is_features([value]):
+        return [value]
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
         return [value["columns"], *value["data"]] if _all(value["data"], list) else value["data"]
     nested = {k: v for k, v in value.items() if isinstance(v, list) and _all(v, dict | list)}
@@ -96,6 +101,11 @@ def _all(values: list[Any], kind: Any) -> bool:
 def _cells(rows: list[Any], format: str, options: ReadOptions) -> Cells:
     if not rows:
         raise InputError("The JSON holds no records.")
+    if geojson.is_features(rows):
+        records, notices = geojson.feature_records(rows)
+        cells = _record_cells(records, "geojson")
+        cells.notices += notices
+        return cells
     if _all(rows, list):
         limits.check_shape(len(rows), max(map(len, rows)))
         n_head = (options.header_row or 0) + HEAD_ROWS
@@ -103,6 +113,10 @@ def _cells(rows: list[Any], format: str, options: ReadOptions) -> Cells:
         layout = find_layout(head, options.header_row)
         body = itertools.zip_longest(*rows[layout.first_data :])
         return name_cells(head, layout, list(map(_column, body)), Detected(format=format))
+    return _record_cells(rows, format)
+
+
+def _record_cells(rows: list[Any], format: str) -> Cells:
     records = [_flat(row) if isinstance(row, dict) else {"value": row} for row in rows]
     names = list(dict.fromkeys(itertools.chain.from_iterable(records)))
     limits.check_shape(len(records), len(names))

@@ -1,0 +1,51 @@
+"""GeoJSON: a row for each feature, with its point's coordinates before its properties."""
+
+from typing import Any
+
+from lsfo_core.data.table import counted
+
+THIRD = "height_or_depth"  # the standard says height, but feeds of earthquakes give a depth
+
+
+def is_features(rows: list[Any]) -> bool:
+    """Say whether these records are GeoJSON features."""
+    return all(
+        isinstance(row, dict) and row.get("type") == "Feature" and "geometry" in row for row in rows
+    )
+
+
+def feature_records(features: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[str]]:
+    """Return a plain record for each feature, and notices."""
+    points = [_point(feature["geometry"]) for feature in features]
+    axes, notices = ["longitude", "latitude", THIRD], []
+    if any(point and (abs(point[0]) > 360 or abs(point[1]) > 90) for point in points):
+        axes[:2] = "x", "y"
+        notices.append("The coordinates are not degrees, so they are named “x” and “y”.")
+    axes = axes[: max(map(len, points))]
+    if n_shapes := points.count([]):
+        notices.append(
+            f"Only points give coordinates, and the file has {counted(n_shapes, 'feature')} "
+            "with another shape or none."
+        )
+    records = []
+    for feature, point in zip(features, points, strict=True):
+        record: dict[str, Any] = dict.fromkeys(axes) | dict(zip(axes, point, strict=False))
+        properties = feature.get("properties")
+        for name, value in properties.items() if isinstance(properties, dict) else ():
+            record[f"properties.{name}" if name in axes else name] = value
+        if "id" in feature:
+            record.setdefault("id", feature["id"])
+        records.append(record)
+    return records, notices
+
+
+def _point(geometry: Any) -> list[float]:
+    if not isinstance(geometry, dict) or geometry.get("type") not in ("Point", "MultiPoint"):
+        return []
+    point = geometry.get("coordinates")
+    if isinstance(point, list) and len(point) == 1:
+        point = point[0]
+    if not isinstance(point, list) or len(point) < 2:
+        return []
+    known = [value for value in point[:3] if type(value) in (int, float)]
+    return known if known[:2] == point[:2] else []
