@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lsfo_core.base.errors import InputError
+from lsfo_core.compute.highs import CheckedHighs
 from lsfo_core.solvers.baselines.lp import Infeasible, estimate, program, round_opening, solve_lp
 from lsfo_core.solvers.baselines.lp.rounding import thin_out
 from lsfo_core.solvers.swaps.anchors import greedy_filter
@@ -98,3 +100,32 @@ def test_rounding_falls_back_on_the_plain_filter_if_the_mass_is_too_thin():
     centers = round_opening(X, radii, np.zeros(40), np.full(40, 3 / 40), 3)
     assert len(centers) <= 3
     assert (np.sqrt(squared_matrix(X, X[centers]).min(axis=1)) <= 2 * radii).all()
+
+
+@pytest.mark.parametrize("far", [1e5, 999_999_999, 1e40])
+@pytest.mark.parametrize("m", [0, 1])
+def test_a_huge_cell_takes_a_centre_or_is_dropped_and_the_rest_is_solved_exactly(far, m):
+    X = uneven(40)
+    X[0, 0] = far
+    radii = 1.5 * brute_radii(X, 4)
+    expected = lp_value(X[1:], radii[1:], 3, m, 1.0)
+    if m:
+        expected = min(expected, lp_value(X[1:], radii[1:], 4, 0, 1.0))
+    value = solve_lp(X, radii, 4, n_outliers=m).value
+    # With a drop to spend, the far row may be part opened and part dropped, which can only help.
+    assert lp_value(X[1:], radii[1:], 4, m, 1.0) <= value <= expected * (1 + 1e-5)
+    assert m or value == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_huge_cell_that_must_be_served_from_afar_is_paid_in_full():
+    X = uneven(30)
+    X[0, 0] = 999_999_999
+    expected = squared_matrix(X, X).sum(axis=0).min()
+    assert solve_lp(X, brute_radii(X, 1), 1).value == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_call_that_highs_refuses_is_an_error():
+    highs = CheckedHighs()
+    highs.addVars(1, np.zeros(1), np.ones(1))
+    with pytest.raises(InputError, match=r"HiGHS refused .*addRow"):
+        highs.addRow(0, 1, 1, np.array([0]), np.array([1e18]))

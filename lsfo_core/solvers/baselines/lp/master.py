@@ -20,6 +20,7 @@ from scipy import sparse
 
 from lsfo_core.base.arrays import Floats, Indices, no_floats, no_indices
 from lsfo_core.base.errors import InputError
+from lsfo_core.compute.highs import CheckedHighs
 from lsfo_core.solvers.baselines.lp.dual import Program
 
 MASS_ROW, FIRST_CUT = 0, 2
@@ -49,8 +50,7 @@ class Master:
         positions = np.arange(1, len(sites) + 1, dtype=np.int32)
         self._by_site = sparse.csr_array((positions, sites, starts), shape=(n, n)).tocsc()
 
-        self.highs = highspy.Highs()
-        self.highs.silent()
+        self.highs = CheckedHighs()
         self.highs.setOptionValue("solver", "simplex")
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_iteration_limit", PIVOTS_PER_REPORT)

@@ -21,6 +21,7 @@ from lsfo_core.solvers.baselines.lp.master import Master, Solution
 
 MAX_LP_ROWS = 4000
 GAP = 1e-6  # between a solution and the lower bound, at which it counts as optimal
+SPAN = 1e6  # the largest squared distance that HiGHS sees, where a usual one is 1
 SITES_PER_ROUND = 40
 MARGIN = 0.004  # of mass, by which the first cuts allow for the estimate being wrong
 
@@ -67,13 +68,26 @@ def solve_lp(
 
     distinct = np.sort(np.unique(X, axis=0, return_index=True)[1])
     balls = find_balls(X, radii, distinct, report)
-    # HiGHS has absolute tolerances, so squared distances are brought to about 1.
+    weights = np.ones(len(X)) if weights is None else weights
+    # HiGHS has absolute tolerances and refuses huge factors, so squared distances are brought to
+    # about 1 and cut off at SPAN. An optimum that pays none of the cut ones is that of the true LP.
     positive = balls.squared[balls.squared > 0]
-    scale = float(np.median(positive)) if len(positive) else 1.0
-    np.divide(balls.squared, scale, out=balls.squared)
-    problem = Program(balls, np.ones(len(X)) if weights is None else weights, k, n_outliers)
+    unit = float(np.median(positive)) if len(positive) else 1.0
+    while True:
+        scaled = balls._replace(squared=np.minimum(balls.squared / unit, SPAN))
+        best, notices = _search(Program(scaled, weights, k, n_outliers), time_limit, report)
+        service = serve(balls, best.opening, 1 - best.dropped)
+        if notices or service.reach.max() <= SPAN * unit:
+            value = float(weights @ service.costs)
+            return Relaxation(value, best.opening, best.dropped, service.costs, notices)
+        unit = float(positive[positive > SPAN * unit].min() / np.sqrt(SPAN))
 
-    search = _Search(problem, report)
+
+def _search(
+    problem: Program, time_limit: float, progress: Progress
+) -> tuple[Relaxation, tuple[str, ...]]:
+    """Return the best solution, with a notice if time ran out before it was shown optimal."""
+    search = _Search(problem, progress)
     notices: tuple[str, ...] = ()
     try:
         search.run()
@@ -84,10 +98,9 @@ def solve_lp(
             f"The time limit of {time_limit:.3g} s stopped the linear program within "
             f"{search.gap:.2%} of its optimum; that solution was rounded.",
         )
-    best = search.best
-    if best is None:
-        raise Infeasible(str(radii_too_small(k)))
-    return Relaxation(best.value * scale, best.opening, best.dropped, best.costs * scale, notices)
+    if search.best is None:
+        raise Infeasible(str(radii_too_small(problem.k)))
+    return search.best, notices
 
 
 class _Search:

@@ -1,0 +1,34 @@
+"""HiGHS, with no status left unread. It reports a refused call only by what the call returns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+
+from lsfo_core.base.errors import InputError
+
+
+class CheckedHighs:
+    """A silent ``highspy.Highs`` whose methods raise ``InputError`` where they would return kError.
+
+    Warnings pass: they say that a limit was reached, or that negligible factors were dropped.
+    """
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        self.setOptionValue("output_flag", False)
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        method = getattr(self._highs, name)
+
+        def checked(*arguments: Any) -> Any:
+            answer = method(*arguments)
+            status = answer[0] if isinstance(answer, tuple) else answer
+            if isinstance(status, highspy.HighsStatus) and status == highspy.HighsStatus.kError:
+                raise InputError(
+                    f"HiGHS refused the program for this data (in {name}); look for a value far "
+                    "larger than the rest, or use standard scaling."
+                )
+            return answer
+
+        return checked
