@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.data.table import Table
+from lsfo_core.data.table import TEXT, Table
 
 MAX_CATEGORIES = 30  # a column's rarer values share one more feature
 BLANK = "(empty)"
@@ -61,7 +61,7 @@ class Feature:
 
 def labels(table: Table, column: str, rows: Indices | slice) -> pd.Series:
     """Return these rows' cells as text in which cells that look alike are equal."""
-    codes, values = table.cells[column].iloc[rows].astype("str").fillna("").factorize()
+    codes, values = table.cells[column].iloc[rows].astype(TEXT).fillna("").factorize()
     tidy = values.str.replace("\u00a0", " ").str.strip()
     if not tidy.str.isascii().all():
         tidy = tidy.str.normalize("NFC")

@@ -16,7 +16,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
 from lsfo_core.data.features import MAX_CATEGORIES, Feature, labels, one_hot_features
 from lsfo_core.data.recipe import Recipe, default_columns
-from lsfo_core.data.table import Table, counted, listed, quoted
+from lsfo_core.data.table import TEXT, Table, counted, listed, quoted
 
 __all__ = ["Prepared", "Recipe", "prepare"]
 
@@ -73,7 +73,7 @@ class Prepared:
         columns = [f.column for f in self.transforms if f.categories is None]
         for reason, rows in reversed(_unusable(self.table, self.recipe, columns)):
             codes[rows] = reasons.setdefault(reason, len(reasons))
-        return pd.Series(pd.array(list(reasons), dtype="str").take(codes))
+        return pd.Series(pd.array(list(reasons), dtype=TEXT).take(codes))
 
 
 def prepare(table: Table, recipe: Recipe = Recipe()) -> Prepared:  # noqa: B008 (it is frozen)

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
 
+# The dtype of text. pandas 3 calls it "str"; by that name pandas 2 writes "nan" into the gaps.
+TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 # Only a "number" is a feature by default. The last two are found, never chosen.
 CHOSEN_ROLES = ("number", "text", "id", "date")
 ROLES = (*CHOSEN_ROLES, "constant", "empty")
@@ -128,7 +130,7 @@ class Table:
 
 def as_text(cells: pd.Series) -> pa.LargeStringArray:
     """Return a column as text in one piece, with "" for a cell that holds nothing."""
-    text = pa.array(cells.astype("str"), pa.large_string())
+    text = pa.array(cells.astype(TEXT), pa.large_string())
     if isinstance(text, pa.ChunkedArray):
         text = text.chunk(0) if text.num_chunks == 1 else text.combine_chunks()
     return text.fill_null("") if text.null_count else text

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lsfo_core.base.arrays import Indices
+from lsfo_core.data.table import TEXT
 
 
 def find_rows(cells: pd.DataFrame, query: str) -> Indices:
@@ -19,7 +20,7 @@ def find_rows(cells: pd.DataFrame, query: str) -> Indices:
         wanted, columns = value.strip(), named
     rank = np.zeros(len(cells), dtype=np.int8)
     for column in columns if wanted else ():
-        typed = cells[column].astype("str").str.strip().str.lower()
+        typed = cells[column].astype(TEXT).str.strip().str.lower()
         contains = typed.str.contains(wanted, regex=False, na=False).to_numpy(bool)
         rank = np.maximum(rank, contains.astype(np.int8) + (typed == wanted).to_numpy(bool))
     digits = query.strip().replace(",", "")

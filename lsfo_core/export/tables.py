@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.data.table import Table, as_text, quoted
+from lsfo_core.data.table import TEXT, Table, as_text, quoted
 from lsfo_core.explain.run import Run
 from lsfo_core.export.formats import write_table
 
@@ -74,7 +74,7 @@ def arrow_cells(cells: pd.DataFrame) -> pa.Table:
         try:
             pa.array(cells[name])
         except (pa.ArrowException, OverflowError):
-            cells = cells.assign(**{name: cells[name].astype("str")})
+            cells = cells.assign(**{name: cells[name].astype(TEXT)})
     return pa.Table.from_pandas(cells, preserve_index=False)
 
 

@@ -12,6 +12,7 @@ from lsfo_core.base.arrays import Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
+from lsfo_core.data.table import TEXT
 from lsfo_core.geometry.distances import farthest, squared_table
 from lsfo_core.model.problem import Problem, score
 from lsfo_core.model.result import OutlierKind, Result
@@ -116,7 +117,7 @@ def numbered_like(result: Result, model: Result) -> Result:
 def comparison_table(outcomes: Sequence[Outcome], noisy: Mask | None = None) -> pd.DataFrame:
     """Return one line per method. ``noisy`` marks injected noise, and adds the share dropped."""
     types = {
-        "method": "str",
+        "method": TEXT,
         "cost": "float64",
         "max_fairness_ratio": "float64",
         "share_within_radius": "float64",
@@ -125,7 +126,7 @@ def comparison_table(outcomes: Sequence[Outcome], noisy: Mask | None = None) -> 
         "centers": "Int64",
         "fitted_rows": "Int64",
         "seconds": "float64",
-        "failure": "str",
+        "failure": TEXT,
     }
     if noisy is None or not noisy.any():
         noisy = None

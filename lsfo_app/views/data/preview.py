@@ -15,7 +15,7 @@ from lsfo_app.views.data.uploads import current_upload, open_upload, uploads
 from lsfo_core.data.features import labels
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.catalogue import DATASETS
-from lsfo_core.data.table import CHOSEN_ROLES, Table, listed, quoted
+from lsfo_core.data.table import CHOSEN_ROLES, TEXT, Table, listed, quoted
 
 ROLES = {
     "number": "Number",
@@ -88,7 +88,7 @@ def tables() -> None:
 
 def _show_rows(table: Table, rows: np.ndarray, reasons: pd.Series | None = None) -> None:
     first = rows[:SHOWN_ROWS]
-    frame = table.cells.iloc[first, :SHOWN_COLUMNS].astype("str").fillna("")
+    frame = table.cells.iloc[first, :SHOWN_COLUMNS].astype(TEXT).fillna("")
     # Keyed by position, since Streamlit gives some column names a meaning.
     config: dict[Any, Any] = {
         f"c{j}": st.column_config.TextColumn(

@@ -15,7 +15,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.data.columns import numerals
 from lsfo_core.data.columns.interpret import Cells
 from lsfo_core.data.formats.header import Layout, is_blank, unique_names
-from lsfo_core.data.table import Detected, as_text, counted, quoted
+from lsfo_core.data.table import TEXT, Detected, as_text, counted, quoted
 
 _LAST_ROWS = 10  # how far from the end notes are looked for
 
@@ -135,7 +135,7 @@ def text_series(text: pa.Array | pa.ChunkedArray) -> pd.Series:
     """Wrap Arrow text for pandas, in one piece."""
     if isinstance(text, pa.ChunkedArray):
         text = text.chunk(0) if text.num_chunks == 1 else text.combine_chunks()
-    return pd.Series(pd.array(text.cast(pa.large_string()), dtype="str"), copy=False)
+    return pd.Series(pd.array(text.cast(pa.large_string()), dtype=TEXT), copy=False)
 
 
 def spelled(value: Any) -> str:
