@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.groups import group_rows
 from lsfo_core.model.result import Result
 
-MAX_GROUPS = 12
-N_BINS = 5
 CONFIDENCE = 0.95
-MISSING = "(missing)"
 QUANTILES = {
     "ratio_p05": 0.05,
     "ratio_p25": 0.25,
@@ -52,70 +50,6 @@ def audit_groups(column: pd.Series, result: Result) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(lines)
-
-
-def group_rows(column: pd.Series) -> tuple[Indices, list[str]]:
-    """Return each row's group and the groups' names, which are all different.
-
-    Up to ``MAX_GROUPS`` values are a group each. Past that, numbers are cut into ranges of about
-    equal size, and the rarest texts are pooled. Missing values form a last group.
-    """
-    numeric = pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
-    if numeric:
-        values = column.to_numpy(dtype=np.float64, na_value=np.nan)
-        present = np.isfinite(values)
-        known, names = _group_numbers(values[present])
-    else:
-        texts = column.astype("string").str.strip().fillna("")
-        present = (texts != "").to_numpy(dtype=bool)
-        known, names = _group_texts(texts[present])
-    codes = np.full(len(column), len(names), dtype=np.int64)
-    codes[present] = known
-    return codes, names if present.all() else _with_name(names, MISSING)
-
-
-def _group_numbers(values: Floats) -> tuple[Indices, list[str]]:
-    distinct, position, counts = np.unique(values, return_inverse=True, return_counts=True)
-    if len(distinct) <= MAX_GROUPS:
-        return position, _spell(distinct)
-    # Each range takes its share of the rows still left, so one common value cannot use up the rest.
-    below = np.concatenate([[0], np.cumsum(counts)])
-    edges = [0]
-    while edges[-1] < len(distinct):
-        taken = below[edges[-1]]
-        wanted = taken + (len(values) - taken) / (N_BINS + 1 - len(edges))
-        edges.append(max(edges[-1] + 1, int(np.abs(below - wanted).argmin())))
-    ends = _spell(distinct[np.column_stack([edges[:-1], np.subtract(edges[1:], 1)]).ravel()])
-    names = [a if a == b else f"{a} to {b}" for a, b in zip(ends[::2], ends[1::2], strict=True)]
-    return np.searchsorted(edges, position, side="right") - 1, names
-
-
-def _spell(numbers: Floats) -> list[str]:
-    """Write numbers with as few digits as keep different ones apart."""
-    for digits in range(4, 18):
-        texts = [
-            f"{x:.0f}" if 1e3 <= abs(x) < 1e15 and digits == 4 else f"{x:.{digits}g}"
-            for x in numbers
-        ]
-        if len(set(texts)) == len(set(numbers)):
-            break
-    return texts
-
-
-def _group_texts(texts: pd.Series) -> tuple[Indices, list[str]]:
-    position, distinct = pd.factorize(texts)
-    order = np.argsort(-np.bincount(position), kind="stable")
-    codes = np.argsort(order)[position]
-    if len(distinct) <= MAX_GROUPS:
-        return codes, list(distinct[order])
-    own = MAX_GROUPS - 1
-    pooled = f"({len(distinct) - own:,} rarer values)"
-    return np.minimum(codes, own), _with_name(list(distinct[order[:own]]), pooled)
-
-
-def _with_name(names: list[str], name: str) -> list[str]:
-    """Add a name of our own, in more brackets if the data already uses it."""
-    return _with_name(names, f"({name})") if name in names else [*names, name]
 
 
 def _share(name: str, count: int, total: int) -> dict[str, float]:

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from lsfo_core.base.errors import InputError
-from lsfo_core.explain.audit import MAX_GROUPS, audit_groups, group_rows
+from lsfo_core.data.groups import MAX_GROUPS, group_rows
+from lsfo_core.explain.audit import audit_groups
 from tests.support import scored
 
 
