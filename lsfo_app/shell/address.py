@@ -12,7 +12,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from lsfo_app.pictures.style import SOLVER_TITLES
 from lsfo_app.shell import state
 from lsfo_core.base.errors import InputError
-from lsfo_core.data.prepare import Recipe
+from lsfo_core.data.recipe import OPTIONAL_COLUMNS, Recipe
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
 from lsfo_core.model.settings import Settings
 
@@ -65,6 +65,8 @@ _RECIPE_TYPES: dict[str, type | UnionType] = {
     "subsample": int | None,
     "noise": int | float,
     "seed": int,
+    "places": bool,
+    **dict.fromkeys(OPTIONAL_COLUMNS, str | None),
 }
 
 
@@ -166,4 +168,4 @@ def parse_recipe(changes: str | None, usual: Recipe) -> Recipe:
 
 def _has_type(value: object, kind: type | UnionType) -> bool:
     names_only = not isinstance(value, list) or all(isinstance(name, str) for name in value)
-    return isinstance(value, kind) and not isinstance(value, bool) and names_only
+    return isinstance(value, kind) and isinstance(value, bool) == (kind is bool) and names_only

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.prepare import Prepared, Recipe, prepare
@@ -19,6 +21,8 @@ from lsfo_core.data.sources.uci import load_uci
 from lsfo_core.data.table import ReadOptions, Table
 
 UCI_PREFIX = "uci:"
+
+FileOrFrame = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,10 +36,16 @@ class Data:
     fair_radii: Floats | None  # (n,) from `radius_column`
     notices: tuple[str, ...]  # what was guessed, skipped or converted
     to_original: Callable[[Floats], Floats]  # from the units of X to those of the table
+    metric: str  # "great-circle" for places, else "euclidean"
+    sample_weight: Floats | None  # (n,) from `weight_column`
+    sites: Floats | None  # (s, d) in the units of X
+    fixed: Floats | None  # (f, d) likewise
+    groups: Callable[..., NDArray[np.object_]]  # groups(column, pooled=False): a label a row
+    where: Callable[[str, object], Mask]  # where(column, value): a mask, as `protected` takes
 
 
 def load_data(
-    source: str | os.PathLike[str] | pd.DataFrame,
+    source: FileOrFrame,
     *,
     columns: Iterable[str] | None = None,
     scaling: str | None = None,
@@ -52,6 +62,12 @@ def load_data(
     header_row: int | None = None,
     sheet: str | None = None,
     roles: Mapping[str, str] | None = None,
+    places: bool | None = None,
+    weight_column: str | None = None,
+    sites: FileOrFrame | None = None,
+    fixed: FileOrFrame | None = None,
+    site_rows: str | None = None,
+    fixed_rows: str | None = None,
 ) -> Data:
     """Read and prepare data exactly as the app does. An option left at None gets the app's choice.
 
@@ -66,6 +82,10 @@ def load_data(
     subsample, noise, seed : use this many random rows; add the paper's noise to this share of them
     encoding, separator, decimal, header_row, sheet : how to read a file, in place of detection
     roles : for any column, one of ``"number"``, ``"text"``, ``"id"`` and ``"date"``
+    places : X is latitude and longitude, found by name or given as ``columns``, and not scaled
+    weight_column : a column that says how many people each row stands for; it is no feature
+    sites, fixed : files or DataFrames of candidate sites and fixed centres, with the same features
+    site_rows, fixed_rows : or mark them among the rows: ``"kind=clinic"``, or a yes/no column
     """
     options = ReadOptions(
         encoding=encoding,
@@ -85,11 +105,16 @@ def load_data(
         "subsample": subsample,
         "noise": noise,
         "seed": seed,
+        "places": places,
+        "weight_column": weight_column,
+        "site_rows": site_rows,
+        "fixed_rows": fixed_rows,
     }
     if isinstance(source, pd.DataFrame):
-        prepared = prepare(table_from_frame(source, "table", options), _change(Recipe(), choices))
+        table, recipe = table_from_frame(source, "table", options), _change(Recipe(), choices)
+        prepared = prepare(table, recipe, **_second_tables(sites, fixed, silent))
     else:
-        prepared = load_prepared(find_source(source, options), choices)
+        prepared = load_prepared(find_source(source, options), choices, sites=sites, fixed=fixed)
     return Data(
         X=prepared.X,
         features=prepared.features,
@@ -98,6 +123,12 @@ def load_data(
         fair_radii=prepared.radii,
         notices=prepared.notices,
         to_original=prepared.to_original,
+        metric="great-circle" if prepared.places else "euclidean",
+        sample_weight=prepared.weights,
+        sites=prepared.sites,
+        fixed=prepared.fixed,
+        groups=prepared.groups,
+        where=prepared.where,
     )
 
 
@@ -130,13 +161,35 @@ def default_recipe(source: Source) -> Recipe:
 
 
 def load_prepared(
-    source: Source, choices: Mapping[str, Any], progress: Progress = silent
+    source: Source,
+    choices: Mapping[str, Any],
+    progress: Progress = silent,
+    *,
+    sites: FileOrFrame | None = None,
+    fixed: FileOrFrame | None = None,
 ) -> Prepared:
     """Read a source and prepare it. ``choices`` are fields of ``Recipe``; None keeps a default."""
     recipe = _change(default_recipe(source), choices)
     table = _read(source, progress)
+    second = _second_tables(sites, fixed, progress)
     progress("Preparing the features", None)
-    return prepare(table, recipe)
+    return prepare(table, recipe, **second)
+
+
+def _second_tables(
+    sites: FileOrFrame | None, fixed: FileOrFrame | None, progress: Progress
+) -> dict[str, Table]:
+    tables = {}
+    for name, given in {"sites": sites, "fixed": fixed}.items():
+        try:
+            if isinstance(given, pd.DataFrame):
+                tables[name] = table_from_frame(given, name)
+            elif given is not None:
+                tables[name] = read_table(Path(given).expanduser(), progress=progress)
+        except InputError as error:
+            what = "sites" if name == "sites" else "fixed centres"
+            raise InputError(f"The {what} could not be read: {error}") from error
+    return tables
 
 
 def _read(source: Source, progress: Progress) -> Table:
@@ -158,7 +211,11 @@ def _read(source: Source, progress: Progress) -> Table:
 
 
 def _change(recipe: Recipe, choices: Mapping[str, Any]) -> Recipe:
-    return replace(recipe, **{name: value for name, value in choices.items() if value is not None})
+    given = {name: value for name, value in choices.items() if value is not None}
+    changed = replace(recipe, **given)
+    if changed.scaling != given.get("scaling", changed.scaling):
+        raise InputError(f"Places are measured in km and never scaled; got {given['scaling']!r}.")
+    return changed
 
 
 def _names(names: Iterable[str] | None) -> tuple[str, ...] | None:

@@ -3,84 +3,44 @@
 The order is fixed: leave out or fill, subsample, add noise, take logarithms, scale.
 """
 
-import difflib
-import hashlib
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from lsfo_core.base.arrays import Floats, Indices, Mask
+from lsfo_core.base.arrays import Indices
 from lsfo_core.base.errors import InputError
-from lsfo_core.data import limits
-from lsfo_core.data.features import MAX_CATEGORIES, Feature, labels, one_hot_features
+from lsfo_core.data import limits, listing, places
+from lsfo_core.data.features import MAX_CATEGORIES, Feature, one_hot_features
+from lsfo_core.data.listing import FIXED, SITES, Listing
+from lsfo_core.data.marks import check_column, marked, split_mark
+from lsfo_core.data.prepared import Prepared, unusable
 from lsfo_core.data.recipe import Recipe, default_columns
-from lsfo_core.data.table import TEXT, Table, counted, listed, quoted
+from lsfo_core.data.table import Table, counted, listed, quoted
 
 __all__ = ["Prepared", "Recipe", "prepare"]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Prepared:
-    """The matrix, with the table and the recipe that gave it."""
+def prepare(
+    table: Table,
+    recipe: Recipe = Recipe(),  # noqa: B008 (it is frozen)
+    *,
+    sites: Table | None = None,
+    fixed: Table | None = None,
+) -> Prepared:
+    """Apply ``recipe`` to ``table``. Beside X itself, it holds only a column or two at a time.
 
-    table: Table
-    recipe: Recipe
-    X: Floats  # (n, d), finite and C-contiguous
-    rows: Indices  # (n,) rising positions in table.cells
-    transforms: tuple[Feature, ...]  # one for each column of X
-    radii: Floats | None  # (n,) the user's own fair radii, in the units of X
-    noisy: Mask  # (n,) rows that were given noise
-    noise: Floats  # (noisy.sum(), d) what was added to them, in original units
-    notices: tuple[str, ...]  # the table's, then those of preparing it
-
-    @property
-    def features(self) -> tuple[str, ...]:
-        """The names of the columns of X."""
-        return tuple(feature.name for feature in self.transforms)
-
-    @cached_property
-    def digest(self) -> str:
-        """A hash of the whole table and the recipe, which together decide everything here."""
-        return hashlib.sha256(f"{self.table.digest}{self.recipe!r}".encode()).hexdigest()
-
-    def to_original(self, points: Floats) -> Floats:
-        """Map any points, shaped (..., d), from the units of X to the original ones."""
-        points = np.asarray(points, dtype=np.float64)
-        return np.stack([f.backward(points[..., j]) for j, f in enumerate(self.transforms)], -1)
-
-    def original(self, which: Indices | None = None) -> Floats:
-        """Return X, or some rows of it, in original units, free of the rounding of a way back."""
-        chosen = slice(None) if which is None else which
-        rows, noisy = self.rows[chosen], self.noisy[chosen]
-        values = np.column_stack([f.read(self.table, rows) for f in self.transforms])
-        values[noisy] += self.noise[np.searchsorted(self.rows[self.noisy], rows[noisy])]
-        return values
-
-    def column(self, name: str) -> pd.Series:
-        """Return any column over the rows of X: as numbers if it is numeric, else as text."""
-        _check_exists(self.table, name)
-        if self.table.columns[name].values is None:
-            return labels(self.table, name, self.rows).rename(name)
-        return pd.Series(self.table.numbers(name)[self.rows], name=name)
-
-    def unused_reasons(self) -> pd.Series:
-        """Return, for each row of the table, why it is not in X; "" if it is."""
-        reasons = {"not in the subsample": 0, "": 1}
-        codes = np.zeros(self.table.n_rows, dtype=np.int16)
-        codes[self.rows] = 1
-        columns = [f.column for f in self.transforms if f.categories is None]
-        for reason, rows in reversed(_unusable(self.table, self.recipe, columns)):
-            codes[rows] = reasons.setdefault(reason, len(reasons))
-        return pd.Series(pd.array(list(reasons), dtype=TEXT).take(codes))
-
-
-def prepare(table: Table, recipe: Recipe = Recipe()) -> Prepared:  # noqa: B008 (it is frozen)
-    """Apply ``recipe`` to ``table``. Beside X itself, it holds only a column or two at a time."""
-    columns = _numeric_features(table, recipe)
+    ``sites`` and ``fixed`` are second tables with the same features, which are scaled alike.
+    """
+    _check_names(table, recipe)
+    if recipe.places:
+        columns = list(places.coordinate_columns(table, recipe.columns))
+        table = places.with_numbers(table, columns)
+    else:
+        columns = _numeric_features(table, recipe)
     sample_random, noise_random = np.random.default_rng(recipe.seed).spawn(2)
     rows = usable = _usable_rows(table, recipe, columns)
+    doubts = places.check_degrees(table, columns, usable) if recipe.places else []
+    marks = {what: marked(table, *mark) for what, mark in _marks(table, recipe).items()}
     if recipe.subsample is not None and recipe.subsample < len(usable):
         rows = np.sort(sample_random.choice(usable, recipe.subsample, replace=False))
     chosen = slice(None) if len(rows) == table.n_rows else rows  # a slice copies nothing
@@ -110,6 +70,10 @@ def prepare(table: Table, recipe: Recipe = Recipe()) -> Prepared:  # noqa: B008 
             raise InputError(f"The numbers in {quoted(feature.name)} are too large to work with.")
 
     radii = None if recipe.radius_column is None else table.numbers(recipe.radius_column)[rows]
+    weights = None
+    if recipe.weight_column is not None:
+        is_site = np.logical_or.reduce([np.zeros(table.n_rows, dtype=bool), *marks.values()])
+        weights = places.read_weights(table, recipe.weight_column, rows, is_site[rows])
     prepared = Prepared(
         table=table,
         recipe=recipe,
@@ -120,17 +84,30 @@ def prepare(table: Table, recipe: Recipe = Recipe()) -> Prepared:  # noqa: B008 
         noisy=noisy,
         noise=noise,
         notices=(),
+        weights=weights,
     )
-    return replace(prepared, notices=(*table.notices, *_notices(prepared, len(usable))))
+    site_list, fixed_list = (
+        _listing(what, second, usable[marks[what][usable]] if what in marks else None, prepared)
+        for what, second in ((SITES, sites), (FIXED, fixed))
+    )
+    notices = [*table.notices, *_notices(prepared, len(usable)), *doubts]
+    notices += [notice for found in (site_list, fixed_list) if found for notice in found.notices]
+    return replace(prepared, notices=tuple(notices), site_list=site_list, fixed_list=fixed_list)
+
+
+def _check_names(table: Table, recipe: Recipe) -> None:
+    single = (recipe.radius_column, recipe.weight_column, recipe.name_column)
+    for name in (*(recipe.columns or ()), *recipe.log, *recipe.one_hot, *single):
+        if name is not None:
+            check_column(table, name)
 
 
 def _numeric_features(table: Table, recipe: Recipe) -> list[str]:
-    """Return the numeric columns to use, after checking every name in the recipe."""
+    """Return the numeric columns to use."""
     radius = () if recipe.radius_column is None else (recipe.radius_column,)
-    for name in (*(recipe.columns or ()), *recipe.log, *recipe.one_hot, *radius):
-        _check_exists(table, name)
+    reserved = _reserved(table, recipe)
     wanted = default_columns(table) if recipe.columns is None else recipe.columns
-    columns = [name for name in wanted if name not in (*recipe.one_hot, *radius)]
+    columns = [name for name in wanted if name not in reserved]
     for name in (*columns, *radius):
         if (role := table.columns[name].role) != "number":
             taken = {"id": "an identifier", "date": "dates"}.get(role, role)
@@ -149,41 +126,38 @@ def _numeric_features(table: Table, recipe: Recipe) -> list[str]:
     raise InputError(f"The table has no numeric column to cluster by, only {found}.")
 
 
-def _check_exists(table: Table, name: str) -> None:
-    if name not in table.columns:
-        close = difflib.get_close_matches(name, table.columns, n=1)
-        others = listed([quoted(column) for column in table.columns], 8)
-        hint = f"did you mean {quoted(close[0])}?" if close else f"the table has {others}."
-        raise InputError(f"There is no column {quoted(name)}; {hint}")
+def _marks(table: Table, recipe: Recipe) -> dict[str, tuple[str, str | None]]:
+    """Return the column and value that mark the sites, and the fixed centres, where any do."""
+    marks = {SITES: recipe.site_rows, FIXED: recipe.fixed_rows}
+    return {what: split_mark(table, mark) for what, mark in marks.items() if mark}
 
 
-def _unusable(table: Table, recipe: Recipe, columns: list[str]) -> list[tuple[str, Indices]]:
-    """Return the rows that cannot be used, by reason, the weightiest reason first."""
-    found = [
-        (reason, np.array([row for row, why in table.left_out.items() if why == reason]))
-        for reason in dict.fromkeys(table.left_out.values())
-    ]
-    if recipe.missing == "drop":
-        found += [
-            (f"no number in {name}", np.flatnonzero(np.isnan(table.numbers(name))))
-            for name in columns
-            if table.columns[name].n_missing
-        ]
-    if recipe.radius_column is not None:
-        bad = ~(table.numbers(recipe.radius_column) >= 0)
-        found.append(
-            (f"no fair radius of 0 or more in {recipe.radius_column}", np.flatnonzero(bad))
-        )
-    return found
+def _reserved(table: Table, recipe: Recipe) -> set[str | None]:
+    """Return the columns that have another job than to be numeric features."""
+    marking = (column for column, _ in _marks(table, recipe).values())
+    return {*recipe.one_hot, recipe.radius_column, recipe.weight_column, *marking}
+
+
+def _listing(
+    what: str, second: Table | None, rows: Indices | None, prepared: Prepared
+) -> Listing | None:
+    if rows is None:
+        features, degrees = prepared.transforms, prepared.places
+        return second and listing.from_table(second, features, what, degrees=degrees)
+    if second is not None:
+        raise InputError(f"The {what} come from a second table or from a column, not from both.")
+    if not len(rows):
+        raise InputError(f"Every row that is marked as one of the {what} lacks a number.")
+    return listing.from_rows(prepared.table, rows, prepared.transforms, what)
 
 
 def _usable_rows(table: Table, recipe: Recipe, columns: list[str]) -> Indices:
     usable = np.ones(table.n_rows, dtype=bool)
-    unusable = _unusable(table, recipe, columns)
-    for _, rows in unusable:
+    reasons = unusable(table, recipe, columns)
+    for _, rows in reasons:
         usable[rows] = False
     if not usable.any():
-        reason, rows = max(unusable, key=lambda found: len(found[1]))
+        reason, rows = max(reasons, key=lambda found: len(found[1]))
         raise InputError(
             f"No row can be used ({reason}: {counted(len(rows), 'row')}); "
             "choose other columns, or fill missing cells with the median."
@@ -202,8 +176,8 @@ def _fill(table: Table, name: str, recipe: Recipe, rows: Indices) -> float | Non
 
 def _notices(prepared: Prepared, n_usable: int) -> list[str]:
     table, recipe, notices = prepared.table, prepared.recipe, []
-    if recipe.columns is None:
-        taken = {*default_columns(table), *recipe.one_hot, recipe.radius_column}
+    if recipe.columns is None and not recipe.places:
+        taken = {*default_columns(table), *_reserved(table, recipe)}
         if sparse := [quoted(name) for name in table.with_role("number") if name not in taken]:
             notices.append(f"Not used unless chosen, being mostly empty: {listed(sparse)}.")
     if lost := table.n_rows - len(table.left_out) - n_usable:
@@ -225,7 +199,7 @@ def _notices(prepared: Prepared, n_usable: int) -> list[str]:
     if len(prepared.noise):
         notices.append(f"Noise is added to {counted(len(prepared.noise), 'row')}.")
     if recipe.radius_column is not None:
-        units = "the features' own units"
+        units = "km" if recipe.places else "the features' own units"
         if recipe.scaling != "none" or recipe.log:
             units = "distances after scaling (turn scaling off to give them in original units)"
         notices.append(f"The fair radii in {quoted(recipe.radius_column)} are read as {units}.")

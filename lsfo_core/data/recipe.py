@@ -7,6 +7,7 @@ from lsfo_core.data.table import Table
 
 SCALINGS = ("standard", "robust", "none")
 MISSING_RULES = ("drop", "median")
+OPTIONAL_COLUMNS = ("weight_column", "site_rows", "fixed_rows", "name_column")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,11 +23,18 @@ class Recipe:
     subsample: int | None = None  # use at most this many rows, drawn at random
     noise: float = 0.0  # the share of rows that get the paper's noise
     seed: int = 0  # of the subsample and the noise
+    places: bool = False  # `columns` are the latitude and the longitude, found by name if None
+    weight_column: str | None = None  # how many people each row stands for
+    site_rows: str | None = None  # rows that may be centres: "COLUMN=VALUE", or a yes/no "COLUMN"
+    fixed_rows: str | None = None  # rows that must be centres, likewise
+    name_column: str | None = None  # what centres are called; None: see hints.name_columns
 
     def __post_init__(self) -> None:
         for name in ("columns", "log", "one_hot"):
             if (names := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(dict.fromkeys(names)))
+        for name in OPTIONAL_COLUMNS:  # "" lets a caller switch off a built-in set's choice
+            object.__setattr__(self, name, getattr(self, name) or None)
         if self.scaling not in SCALINGS:
             raise InputError(f"Scaling must be one of {', '.join(SCALINGS)}; got {self.scaling!r}.")
         if self.missing not in MISSING_RULES:
@@ -39,6 +47,19 @@ class Recipe:
             raise InputError(f"The share of noisy rows must be from 0 to 1; got {self.noise}.")
         if self.seed < 0:
             raise InputError(f"The seed must be a whole number from 0 up; got {self.seed}.")
+        if self.places:
+            object.__setattr__(self, "scaling", "none")
+            self._check_places()
+
+    def _check_places(self) -> None:
+        for what, asked in {
+            "logarithms": self.log,
+            "one-hot features": self.one_hot,
+            "noise": self.noise,
+            "a median in place of a missing coordinate": self.missing == "median",
+        }.items():
+            if asked:
+                raise InputError(f"Places are clustered by where they are, so without {what}.")
 
 
 def default_columns(table: Table) -> tuple[str, ...]:

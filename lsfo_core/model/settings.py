@@ -7,6 +7,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from lsfo_core.base.errors import InputError
+from lsfo_core.model.steering import Steering
 
 MAX_CLUSTERS = 1000
 SWAP_SEARCHES = ("auto", "exhaustive", "sampled")
@@ -37,6 +38,7 @@ class Settings(Search):
     n_clusters: int = 10
     n_outliers: float = 0.01  # a count, or a fraction below 1
     gamma: float = 3.0
+    steering: Steering = Steering()  # noqa: RUF009 (it is frozen)
 
     def outlier_count(self, n_rows: int) -> int:
         """Return m as a number of rows; a fraction is rounded to the nearest."""

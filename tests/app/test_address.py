@@ -19,9 +19,12 @@ def test_settings_and_recipe_survive_the_address():
     )  # fmt: skip
     recipe = Recipe(
         columns=("a, b", "c"), scaling="robust", missing="median", log=("c",), one_hot=("d",),
-        radius_column="e", subsample=100, noise=0.01, seed=4,
+        radius_column="e", subsample=100, noise=0.01, seed=4, weight_column="w",
+        site_rows="s", fixed_rows="s=open", name_column="n",
     )  # fmt: skip
-    assert all(getattr(recipe, field.name) != field.default for field in fields(Recipe))
+    assert {f.name for f in fields(Recipe) if getattr(recipe, f.name) == f.default} == {"places"}
+    places = address.to_query("iris", Recipe(places=True), settings)["prepare"]
+    assert address.parse_recipe(places, Recipe()).places
     query = address.to_query("iris", recipe, settings)
     assert address.parse_settings(query, PRESET, 150) == (settings, [])
     assert address.parse_recipe(query["prepare"], DATASETS["iris"].recipe) == recipe

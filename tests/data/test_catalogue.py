@@ -30,7 +30,7 @@ def test_the_papers_sets_have_the_papers_features(name, uci):
     np.testing.assert_allclose(prepared(name).X, expected, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", DATASETS)
+@pytest.mark.parametrize("name", [n for n in DATASETS if not DATASETS[n].recipe.places])
 def test_each_preset_gives_several_zones_and_both_kinds_of_outlier(name, data_file):
     dataset = DATASETS[name]
     if dataset.file:

@@ -7,13 +7,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.recipe import Recipe
-from lsfo_core.data.sources import download
-from lsfo_core.data.sources.download import RemoteFile
+from lsfo_core.data.sources import download, maps
+from lsfo_core.data.sources.download import PlainFile, RemoteFile
 from lsfo_core.data.sources.scenes import SCENES
+from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import Table, quoted
 from lsfo_core.model.settings import Settings
 
@@ -36,7 +38,8 @@ class Dataset:
     preset: Settings
     make: Callable[..., pd.DataFrame]  # given the file's path, if there is a file
     recipe: Recipe = Recipe()  # noqa: RUF009 (it is frozen)
-    file: RemoteFile | None = None
+    file: RemoteFile | PlainFile | None = None
+    outlines: Callable[[], tuple[Floats, ...]] = tuple  # borders for the map to draw
 
 
 def _shipped(name: str, label: str) -> pd.DataFrame:
@@ -95,6 +98,31 @@ _SETS = (
         recipe=Recipe(scaling="none"),  # pixels share one unit, and some are nearly always blank
     ),
     Dataset(
+        name="montreal",
+        title="Montreal",
+        description="249 car-sharing zones in Montreal, weighted by their car hours in a month.",
+        credit="Plotly's sample data, MIT licence.",
+        preset=Settings(n_clusters=8, n_outliers=0.02, gamma=1.2),
+        make=maps.montreal,
+        recipe=Recipe(
+            places=True,
+            columns=("latitude", "longitude"),
+            weight_column="car_hours",
+            name_column="district",
+        ),
+        outlines=maps.montreal_outlines,
+    ),
+    Dataset(
+        name="us-counties",
+        title="US counties",
+        description="3,221 counties at their centres of population, weighted by the 2020 census.",
+        credit="US Census Bureau, public domain.",
+        preset=Settings(n_clusters=12, n_outliers=0.02, gamma=1.2),
+        make=maps.counties,
+        recipe=Recipe(places=True, columns=("LATITUDE", "LONGITUDE"), weight_column="POPULATION"),
+        file=PlainFile(maps.COUNTIES_URL, "the Census Bureau", maps.is_counties),
+    ),
+    Dataset(
         name="adult",
         title="Adult",
         description="32,561 people in the 1994 US census, by the six numbers the paper uses.",
@@ -150,6 +178,12 @@ def load_dataset(name: str, *, progress: Progress = silent) -> Table:
     """Return a built-in set, downloading it if need be. Every caller gets the same table."""
     file = _find(name).file
     return _table(name, None if file is None else download.fetch(file, progress))
+
+
+def outlines_of(source: Source) -> tuple[Floats, ...]:
+    """Return the borders that come with a built-in set: closed rings of (latitude, longitude)."""
+    built_in = source.kind == "dataset" and source.name in DATASETS
+    return DATASETS[source.name].outlines() if built_in else ()
 
 
 @functools.lru_cache(maxsize=len(DATASETS))

@@ -1,10 +1,12 @@
-"""Fetch the large UCI files once, verify them, and keep them."""
+"""Fetch the built-in sets' files once, verify them, and keep them."""
 
+import hashlib
 import io
 import os
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,11 +28,38 @@ class RemoteFile:
     archive: str
     members: tuple[str, ...]  # the way in: any inner archives, then the file
     sha256: str
+    publisher = "UCI"
+    checked_by = "checksum"
 
     @property
     def name(self) -> str:
         """The file's name."""
         return self.members[-1]
+
+    @property
+    def url(self) -> str:
+        """Where its archive is."""
+        return ARCHIVE_URL + self.archive
+
+    def is_right(self, content: bytes) -> bool:
+        """Say whether this is the file."""
+        return hashlib.sha256(content).hexdigest() == self.sha256
+
+
+@dataclass(frozen=True)
+class PlainFile:
+    """A file that is in no archive and has no published hash, so is checked by what it holds."""
+
+    url: str
+    publisher: str
+    is_right: Callable[[bytes], bool]
+    members = ()
+    checked_by = "content"
+
+    @property
+    def name(self) -> str:
+        """The file's name."""
+        return self.url.rpartition("/")[2]
 
 
 def cache_folder() -> Path:
@@ -45,44 +74,47 @@ def own_copy(name: str) -> Path | None:
     return path if path and path.is_file() else None
 
 
-def is_here(file: RemoteFile) -> bool:
+def is_here(file: RemoteFile | PlainFile) -> bool:
     """Say whether ``fetch`` is likely to need no network."""
     return own_copy(file.name) is not None or (cache_folder() / file.name).is_file()
 
 
-def fetch(file: RemoteFile, progress: Progress = silent) -> Path:
+def fetch(file: RemoteFile | PlainFile, progress: Progress = silent) -> Path:
     """Return a verified copy: the one in ``LSFO_DATA_DIR``, the cached one, or a new download."""
-    url = ARCHIVE_URL + file.archive
     if path := own_copy(file.name):
-        if pooch.file_hash(str(path)) != file.sha256:
+        if not file.is_right(path.read_bytes()):
             raise InputError(
-                f"{path} is not the file that UCI publishes (its checksum differs); replace it "
-                f"with the one in {url}, or open it as a file of your own."
+                f"{path} is not the file that {file.publisher} publishes (its {file.checked_by} "
+                f"differs); replace it with the one in {file.url}, or open it as a file of "
+                "your own."
             )
         return path
 
-    def download(url: str, target: str, _: object) -> None:
-        archive = _Archive(f"Downloading {file.name}", progress)
-        pooch.HTTPDownloader(archive, chunk_size=1 << 16, timeout=TIMEOUT_SECONDS)(
-            url, archive, None
-        )
-        Path(target).write_bytes(_extract(archive.getvalue(), file.members))
-
-    pooch.get_logger().setLevel("WARNING")
     progress(f"Looking for {file.name}", None)
+    path = cache_folder() / file.name
     try:
-        # pooch moves the file into the cache only once its hash is right.
-        return Path(pooch.retrieve(url, file.sha256, file.name, cache_folder(), None, download))
+        if path.is_file() and file.is_right(path.read_bytes()):
+            return path
+        path.parent.mkdir(parents=True, exist_ok=True)
+        arrived = _Archive(f"Downloading {file.name}", progress)
+        download = pooch.HTTPDownloader(arrived, chunk_size=1 << 16, timeout=TIMEOUT_SECONDS)
+        download(file.url, arrived, None)
+        content = _extract(arrived.getvalue(), file.members)
+        if not file.is_right(content):
+            raise ValueError("another file")
+        write_whole(path, content)
+        return path
     except OSError as error:
-        on_disk = error.filename is not None
-        cause = f"{cache_folder()} cannot be written to" if on_disk else _network_cause(error)
+        cause = f"{cache_folder()} cannot be written to"
+        if error.filename is None:
+            cause = _network_cause(error, file.publisher)
     except (ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
         cause = "what arrived was damaged or not the expected file"
     inside = "".join(f" (inside {member})" for member in file.members[:-1])
     folder = os.environ.get("LSFO_DATA_DIR") or cache_folder()
     raise InputError(
         f"{file.name} could not be downloaded, as {cause}; try again, or take {file.name}{inside} "
-        f"from {url} and put it in {folder}."
+        f"from {file.url} and put it in {folder}."
     )
 
 
@@ -95,11 +127,11 @@ def write_whole(path: Path, content: bytes) -> None:
         draft.replace(path)
 
 
-def _network_cause(error: OSError) -> str:
+def _network_cause(error: OSError, publisher: str) -> str:
     response = getattr(error, "response", None)
     if response is None:
-        return "UCI could not be reached or the connection broke"
-    return f"UCI answered with error {response.status_code}"
+        return f"{publisher} could not be reached or the connection broke"
+    return f"{publisher} answered with error {response.status_code}"
 
 
 def _extract(content: bytes, members: tuple[str, ...]) -> bytes:

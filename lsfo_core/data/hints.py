@@ -1,0 +1,165 @@
+"""What a table's columns are likely to be: coordinates, weights, names. By name, then by value."""
+
+import re
+import unicodedata
+from itertools import product
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats
+from lsfo_core.data.features import BLANK, labels
+from lsfo_core.data.table import Table
+
+# Patterns are matched against a name's words, in lower case and without accents.
+_LATITUDE = (
+    r"latt?itud(?:e|es|ine)?|lats?|breite(?:ngrad)?|breedtegraad|breddgrad|szerokosc|enlem"
+    r"|широта|纬度|緯度|위도"
+)
+_LONGITUDE = (
+    r"long(?:t?i|it)tud(?:e|es|ine)?|longs?|lons?|lng|la?e?nge(?:ngrad|n?grad)?|lengtegraad"
+    r"|langdgrad|d[lł]ugosc|boylam|долгота|经度|経度|경도"
+)
+_AXES = (r"y|ycoord(?:inate)?|northing", r"x|xcoord(?:inate)?|easting")
+_PEOPLE = (
+    r"(?:tot(?:al)?)?pop(?:ulation|ulacao|olazione|est(?:imate)?|total)?|poblacion|people|persons"
+    r"|inhabitants|residents|einwohner(?:zahl)?|bevo?e?lkerung|inwoners|h?abitant[ies]*"
+    r"|население|人口"
+)
+_WEIGHT = r"weights?|\w*wgt|wt|w|gewicht|poids|peso|demand|counts?|freq(?:uency)?|n"
+_THINGS = (
+    r"households|homes|dwellings|customers|clients|patients|pupils|students|voters|jobs|employees"
+    r"|users|visits|visitors|orders|deliveries|trips|calls|cases|hours"
+)
+_NO_AMOUNT = (
+    r"density|dens|dichte|densite|rate|ratio|share|pct|percent|per|change|growth|rank|year|mean"
+    r"|median|avg|kg|lbs?|g"
+)
+_NAME = r"\w*name|nom|nombre|nome|naam|navn|namn|nazwa|title|label|название|名称"
+_PLACE = (
+    r"place|site|city|town|village|municipality|commune|gemeinde|ort|stadt|ville|ciudad|county"
+    r"|district|neighbou?rhood|station|facility|clinic|hospital|school|store|location|address"
+    r"|state|province|region|country"
+)
+GLANCE = 2000  # rows, spread over the table, by which text columns are judged
+LONGEST_NAME = 60
+
+
+def words(name: str) -> list[str]:
+    """Split PickupLat, pickup_lat and "Pickup lat (°)" alike, and drop the accents."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
+    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare))
+
+
+def find_places(table: Table) -> tuple[str, str] | None:
+    """Return the latitude and longitude columns, if names and values both say that there are."""
+    for pair in named_coordinates(table):
+        if (values := _values(table, pair)) is not None and _mostly_degrees(*values):
+            return pair
+    for pair in _pairs(table, *_AXES):
+        if (values := _values(table, pair)) is not None and _like_a_region(*values):
+            return pair
+    return None
+
+
+def named_coordinates(table: Table, *, axes: bool = False) -> list[tuple[str, str]]:
+    """Return the pairs named like latitude and longitude; with ``axes``, like y and x too."""
+    return _pairs(table, _LATITUDE, _LONGITUDE) + (_pairs(table, *_AXES) if axes else [])
+
+
+def named_in_reverse(latitude: str, longitude: str) -> bool:
+    """Say whether the names of two columns tell that they were given the wrong way round."""
+    return _fit(longitude, latitude, _LATITUDE, _LONGITUDE) is not None
+
+
+def likely_weight(table: Table) -> str | None:
+    """Return the column that most likely says how many people each row stands for."""
+    is_data = np.ones(table.n_rows, dtype=bool)
+    is_data[list(table.left_out)] = False
+    for pattern in (_PEOPLE, _WEIGHT, _THINGS):
+        named = [name for name in table.with_role("number") if _is_amount(name, pattern)]
+        for name in sorted(named, key=lambda name: len(_without(name, r"total|\d+"))):
+            values = table.numbers(name)[is_data]
+            if (values > 0).any() and not (values < 0).any() and np.isnan(values).mean() < 0.5:
+                return name
+    return None
+
+
+def weight_unit(column: str) -> str:
+    """Return what a weight column counts: "people", unless its name says "households" or such."""
+    if _has(column, _THINGS) and not _has(column, _PEOPLE):
+        return " ".join(_without(column, r"total|n|no|num|number|of|count|\d+"))
+    return "people"
+
+
+def name_columns(table: Table) -> tuple[str, ...]:
+    """Return the column that names the rows, then, if names repeat, one that tells them apart."""
+    rows = np.unique(np.linspace(0, table.n_rows - 1, GLANCE).astype(np.int64))
+    variety = {}
+    for name in table.with_role("text", "id"):
+        cells = labels(table, name, rows)
+        if cells.str.len().median() <= LONGEST_NAME and (cells != BLANK).mean() > 0.5:
+            variety[name] = cells.nunique() / len(rows)
+    texts = [name for name in table.with_role("text") if name in variety]
+    named = [name for name in texts if _has(name, f"{_NAME}|{_PLACE}")]
+    named.sort(key=lambda name: (-round(variety[name], 1), not _has(name, _NAME)))
+    if named and variety[named[0]] >= 0.3:
+        return tuple(named[: 1 if variety[named[0]] > 0.95 else 2])
+    return tuple(name for name in dict.fromkeys([*texts, *variety]) if variety[name] == 1)[:1]
+
+
+def _has(name: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words(name))
+
+
+def _without(name: str, pattern: str) -> list[str]:
+    return [word for word in words(name) if not re.fullmatch(pattern, word)]
+
+
+def _is_amount(name: str, pattern: str) -> bool:
+    return _has(name, pattern) and not _has(name, _NO_AMOUNT) and "%" not in name
+
+
+def _pairs(table: Table, first: str, second: str) -> list[tuple[str, str]]:
+    """Return the pairs of columns whose names match, the plainest first."""
+    sides = (
+        [name for name in table.columns if re.search(pattern, "".join(words(name)))][:50]
+        for pattern in (first, second)
+    )
+    fits = {pair: _fit(*pair, first, second) for pair in product(*sides) if pair[0] != pair[1]}
+    return sorted((pair for pair in fits if fits[pair] is not None), key=lambda p: fits[p] or 0)
+
+
+def _fit(one: str, other: str, first: str, second: str) -> int | None:
+    """Rank two names as a pair, 0 being the best; None if they are none."""
+    if _has(one, first) and _has(other, second):
+        rests = _without(one, first), _without(other, second)
+        return len(rests[0]) if rests[0] == rests[1] else 100
+    # Run together, as in INTPTLAT and INTPTLON, the rest must agree: "flat" and "salon" do not.
+    glued = [
+        re.subn(f"^(?:{pattern})|(?:{pattern})$", "", "".join(words(name)), count=1)
+        for name, pattern in ((one, first), (other, second))
+    ]
+    return 50 if glued[0] == glued[1] and glued[0][1] else None
+
+
+def _values(table: Table, pair: tuple[str, str]) -> tuple[Floats, Floats] | None:
+    if any(table.columns[name].values is None for name in pair):
+        return None
+    first, second = (table.numbers(name) for name in pair)
+    known = ~np.isnan(first + second)
+    return (first[known], second[known]) if known.any() else None
+
+
+def _mostly_degrees(latitude: Floats, longitude: Floats) -> bool:
+    """Let swapped columns and stray cells pass: preparing them says what is wrong."""
+    small, large = np.sort(np.abs([latitude, longitude]), axis=0)
+    return bool(np.mean((small <= 90) & (large <= 360)) > 0.8)
+
+
+def _like_a_region(y: Floats, x: Floats) -> bool:
+    """Tell a GIS's X and Y from other axes: finely measured degrees, huddled far from 0."""
+    if np.abs(y).max() > 90 or np.abs(x).max() > 180 or len(y) < 3:
+        return False
+    fine = np.mean(np.round(y, 3) != y) > 0.5
+    return bool(fine and np.hypot(y.mean(), x.mean()) > 10 * np.hypot(y.std(), x.std()))

@@ -1,0 +1,26 @@
+"""How an analyst has pushed on a result: locked centres, protected rows, groups to even out."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Steering:
+    """Hashable, and false when empty. ``Steering(**asdict(steering))`` survives JSON."""
+
+    locked: tuple[tuple[float, ...], ...] = ()  # points in the units of X, as in Result.centers
+    protected_rows: tuple[int, ...] = ()  # positions in X
+    protected_values: tuple[tuple[str, str], ...] = ()  # (column, value): every row that has it
+    groups: str | None = None  # the column whose values ``max_group_share`` applies to
+    pooled: bool = False  # group as Who pays does, by ``group_rows``; else a group for each value
+
+    def __post_init__(self) -> None:
+        tidy = {
+            "locked": dict.fromkeys(tuple(map(float, point)) for point in self.locked),
+            "protected_rows": sorted(set(map(int, self.protected_rows))),
+            "protected_values": dict.fromkeys((str(c), str(v)) for c, v in self.protected_values),
+        }
+        for name, values in tidy.items():
+            object.__setattr__(self, name, tuple(values))
+
+    def __bool__(self) -> bool:
+        return bool(self.locked or self.protected_rows or self.protected_values or self.groups)
