@@ -1,13 +1,16 @@
-"""Any UCI set by its id, through the real ucimlrepo and a loopback server."""
+"""Any UCI set by its id, from a loopback server."""
 
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
+import requests
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Cancelled
 from lsfo_core.data.prepare import prepare
-from lsfo_core.data.sources import uci
+from lsfo_core.data.sources import download, uci
 from tests.data.server import mock_uci
 
 API = "/api?id=1"
@@ -28,7 +31,7 @@ def answer(site, **changes):
 @pytest.fixture
 def site(monkeypatch, tmp_path):
     with mock_uci() as site:
-        monkeypatch.setattr("ucimlrepo.fetch.API_BASE_URL", f"{site.url}/api")
+        monkeypatch.setattr(uci, "API_URL", f"{site.url}/api")
         monkeypatch.setenv("LSFO_CACHE_DIR", str(tmp_path))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         site.files[API] = answer(site)
@@ -61,7 +64,9 @@ def test_a_damaged_cache_is_replaced(site, tmp_path):
         (lambda site: site.files.update({API: b'{"status": 404}'}), "no set with that id"),
         (lambda site: site.files.update({API: b"<html>"}), "could not be understood"),
         (lambda site: site.files.update({API: answer(site, data_url=None)}), "not offered as a"),
-        (lambda site: site.files.pop("/data.csv"), "data file could not be downloaded"),
+        (lambda site: site.files.pop("/data.csv"), "UCI answered with error 404"),
+        (lambda site: site.files.pop(API), "no set with that id"),
+        (lambda site: site.files.update({API: b'{"status": 503, "message": "Busy"}'}), "503.*Busy"),
         (lambda site: site.cut.add("/data.csv"), "connection broke"),
     ],
 )
@@ -79,11 +84,46 @@ def test_a_server_that_never_answers_can_be_left(site, monkeypatch):
     site.answer.clear()
     with pytest.raises(Cancelled):
         uci.load_uci(1, progress=give_up)
-    monkeypatch.setattr(uci, "TIMEOUT_SECONDS", 0.2)
-    with pytest.raises(InputError, match="did not finish answering"):
+    monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.2)
+    with pytest.raises(InputError, match="did not answer within"):
         uci.load_uci(1)
 
 
 def test_an_id_is_a_positive_number():
     with pytest.raises(InputError, match="from 1 up; got 0"):
         uci.load_uci(0)
+
+
+def test_stray_spaces_other_roles_and_a_category_called_none(site):
+    variables = [
+        {"name": " Cover", "role": "Feature", "type": "Categorical"},
+        {"name": " Length", "role": "Feature", "type": "Continuous"},
+        {"name": "Days ", "role": "Other", "type": "Integer"},
+        {"name": "Shares", "role": "Target", "type": "Integer"},
+    ]
+    site.files[API] = answer(site, variables=variables)
+    rows = "Cover,Length,Days, Shares\nNone,.4,5,9\nNA,.5,3,7\n,.7,4,2\nFüll,NaN,8,8\n"
+    site.files["/data.csv"] = rows.encode()
+    for table in uci.load_uci(np.int64(1)), uci.load_uci(1):  # fetched, then cached
+        assert prepare(table).features == ("Length",)
+        assert prepare(table).rows.tolist() == [0, 1, 2]
+        assert table.cells["Cover"].fillna("gap").tolist() == ["None", "NA", "gap", "Füll"]
+
+
+def test_a_copy_that_an_earlier_release_cached_is_renewed_and_meanwhile_serves(site, tmp_path):
+    old = pd.DataFrame({"Length": [0.5, 0.25]})
+    old.attrs = {"name": "Shells (UCI 1)", "credit": "Credit: Nash.", "roles": {}}
+    old.to_parquet(tmp_path / "uci-1.parquet")
+    site.cut.add(API)
+    assert uci.load_uci(1).n_rows == 2
+    site.cut.clear()
+    assert uci.load_uci(1).n_rows == 3
+
+
+def test_an_unknown_certificate_names_the_way_to_trust_it(site, monkeypatch):
+    def distrust(*_, **__):
+        raise requests.exceptions.SSLError
+
+    monkeypatch.setattr(requests, "get", distrust)
+    with pytest.raises(InputError, match="REQUESTS_CA_BUNDLE"):
+        uci.load_uci(1)

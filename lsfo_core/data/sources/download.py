@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pooch
+import requests
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
@@ -107,7 +108,7 @@ def fetch(file: RemoteFile | PlainFile, progress: Progress = silent) -> Path:
     except OSError as error:
         cause = f"{cache_folder()} cannot be written to"
         if error.filename is None:
-            cause = _network_cause(error, file.publisher)
+            cause = network_cause(error, file.publisher)
     except (ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
         cause = "what arrived was damaged or not the expected file"
     inside = "".join(f" (inside {member})" for member in file.members[:-1])
@@ -127,7 +128,15 @@ def write_whole(path: Path, content: bytes) -> None:
         draft.replace(path)
 
 
-def _network_cause(error: OSError, publisher: str) -> str:
+def network_cause(error: OSError, publisher: str) -> str:
+    """Say why a request failed, as a clause."""
+    if isinstance(error, requests.exceptions.SSLError):
+        return (
+            f"no trusted connection to {publisher} could be made (if your network has its own "
+            "certificate, name its file in REQUESTS_CA_BUNDLE)"
+        )
+    if isinstance(error, requests.Timeout):
+        return f"{publisher} did not answer within {TIMEOUT_SECONDS} seconds"
     response = getattr(error, "response", None)
     if response is None:
         return f"{publisher} could not be reached or the connection broke"
