@@ -19,7 +19,7 @@ CAPPED_READER = """
 import json, pathlib, resource, sys, time
 import psutil
 from lsfo_core.data.reader import read_table
-from lsfo_core.errors import InputError
+from lsfo_core.base.errors import InputError
 
 read_table(b"a,b\\n1,2\\n3,5")
 before = psutil.Process().memory_info()
@@ -37,11 +37,11 @@ print(json.dumps([said, peak - before.rss]))
 """
 
 
-def far_corners():
+def far_corners(corner="XFD1048576"):
     import openpyxl
 
     book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.active["A1"] = book.active[corner] = 1
     return written(book.save)
 
 
@@ -117,3 +117,10 @@ def test_a_million_rows_are_well_inside_the_limits():
     table = read("x,y,label\n" + block * 1000)
     assert table.n_rows == 1_000_000
     assert table.numbers("y")[-1] == 999 % 97 + 0.5
+
+
+def test_where_the_system_has_no_cap_a_growing_parser_is_ended(monkeypatch):
+    # The worker keeps its own cap of 3 GB, which these 12 million cells are far below.
+    monkeypatch.setattr("lsfo_core.data.formats.sheet_worker.MEMORY_BYTES", 100 * limits.MB)
+    with pytest.raises(InputError, match="look for a stray cell"):
+        read(far_corners("L1000000"))

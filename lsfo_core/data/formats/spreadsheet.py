@@ -13,6 +13,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
@@ -22,6 +24,7 @@ from lsfo_core.data.formats.grid import name_cells, spelled, typed_series
 from lsfo_core.data.formats.header import HEAD_ROWS, find_layout
 from lsfo_core.data.table import Detected, ReadOptions, listed, quoted
 
+WATCH_SECONDS = 0.02
 _DONE = object()
 
 
@@ -67,8 +70,10 @@ def _messages(data: bytes, kind: str, sheet: str | None, progress: Progress) -> 
         try:
             while True:
                 progress("Reading the spreadsheet", None)
+                if _memory_of(worker.pid) > sheet_worker.MEMORY_BYTES:
+                    raise InputError(_too_large())
                 with suppress(queue.Empty):
-                    if (message := inbox.get(timeout=0.2)) is _DONE:
+                    if (message := inbox.get(timeout=WATCH_SECONDS)) is _DONE:
                         break
                     yield message
             if status := worker.wait():
@@ -78,6 +83,24 @@ def _messages(data: bytes, kind: str, sheet: str | None, progress: Progress) -> 
             worker.kill()
             worker.wait()
             listener.join()
+
+
+def _memory_of(pid: int) -> int:
+    """Return the bytes that the worker holds. Only on Linux can it cap them itself."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        # On Windows, a virtual environment's python.exe runs the real one as its child.
+        family = [process, *process.children()] if psutil.WINDOWS else [process]
+        sizes = [member.memory_info() for member in family]
+        return sum(max(size.rss, getattr(size, "private", 0)) for size in sizes)
+    return 0
+
+
+def _too_large() -> str:
+    return (
+        f"The sheet spans more than the limit of {limits.MAX_SHEET_CELLS:,} cells; "
+        "look for a stray cell far below or beside the table."
+    )
 
 
 def _listen(pipe: Any, inbox: queue.Queue[Any]) -> None:
@@ -94,8 +117,5 @@ def _failure(status: int, complaints: bytes) -> str:
     if status == sheet_worker.LOCKED:
         return "The spreadsheet needs a password; save a copy without one."
     if any(sign in complaints.lower() for sign in (b"memory", b"capacity", b"limit")):
-        return (
-            f"The sheet spans more than the limit of {limits.MAX_SHEET_CELLS:,} cells; "
-            "look for a stray cell far below or beside the table."
-        )
+        return _too_large()
     return "The file is not a spreadsheet that can be read: it is damaged, cut off or another kind."
