@@ -63,7 +63,7 @@ def fit(arguments: argparse.Namespace) -> None:
     with common.working(arguments) as progress:
         prepared, source = common.load(arguments, progress)
         if arguments.out:
-            export.check_size(prepared.table.n_rows, _table_format(arguments.out))
+            export.check_labelled(prepared.table, _table_format(arguments.out))
         if arguments.save:
             export.check_savable(prepared)
         problem = pose(prepared.X, settings, prepared.radii, progress)

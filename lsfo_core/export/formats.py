@@ -42,7 +42,7 @@ def write_table(
     ``numbers`` gives the values of text cells that the typed formats should hold as numbers, with
     NaN for those that must stay text.
     """
-    check_size(table.num_rows, format)
+    check_fit(table, format)
     table = table.replace_schema_metadata(None)
     if format == "csv":
         _write_csv(table, file, progress)
@@ -52,13 +52,31 @@ def write_table(
         _write_parquet(table, file, numbers or {}, progress)
 
 
-def check_size(n_rows: int, format: str) -> None:
-    """Refuse a table that is too long for the format."""
-    if format == "xlsx" and n_rows > SHEET_ROWS:
+def check_fit(table: pa.Table, format: str) -> None:
+    """Refuse a table that the format cannot hold: too many rows, or too long a cell."""
+    if format != "xlsx":
+        return
+    if table.num_rows > SHEET_ROWS:
         raise InputError(
-            f"An Excel sheet holds {SHEET_ROWS:,} rows and this table has {n_rows:,}; "
+            f"An Excel sheet holds {SHEET_ROWS:,} rows and this table has {table.num_rows:,}; "
             "use CSV or Parquet."
         )
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if len(name) > SHEET_CELL_CHARACTERS:
+            raise _too_long(0, name)
+        is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+        # Counting bytes is free, and a cell has no more characters than bytes.
+        if is_text and (pc.max(pc.binary_length(column)).as_py() or 0) > SHEET_CELL_CHARACTERS:
+            row = pc.index(pc.greater(pc.utf8_length(column), SHEET_CELL_CHARACTERS), True).as_py()
+            if row >= 0:
+                raise _too_long(row + 1, name)
+
+
+def _too_long(row: int, name: str) -> InputError:
+    return InputError(
+        f"{f'Row {row:,}' if row else 'The name'} of {quoted(name)} is longer than the "
+        f"{SHEET_CELL_CHARACTERS:,} characters of an Excel cell; use CSV or Parquet."
+    )
 
 
 def _blocks(table: pa.Table, format: str, progress: Progress) -> Iterator[tuple[int, pa.Table]]:
@@ -177,10 +195,7 @@ class _Sheet:
 
     def _write_text(self, row: int, column: int, text: str) -> None:
         if len(text) > SHEET_CELL_CHARACTERS:
-            raise InputError(
-                f"Row {row:,} of {quoted(self.names[column])} is longer than the "
-                f"{SHEET_CELL_CHARACTERS:,} characters of an Excel cell; use CSV or Parquet."
-            )
+            raise _too_long(row, self.names[column])
         if text.startswith("<r>"):  # XlsxWriter would pass this on as its own XML
             self.sheet.write_rich_string(row, column, text[0], text[1], text[2:])
         else:

@@ -12,7 +12,7 @@ from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.table import TEXT, Table, as_text, quoted
 from lsfo_core.explain.run import Run
-from lsfo_core.export.formats import write_table
+from lsfo_core.export.formats import check_fit, write_table
 
 ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
 OUTLIER_REASONS = (None, "fairness outlier", "cost outlier")  # by OutlierKind
@@ -33,6 +33,12 @@ def write_labelled(run: Run, file: BinaryIO, format: str, progress: Progress = s
         labelled = labelled.append_column(_free_name(name, table.columns), values)
     numbers = {} if format == "csv" else _numbers_typed_as_text(table)
     write_table(labelled, file, format, numbers=numbers, progress=progress)
+
+
+def check_labelled(table: Table, format: str) -> None:
+    """Refuse, before any work, what ``write_labelled`` would refuse."""
+    if format == "xlsx":
+        check_fit(arrow_cells(table.cells), format)
 
 
 def export_notices(table: Table) -> list[str]:

@@ -63,7 +63,7 @@ def downloads(run: Run) -> dict[str, Download]:
             *FORMAT_HELP[format],
             f"{stem}-labelled.{format}",
             functools.partial(export.write_labelled, run, format=format),
-            functools.partial(export.check_size, run.prepared.table.n_rows, format),
+            functools.partial(export.check_labelled, run.prepared.table, format),
         )
         for format in export.TABLE_FORMATS
     }
@@ -134,6 +134,8 @@ def download_panel(run: Run) -> None:
         with column:
             st.markdown(f"**{title}**")
             st.caption(description)
+            for refusal in filter(None, (offers[name].refusal() for name in names)):
+                st.caption(text.escape(refusal))
             with st.container(horizontal=True, height="stretch", vertical_alignment="bottom"):
                 for name in names:
                     _button(name, offers[name])
