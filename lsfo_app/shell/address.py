@@ -7,7 +7,6 @@ from types import UnionType
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from lsfo_app.pictures.style import SOLVER_TITLES
 from lsfo_app.shell import state
@@ -115,8 +114,13 @@ def write() -> None:
 
 
 def _went_back_or_forward() -> bool:
-    context = get_script_run_ctx()
-    return context is not None and context.is_history_navigation
+    """Streamlit has no public way to ask. Without this one, Back leaves the settings alone."""
+    try:
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+        return bool(getattr(get_script_run_ctx(), "is_history_navigation", False))
+    except ImportError:
+        return False
 
 
 def to_query(name: str, recipe: Recipe, settings: Settings) -> dict[str, str]:

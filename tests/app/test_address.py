@@ -1,6 +1,8 @@
 from dataclasses import fields, replace
+from types import SimpleNamespace
 
 import pytest
+from streamlit.runtime.scriptrunner import ScriptRunContext
 
 from lsfo_app.pictures import text
 from lsfo_app.shell import address
@@ -77,3 +79,14 @@ def test_a_share_is_not_rounded_to_all_or_none():
     assert [text.percent(x) for x in (0, 1e-5, 0.5, 0.99999, 1)] == [
         "0%", "<0.1%", "50%", ">99.9%", "100%",
     ]  # fmt: skip
+
+
+def test_back_is_recognised_while_streamlit_tells_and_nothing_breaks_when_it_stops(monkeypatch):
+    assert "is_history_navigation" in ScriptRunContext.__annotations__
+    name = "streamlit.runtime.scriptrunner.get_script_run_ctx"
+    monkeypatch.setattr(name, lambda: SimpleNamespace(is_history_navigation=True))
+    assert address._went_back_or_forward()
+    monkeypatch.setattr(name, SimpleNamespace)
+    assert not address._went_back_or_forward()
+    monkeypatch.delattr(name)
+    assert not address._went_back_or_forward()
