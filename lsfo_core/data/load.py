@@ -118,7 +118,8 @@ def load_data(
     return Data(
         X=prepared.X,
         features=prepared.features,
-        table=prepared.table.cells.copy(deep=False),  # a built-in table is shared
+        # A built-in table is shared, and before pandas 3 a shallow copy would write through to it.
+        table=prepared.table.cells.copy(deep=pd.__version__.startswith("2.")),
         rows=prepared.rows,
         fair_radii=prepared.radii,
         notices=prepared.notices,
