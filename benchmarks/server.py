@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,13 +29,21 @@ class Server:
 
 
 @contextmanager
-def serve(env: Mapping[str, str] | None = None, script: Path = ROOT / "app.py") -> Iterator[Server]:
-    """Start ``streamlit run`` on a free port, with ``env`` added to its environment."""
+def serve(
+    env: Mapping[str, str] | None = None,
+    script: Path = ROOT / "app.py",
+    launcher: Sequence[str] = (),
+) -> Iterator[Server]:
+    """Start ``streamlit run``, or the module and words in ``launcher``, on a free port."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "streamlit", "run", str(script), f"--server.port={port}"]
-    command += ["--server.headless=true", "--logger.hideWelcomeMessage=true"]
+    command = [sys.executable, "-m", *(launcher or ["streamlit", "run", str(script)])]
+    command += [
+        f"--server.port={port}",
+        "--server.headless=true",
+        "--logger.hideWelcomeMessage=true",
+    ]
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "wb") as log:
         process = subprocess.Popen(
             command,

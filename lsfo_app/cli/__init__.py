@@ -5,6 +5,7 @@ arguments. That function refuses by raising ``InputError``.
 """
 
 import argparse
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
-from lsfo_app.cli.terminal import printable
+from lsfo_app.cli.terminal import printable, spell_out_missing_signs
 from lsfo_core.base.errors import InputError
 
 COMMANDS = {
@@ -37,6 +38,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one sub-command and return the exit status."""
+    spell_out_missing_signs()
     try:
         _dispatch(argv)
         sys.stdout.flush()
@@ -49,10 +51,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:  # as after `| head`; Python would complain again when it exits
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
+        # As after `| head`. Python would complain again when it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     return 0
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def _dispatch(argv: Sequence[str] | None) -> None:

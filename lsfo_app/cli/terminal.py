@@ -1,11 +1,14 @@
 """What the commands print: progress and notices on standard error, answers on standard output."""
 
+import codecs
+import io
 import json
 import math
 import re
 import shutil
 import sys
 import time
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -14,6 +17,30 @@ from lsfo_core.base.progress import Progress, silent
 REDRAW_SECONDS = 0.1
 LOG_SECONDS = 5.0
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+PLAIN_SIGNS = {
+    **dict.fromkeys("−–—", "-"),
+    **dict.fromkeys("“”", '"'),
+    **dict.fromkeys("‘’", "'"),
+    **{"≤": "<=", "≥": ">=", "≈": "~", "±": "+/-", "×": "x", "·": "*", "²": "^2"},
+    **{"∞": "inf", "→": "->", "…": "...", "\u00a0": " ", "\u202f": " "},
+}
+
+
+def spell_out_missing_signs() -> None:
+    """Let both streams print anything in a narrow encoding, such as a Windows redirect has."""
+    codecs.register_error("lsfo.spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="lsfo.spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    sign = error.object[error.start]
+    if greek := re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(sign, "")):
+        return greek[1].title() if sign.isupper() else greek[1].lower(), error.start + 1
+    return PLAIN_SIGNS.get(sign) or sign.encode("unicode_escape").decode(), error.start + 1
 
 
 class _ProgressLine:

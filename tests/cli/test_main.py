@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from lsfo_app.cli import COMMANDS, main, terminal
-from lsfo_app.cli.common import names
-from lsfo_app.pictures.text import count_or_share
+from lsfo_app.cli.common import count_or_share, names
 
 
 def test_without_a_command_it_lists_them(capsys):
@@ -17,7 +16,7 @@ def test_without_a_command_it_lists_them(capsys):
     assert {"app", "fit", "tradeoff", "compare", "reproduce"} <= set(listed)
 
 
-@pytest.mark.parametrize("name", [module.__name__.rpartition(".")[2] for module in COMMANDS])
+@pytest.mark.parametrize("name", COMMANDS)
 def test_each_command_has_help(capsys, name):
     with pytest.raises(SystemExit, match="0"):
         main([name, "--help"])
