@@ -10,11 +10,14 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.base.errors import InputError
 from lsfo_core.compute.pool import threads
 from lsfo_core.geometry.distances import nearest
-from lsfo_core.model.pose import RandomState, check_matrix, pose, seed_from
+from lsfo_core.geometry.space import Space
+from lsfo_core.model.pose import RandomState, pose, seed_from
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
+from lsfo_core.model.terms import Terms, check_matrix, check_places, terms_from
 from lsfo_core.solvers.solve import solve
 
 
@@ -27,18 +30,29 @@ class _FairClusterer(ClusterMixin, BaseEstimator):
     n_init: int
     random_state: RandomState
     n_jobs: int | None
+    metric: str = "euclidean"  # here and below, a default stands in where an old pickle has none
+    objective: str = "squared"
 
     def predict(self, X: ArrayLike) -> Indices:
         """Return the nearest centre of each row, shape (n,). New rows are never outliers."""
         check_is_fitted(self)
         with threads(self.n_jobs):
-            return nearest(self._validated(X, reset=False), self.cluster_centers_)[0]
+            return nearest(*self._embedded(X))[0]
+
+    def _embedded(self, X: ArrayLike) -> tuple[Floats, Floats]:
+        """Return new rows and the centres, both as the solvers see them."""
+        rows, space = self._validated(X, reset=False), Space(self.metric)
+        if space.curved:
+            check_places(rows, "the data")
+        return space.embed(rows), space.embed(self.cluster_centers_)
 
     def _validated(self, X: ArrayLike, *, reset: bool) -> Floats:
         options = {"dtype": np.float64, "order": "C", "ensure_all_finite": False}
         return check_matrix(validate_data(self, X, reset=reset, **options))
 
-    def _fit(self, X: ArrayLike, radii: ArrayLike | None, **own_settings: Any) -> Result:
+    def _fit(
+        self, X: ArrayLike, radii: ArrayLike | None, terms: Terms, **own_settings: Any
+    ) -> Result:
         settings = Settings(
             n_clusters=self.n_clusters,
             n_outliers=self.n_outliers,
@@ -48,7 +62,8 @@ class _FairClusterer(ClusterMixin, BaseEstimator):
             **own_settings,
         )
         with threads(self.n_jobs):
-            result = solve(pose(self._validated(X, reset=True), settings, radii), settings)
+            problem = pose(self._validated(X, reset=True), settings, radii, terms=terms)
+            result = solve(problem, settings)
         self.center_indices_ = result.center_indices
         self.cluster_centers_ = result.centers
         self.labels_ = result.labels
@@ -73,12 +88,13 @@ class LSFO(_FairClusterer):
     Parameters
     ----------
     n_clusters : k, the number of centres, which are rows of the data.
-    n_outliers : m, as a count or as a fraction below 1.
+    n_outliers : m, as a count or as a fraction below 1. With weights, a weight or a share of it.
     gamma : γ, the radius of an anchor's zone in units of its fair radius.
     epsilon : ε. A move must lower the cost by more than the fraction ε/k.
     max_outliers : the most rows to drop in all; by default 3m.
     swap_search : "exhaustive" tries every swap in stage 3, and "sampled" a few hundred candidates.
         "auto" is exhaustive up to 10,000 rows.
+    metric : "great-circle" takes X as (latitude, longitude) in degrees, and measures in km.
     n_init : the number of runs, of which the cheapest is kept.
     random_state : a seed fixes the result on any number of threads.
     n_jobs : the number of threads; None means all cores.
@@ -108,6 +124,7 @@ class LSFO(_FairClusterer):
         epsilon: float = 1e-4,
         max_outliers: int | None = None,
         swap_search: str = "auto",
+        metric: str = "euclidean",
         n_init: int = 1,
         random_state: RandomState = 0,
         n_jobs: int | None = None,
@@ -115,6 +132,7 @@ class LSFO(_FairClusterer):
         self.n_clusters = n_clusters
         self.n_outliers = n_outliers
         self.gamma = gamma
+        self.metric = metric
         self.epsilon = epsilon
         self.max_outliers = max_outliers
         self.swap_search = swap_search
@@ -122,11 +140,29 @@ class LSFO(_FairClusterer):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: ArrayLike, y: object = None, *, fair_radii: ArrayLike | None = None) -> Self:
-        """Cluster X, shape (n, d). ``fair_radii``, shape (n,), reuses radii or sets your own."""
+    def fit(
+        self,
+        X: ArrayLike,
+        y: object = None,
+        *,
+        sample_weight: ArrayLike | None = None,
+        fair_radii: ArrayLike | None = None,
+        **others: ArrayLike | None,
+    ) -> Self:
+        """Cluster X, shape (n, d). A row stands for ``sample_weight`` people, shape (n,).
+
+        ``fair_radii``, shape (n,), reuses radii or sets your own.
+        """
+        if asked := [name for name, value in others.items() if value is not None]:
+            if asked[0] not in ("sites", "fixed", "protected", "groups"):
+                raise TypeError(f"LSFO.fit() got an unexpected keyword argument {asked[0]!r}")
+            raise InputError(
+                f"LSFO is the paper's method and takes no {asked[0]}; StrictLSFO does."
+            )
         result = self._fit(
             X,
             fair_radii,
+            terms_from(X, self.metric, sample_weight),
             epsilon=self.epsilon,
             max_outliers=self.max_outliers,
             swap_search=self.swap_search,
@@ -147,17 +183,31 @@ class StrictLSFO(_FairClusterer):
 
     Parameters
     ----------
-    gamma : γ, the highest fairness ratio allowed for a kept row.
+    gamma : γ, the highest fairness ratio allowed for a kept row; ``inf`` sets no limit.
     init : k row positions to start from, besides the solver's own starts. If those centres meet γ,
         so does the result.
-    n_clusters, n_outliers, n_init, random_state, n_jobs : as for ``LSFO``.
+    centers : "rows", or "free" to let centres stand anywhere.
+    objective : "squared" sums squared distances, and "distance" the distances themselves.
+    max_group_share : the most that each of ``fit``'s groups may lose, as a share of its weight.
+    prove : also prove how far from the optimum the result can be, and take a better one if found.
+    time_limit : seconds, for the proof only.
+    n_clusters, n_outliers, metric, n_init, random_state, n_jobs : as for ``LSFO``.
 
     Attributes
     ----------
     feasible_ : whether both constraints hold.
+    center_indices_, site_indices_ : (k,), each centre's position among the rows and the sites; -1
+        where it is none of them.
+    lower_bound_, optimal_ : with ``prove``, a cost that no solution goes below, and whether the
+        result is within a relative 1e-4 of it. Otherwise None and False.
 
     The rest are those of ``LSFO``, less the zones, ``locally_optimal_`` and ``limit_reached_``.
     """
+
+    centers: str = "rows"
+    max_group_share: float | None = None
+    prove: bool = False
+    time_limit: float = 60.0
 
     def __init__(
         self,
@@ -165,6 +215,12 @@ class StrictLSFO(_FairClusterer):
         *,
         n_outliers: float = 0.01,
         gamma: float = 2.0,
+        centers: str = "rows",
+        metric: str = "euclidean",
+        objective: str = "squared",
+        max_group_share: float | None = None,
+        prove: bool = False,
+        time_limit: float = 60.0,
         init: Any = None,
         n_init: int = 1,
         random_state: RandomState = 0,
@@ -173,14 +229,50 @@ class StrictLSFO(_FairClusterer):
         self.n_clusters = n_clusters
         self.n_outliers = n_outliers
         self.gamma = gamma
+        self.centers = centers
+        self.metric = metric
+        self.objective = objective
+        self.max_group_share = max_group_share
+        self.prove = prove
+        self.time_limit = time_limit
         self.init = init
         self.n_init = n_init
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: ArrayLike, y: object = None, *, fair_radii: ArrayLike | None = None) -> Self:
-        """Cluster X, shape (n, d). ``fair_radii``, shape (n,), reuses radii or sets your own."""
-        result = self._fit(X, fair_radii, method="strict", init=self.init)
+    def fit(
+        self,
+        X: ArrayLike,
+        y: object = None,
+        *,
+        sample_weight: ArrayLike | None = None,
+        fair_radii: ArrayLike | None = None,
+        sites: ArrayLike | None = None,
+        fixed: ArrayLike | None = None,
+        protected: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Cluster X, shape (n, d). ``sample_weight`` and ``fair_radii`` are as for ``LSFO``.
+
+        Centres are chosen among ``sites``, shape (s, d). The centres ``fixed``, shape (f, d), stay,
+        count toward k, and come first. Rows where ``protected`` is true are never dropped.
+        ``groups`` labels each row, for ``max_group_share``.
+        """
+        result = self._fit(
+            X,
+            fair_radii,
+            terms_from(X, self.metric, sample_weight, sites, fixed, protected, groups),
+            method="strict",
+            init=self.init,
+            centers=self.centers,
+            objective=self.objective,
+            max_group_share=self.max_group_share,
+            prove=bool(self.prove),
+            time_limit=self.time_limit,
+        )
+        no_sites = np.full(len(result.centers), -1)
+        self.site_indices_ = no_sites if result.site_indices is None else result.site_indices
+        self.lower_bound_, self.optimal_ = result.lower_bound, result.optimal
         self.feasible_ = bool(result.feasible)
         if not self.feasible_:
             warnings.warn(result.notices[0], ConvergenceWarning, stacklevel=2)

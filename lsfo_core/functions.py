@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,25 +11,37 @@ from numpy.typing import ArrayLike
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.pool import threads
-from lsfo_core.geometry.radii import compute_radii
-from lsfo_core.model.pose import RandomState, check_matrix, pose, seed_from
+from lsfo_core.model.pose import RandomState, pose, radii_of, seed_from
 from lsfo_core.model.settings import Settings, check_clusters
+from lsfo_core.model.terms import check_matrix, terms_from
 from lsfo_core.proof.lower_bound import prove_bound
 from lsfo_core.studies.curve import curve_table, walk_curve
 
 
 def fair_radii(
-    X: ArrayLike, n_clusters: int = 10, *, exact: bool | None = None, n_jobs: int | None = None
+    X: ArrayLike,
+    n_clusters: int = 10,
+    *,
+    sample_weight: ArrayLike | None = None,
+    metric: str = "euclidean",
+    sites: ArrayLike | None = None,
+    fixed: ArrayLike | None = None,
+    exact: bool | None = None,
+    n_jobs: int | None = None,
 ) -> Floats:
     """Return each row's distance to its ⌈n/k⌉-th nearest row, itself counting as the first.
+
+    With ``sample_weight`` it is the least distance that holds 1/k of all weight. With ``sites`` it
+    is at least the distance to the nearest site or ``fixed`` centre.
 
     By default the radii are exact up to 100,000 distinct rows. Above that they are estimated from
     a sample, with a warning that states the error. ``exact=True`` or ``False`` decides instead.
     """
     matrix = check_matrix(X)
     check_clusters(n_clusters, len(matrix))
+    terms = terms_from(X, metric, sample_weight, sites, fixed)
     with threads(n_jobs):
-        radii = compute_radii(matrix, n_clusters, exact=exact)
+        radii = radii_of(matrix, n_clusters, terms, exact=exact)
     if radii.rank_error and exact is None:
         warnings.warn(
             f"Fair radii are estimated from a sample, with a rank error of {radii.rank_error:.2%} "
@@ -47,7 +58,16 @@ def tradeoff_curve(
     n_outliers: float = 0.01,
     n_points: int = 10,
     gammas: Iterable[float] | None = None,
+    metric: str = "euclidean",
+    objective: str = "squared",
+    centers: str = "rows",
+    max_group_share: float | None = None,
+    sample_weight: ArrayLike | None = None,
     fair_radii: ArrayLike | None = None,
+    sites: ArrayLike | None = None,
+    fixed: ArrayLike | None = None,
+    protected: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
     random_state: RandomState = 0,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
@@ -59,14 +79,27 @@ def tradeoff_curve(
 
     The columns are ``gamma``, ``feasible``, ``cost``, ``max_fairness_ratio``,
     ``share_within_radius``, ``outliers``, ``fairness_outliers``, ``cost_outliers``, ``seconds`` and
-    ``center_indices``.
+    ``center_indices``. Where centres need not be rows, ``centers`` holds their coordinates, and
+    with sites there is ``site_indices``. The other keywords are those of ``StrictLSFO``.
     """
-    settings = Settings(n_clusters=n_clusters, n_outliers=n_outliers, seed=seed_from(random_state))
+    settings = Settings(
+        n_clusters=n_clusters,
+        n_outliers=n_outliers,
+        seed=seed_from(random_state),
+        centers=centers,
+        objective=objective,
+        max_group_share=max_group_share,
+    )
+    terms = terms_from(X, metric, sample_weight, sites, fixed, protected, groups)
     with threads(n_jobs):
-        *_, points = walk_curve(
-            pose(X, settings, fair_radii), settings, n_points=n_points, gammas=gammas
-        )
-    return curve_table(points)
+        problem = pose(X, settings, fair_radii, terms=terms)
+        *_, points = walk_curve(problem, settings, n_points=n_points, gammas=gammas)
+    table, results = curve_table(points), [point.result for point in points]
+    if problem.free or problem.spots is not problem.X:
+        table["centers"] = [result.centers.tolist() for result in results]
+    if sites is not None:
+        table["site_indices"] = [np.asarray(result.site_indices).tolist() for result in results]
+    return table
 
 
 def cost_lower_bound(
@@ -75,7 +108,16 @@ def cost_lower_bound(
     n_clusters: int = 10,
     n_outliers: float = 0.01,
     gamma: float,
+    metric: str = "euclidean",
+    objective: str = "squared",
+    centers: str = "rows",
+    max_group_share: float | None = None,
+    sample_weight: ArrayLike | None = None,
     fair_radii: ArrayLike | None = None,
+    sites: ArrayLike | None = None,
+    fixed: ArrayLike | None = None,
+    protected: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
     time_limit: float = 60.0,
     n_jobs: int | None = None,
     progress: Progress = silent,
@@ -94,6 +136,8 @@ def cost_lower_bound(
     fair_radii : array-like of shape (n_samples,), optional
         The radii that the constraint is about. By default they are computed. Where there are too
         many rows for exact radii, the bound holds for the estimated ones, and a warning says so.
+    metric, objective, max_group_share, sample_weight, sites, fixed, protected, groups
+        As for ``StrictLSFO``. There is no bound for ``centers="free"``.
     time_limit : float
         Seconds for the search, after the radii. The bound is valid whenever it stops, and is 0
         until one pass over all pairs of rows has finished.
@@ -107,23 +151,28 @@ def cost_lower_bound(
     float
         ``inf`` only if it is proven that no such clustering exists.
     """
-    points, unlimited = check_matrix(X), gamma == math.inf
+    points, terms = (
+        check_matrix(X),
+        terms_from(X, metric, sample_weight, sites, fixed, protected, groups),
+    )
     settings = Settings(
         n_clusters=n_clusters,
         n_outliers=n_outliers,
-        gamma=1.0 if unlimited else gamma,
+        gamma=gamma,
+        centers=centers,
+        objective=objective,
+        max_group_share=max_group_share,
+        prove=True,
         time_limit=time_limit,
     )
-    if unlimited and fair_radii is None:
+    if gamma == math.inf and fair_radii is None:
         fair_radii = np.ones(len(points))
     with threads(n_jobs):
-        problem = pose(points, settings, fair_radii, progress, distinct=False)
+        problem = pose(points, settings, fair_radii, progress, terms=terms, distinct=False)
         if problem.rank_error:
             warnings.warn(
                 "There are too many rows for exact fair radii, so the bound holds for estimated "
                 f"ones, whose rank may be off by {problem.rank_error:.2%} of the rows.",
                 stacklevel=2,
             )
-        return prove_bound(
-            replace(problem, gamma=gamma), time_limit=time_limit, progress=progress
-        ).value
+        return prove_bound(problem, time_limit=time_limit, progress=progress).value

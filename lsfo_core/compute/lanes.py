@@ -114,6 +114,32 @@ def least(typing: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def root(typing: Any, values: Any) -> Any:
+    """Return the square root in each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{WIDTH}f32"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return _LANES(_LANES), emit
+
+
+@intrinsic
+def lowest(typing: Any, values: Any) -> Any:
+    """Return the least value of all lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, width = args[0], WIDTH
+        while width := width // 2:
+            low = _shuffle(builder, vector, list(range(width)))
+            high = _shuffle(builder, vector, list(range(width, 2 * width)))
+            vector = builder.select(builder.fcmp_ordered("<", low, high), low, high)
+        return builder.extract_element(vector, _INT32(0))
+
+    return types.float32(_LANES), emit
+
+
+@intrinsic
 def bits_at_most(typing: Any, a: Any, b: Any) -> Any:
     """Return a 64-bit word with a bit set for each lane where a ≤ b."""
 

@@ -18,7 +18,45 @@ def squared_between(A: Floats, a: int, B: Floats, b: int) -> float:
     return total
 
 
-def as_matrix(X: Floats) -> Floats:
+@inlined
+def squared_four(A: Floats, a: int, B: Floats, first: int) -> tuple[float, float, float, float]:
+    """Return ``squared_between`` for four rows of B, repeating its last row if need be.
+
+    One sum must wait for its last addition; four keep the processor busy, and give the same bits.
+    """
+    last, row = len(B) - 1, np.uint64(a)
+    b0, b1 = np.uint64(first), np.uint64(min(first + 1, last))
+    b2, b3 = np.uint64(min(first + 2, last)), np.uint64(min(first + 3, last))
+    s0 = s1 = s2 = s3 = 0.0
+    for feature in range(A.shape[1]):
+        j = np.uint64(feature)
+        value = A[row, j]
+        s0 += (value - B[b0, j]) ** 2
+        s1 += (value - B[b1, j]) ** 2
+        s2 += (value - B[b2, j]) ** 2
+        s3 += (value - B[b3, j]) ** 2
+    return s0, s1, s2, s3
+
+
+@inlined
+def two_nearest(X: Floats, i: int, points: Floats) -> tuple[int, float, int, float]:
+    """Return the nearest point to row i with its squared distance, then the second nearest."""
+    slot, first, second_slot, second = 0, np.inf, 0, np.inf
+    for start in range(0, len(points), 4):
+        j = start
+        for distance in squared_four(X, i, points, start):
+            distance = distance if j < len(points) else np.inf
+            loser = slot if distance < first else j
+            slot = j if distance < first else slot
+            further = max(distance, first)
+            first = min(distance, first)
+            second_slot = loser if further < second else second_slot
+            second = min(further, second)
+            j += 1
+    return slot, first, second_slot, second
+
+
+def as_matrix(X: np.ndarray) -> Floats:
     """Return X in the one memory layout that kernels are compiled for, copying only if needed."""
     return np.require(X, dtype=np.float64, requirements=["C", "W", "A", "E"])
 
@@ -73,10 +111,12 @@ def _nearest(X: Floats, points: Floats, labels: Indices, squared: Floats) -> Non
     """Fill ``labels`` and ``squared`` for each row of X."""
     for i in range(len(X)):
         label, least = 0, np.inf
-        for j in range(len(points)):
-            distance = squared_between(X, i, points, j)
-            label = j if distance < least else label
-            least = min(distance, least)
+        for start in range(0, len(points), 4):
+            j = start
+            for distance in squared_four(X, i, points, start):
+                label = j if distance < least else label
+                least = min(distance, least)
+                j += 1
         labels[i], squared[i] = label, least
 
 

@@ -18,6 +18,14 @@ def distinct_rows(X: Floats, rows: Indices, limit: int) -> tuple[Indices, Indice
     return firsts[:n_groups], groups[:n_seen]
 
 
+def positions_in(X: Floats, points: Floats) -> Indices:
+    """Return the first row of X that equals each point, or -1 where none does."""
+    rows = np.flatnonzero(np.isin(X[:, 0], points[:, 0]))
+    both = np.vstack([X[rows], points])
+    firsts, groups = distinct_rows(both, np.arange(len(both)), len(both) + 1)
+    return np.append(rows, np.full(len(points), -1))[firsts[groups[len(rows) :]]]
+
+
 @kernel
 def _group(
     X: Floats, bits: np.ndarray, rows: Indices, table: Indices, firsts: Indices, groups: Indices

@@ -1,4 +1,4 @@
-"""Fair radii: the distance from each row to its ⌈n/k⌉-th nearest row, itself being the first."""
+"""Fair radii: the least distance around each row that holds 1/k of all weight, its own included."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,12 @@ class Radii:
 
 
 def compute_radii(
-    X: Floats, n_clusters: int, *, exact: bool | None = None, progress: Progress = silent
+    X: Floats,
+    n_clusters: int,
+    *,
+    weights: Floats | None = None,
+    exact: bool | None = None,
+    progress: Progress = silent,
 ) -> Radii:
     """Return all fair radii: exact, or by default estimated above ``EXACT_ROWS`` distinct rows.
 
@@ -37,31 +42,45 @@ def compute_radii(
     progress("Measuring fair radii", 0.0)
     firsts, groups = distinct_rows(X, everyone, len(X) if exact else EXACT_ROWS + 1)
     if exact is False or (exact is None and len(firsts) > EXACT_ROWS):
-        return _estimate(X, n_clusters, progress)
+        return _estimate(X, n_clusters, weights, progress)
     shuffled = np.random.default_rng(0).permutation  # so that any few tiles are a fair sample
-    if len(firsts) < 0.8 * len(X):  # weights cost a fifth more per row
+    if weights is not None or len(firsts) < 0.8 * len(X):  # weights cost a fifth more per row
         order = shuffled(len(firsts))
-        crowd = gather(X, firsts[order], np.bincount(groups)[order])
+        crowd = gather(X, firsts[order], np.bincount(groups, weights)[order])
     else:
         crowd = gather(X, shuffled(len(X)))
-    rank = math.ceil(len(X) / n_clusters)
+    rank = fair_weight(len(X), n_clusters, weights)
     values = distance_at_rank(
         X, crowd, firsts, rank, lambda done: progress("Measuring fair radii", done)
     )
     return Radii(values[groups])
 
 
-def exact_radii(X: Floats, n_clusters: int, progress: Progress) -> Callable[[Indices], Floats]:
+def fair_weight(n_rows: int, n_clusters: int, weights: Floats | None) -> float:
+    """Return the weight that a fair ball must hold. Rounding must not cost it one more row."""
+    if weights is None:
+        return float(math.ceil(n_rows / n_clusters))
+    return float(weights.sum()) / n_clusters * (1 - 1e-12)
+
+
+def exact_radii(
+    X: Floats, n_clusters: int, progress: Progress, weights: Floats | None = None
+) -> Callable[[Indices], Floats]:
     """Return a function that gives the exact fair radii of a few rows of data of any size."""
-    crowd, rank = gather(X, np.arange(len(X))), math.ceil(len(X) / n_clusters)
+    crowd, rank = gather(X, np.arange(len(X)), weights), fair_weight(len(X), n_clusters, weights)
     message = "Checking the closest calls against exact radii"
     return lambda rows: distance_at_rank(X, crowd, rows, rank, lambda done: progress(message, done))
 
 
-def _estimate(X: Floats, n_clusters: int, progress: Progress) -> Radii:
-    """Rank each row against a uniform sample in which a fair ball holds at least 100 rows."""
-    size = min(len(X), max(4096, 100 * n_clusters))
-    sample = np.random.default_rng(0).choice(len(X), size, replace=False)
+def _estimate(X: Floats, n_clusters: int, weights: Floats | None, progress: Progress) -> Radii:
+    """Rank each row against a sample by weight, in which a fair ball holds 100 rows or more."""
+    size, rng = min(len(X), max(4096, 100 * n_clusters)), np.random.default_rng(0)
+    if size == len(X):
+        return compute_radii(X, n_clusters, weights=weights, exact=True, progress=progress)
+    if weights is None:
+        sample = rng.choice(len(X), size, replace=False)
+    else:
+        sample = rng.choice(len(X), size, p=weights / weights.sum())
     rank = math.ceil(size / n_clusters)
     values = distance_at_rank(
         X,
@@ -70,7 +89,7 @@ def _estimate(X: Floats, n_clusters: int, progress: Progress) -> Radii:
         rank,
         lambda done: progress("Estimating fair radii", done),
     )
-    return Radii(values, _rank_error(size, rank, 1 / n_clusters) if size < len(X) else 0.0)
+    return Radii(values, _rank_error(size, rank, 1 / n_clusters))
 
 
 def _rank_error(size: int, rank: int, share: float) -> float:

@@ -30,12 +30,14 @@ class Crowd(NamedTuple):
     tiles: Singles  # (tiles, d, 64): the rows, moved by `origin` and multiplied by `scale`
     weights: Singles  # (tiles, 64), or one tile of ones that serves for all and stays in the cache
     size: float  # the sum of the weights
+    unit: float  # what a weight of 1 stands for: a power of 2 that keeps them in float32's range
+    fine: Floats  # the weights in float64, or none if their sums are exact in float32
     origin: Floats
     scale: float
 
 
-def gather(X: Floats, rows: Indices, weights: Indices | None = None) -> Crowd:
-    """Lay out ``rows`` of X, each standing for ``weights`` equal rows."""
+def gather(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> Crowd:
+    """Lay out ``rows`` of X, each of weight 1 or of the given weight."""
     n_tiles = -(-len(rows) // WIDTH)
     origin = np.median(X[rows[:: len(rows) // 1000 + 1]], axis=0)
     extent = _extent(X, origin)
@@ -45,24 +47,28 @@ def gather(X: Floats, rows: Indices, weights: Indices | None = None) -> Crowd:
     _fill(X, rows, origin, scale, tiles)
     padded = lanes.empty_tiles(1 if weights is None else n_tiles)
     padded[:] = 1
+    size, unit, fine = float(len(rows)), 1.0, np.empty(0)
     if weights is not None:
+        size = float(weights.sum())
+        if size > 2**24 or (weights % 1).any():
+            unit = 2.0 ** round(math.log2(size / len(rows)))
+            weights = fine = weights / unit
         padded.reshape(-1)[: len(rows)] = weights
-    size = len(rows) if weights is None else weights.sum()
-    return Crowd(rows, tiles, padded, float(size), origin, scale)
+    return Crowd(rows, tiles, padded, size / unit, unit, fine, origin, scale)
 
 
 def distance_at_rank(
     X: Floats,
     crowd: Crowd,
     queries: Indices,
-    rank: int,
+    rank: float,
     report: Callable[[float], None] | None = None,
 ) -> Floats:
-    """Return, for each of the rows ``queries``, the distance to the crowd's ``rank``-th nearest."""
+    """Return, for each of the rows ``queries``, the least distance that holds weight ``rank``."""
     n_tiles, n_features, _ = crowd.tiles.shape
     group = 4 if n_features < 24 else 12  # queries that share one sweep through memory
     chunk = group * max(4, 1_500_000 // (n_tiles * (n_features + 8) * group))
-    squared = np.empty(len(queries))
+    squared, rank = np.empty(len(queries)), rank / crowd.unit
 
     def work(start: int, stop: int) -> None:
         points = np.empty((group, n_features), dtype=np.float32)
@@ -97,14 +103,14 @@ def _rank(
     X: Floats,
     crowd: Crowd,
     queries: Indices,
-    rank: int,
+    rank: float,
     points: Singles,
     rough: Singles,
     exact: Floats,
     squared: Floats,
 ) -> None:
     """Fill ``squared`` for each query. ``points``, ``rough`` and ``exact`` are scratch space."""
-    rows, tiles, weights, weight, origin, scale = crowd
+    rows, tiles, weights, weight, _, fine, origin, scale = crowd
     n_tiles, n_features = len(tiles), X.shape[1]
     tolerance = _BRACKET_ROWS * weight / len(rows)
     stride, sampled = n_tiles // _SAMPLE_TILES, 0.0
@@ -132,9 +138,13 @@ def _rank(
                 norm += float(points[q, j]) ** 2
             error = _FLOAT32_ERROR * (math.sqrt(norm) + (n_features + 4) * math.sqrt(guess)) + 1e-15
             inner, outer = math.sqrt(low) - 3 * error, math.sqrt(guess) + 3 * error
-            below, n_inside = _measure(
-                X, queries[first + q], rows, mine, weights, inner * abs(inner), outer**2, exact
-            )
+            for attempt in range(3):  # counts of fine weights are rounded, so a bracket may miss
+                below, inside, n_inside = _measure(
+                    X, queries[first + q], crowd, mine, inner * abs(inner), outer**2, exact
+                )
+                if not len(fine) or below < rank <= below + inside:
+                    break
+                inner, outer = (-1.0, 2.0**50) if attempt else (0.99 * inner, 1.01 * outer)
             squared[first + q] = select(exact, n_inside, rank - below)
 
 
@@ -192,27 +202,37 @@ def _bracket(
 def _measure(
     X: Floats,
     query: int,
-    rows: Indices,
+    crowd: Crowd,
     rough: Singles,
-    weights: Singles,
     low: float,
     high: float,
     exact: Floats,
-) -> tuple[float, int]:
-    """List float64 distances and weights of rows in (low, high]; return weight below, and size."""
+) -> tuple[float, float, int]:
+    """List float64 distances and weights of rows in (low, high].
+
+    Returns the weight below, the weight listed, and the length of the list.
+    """
+    rows, weights, fine = crowd.rows, crowd.weights, crowd.fine
     lows, highs, zero = lanes.spread(low), lanes.spread(high), lanes.spread(0)
-    below, size = zero, 0
+    below, finely_below, listed, size = zero, 0.0, 0.0, 0
     for tile in range(len(rough)):
         here = lanes.load(rough, tile)
         below = below + lanes.if_at_most(here, lows, _weights_of(weights, tile), zero)
-        inside = lanes.bits_at_most(here, highs) & ~lanes.bits_at_most(here, lows)
+        nearer = lanes.bits_at_most(here, lows)
+        inside = lanes.bits_at_most(here, highs) & ~nearer
+        while len(fine) and nearer:
+            finely_below += fine[np.uint64(tile * WIDTH + lanes.lowest_bit(nearer))]
+            nearer &= nearer - np.uint64(1)
         while inside:
             lane = lanes.lowest_bit(inside)
             inside &= inside - np.uint64(1)
             exact[0, size] = squared_between(X, query, X, rows[tile * WIDTH + lane])
             exact[1, size] = weights[min(tile, len(weights) - 1), lane]
+            if len(fine):
+                exact[1, size] = fine[tile * WIDTH + lane]
+            listed += exact[1, size]
             size += 1
-    return lanes.total(below), size
+    return finely_below if len(fine) else lanes.total(below), listed, size
 
 
 @inlined
@@ -233,4 +253,6 @@ def select(exact: Floats, size: int, rank: float) -> float:
             value = exact[0, i]
             exact[0, kept], exact[1, kept] = value, exact[1, i]
             kept += side * (value - pivot) > 0
+        if not kept:  # the rank lay a rounding error outside the list
+            return pivot
         size = kept

@@ -1,44 +1,22 @@
 """From data and settings to a ``Problem``, checking both."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lsfo_core.base.arrays import Floats
+from lsfo_core.base.arrays import Floats, no_floats
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.geometry.distances import as_matrix
-from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.geometry.distances import nearest
+from lsfo_core.geometry.distinct import distinct_rows, positions_in
 from lsfo_core.geometry.radii import Radii, compute_radii
+from lsfo_core.geometry.space import Space
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.settings import Settings
+from lsfo_core.model.terms import PLAIN, Terms, check_matrix, check_per_row, check_terms
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
-
-LARGEST = 1e100  # sums of squares must neither overflow nor vanish in float64
-
-
-def check_matrix(X: ArrayLike) -> Floats:
-    """Return X as a float64 matrix, or raise ``InputError`` naming the first unusable value."""
-    try:
-        matrix = as_matrix(np.asarray(X))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The data must hold numbers only: {error}.") from error
-    if matrix.ndim != 2 or matrix.size == 0:
-        raise InputError(f"The data must have rows and columns; got shape {matrix.shape}.")
-    size = max(-matrix.min(), matrix.max())
-    if not size <= LARGEST:
-        row, column = np.argwhere(~(np.abs(matrix) <= LARGEST))[0]
-        value = "NaN" if np.isnan(matrix[row, column]) else matrix[row, column]
-        raise InputError(
-            f"The data must be finite numbers from -{LARGEST:g} to {LARGEST:g}; "
-            f"got {value} in row {row}, column {column}."
-        )
-    if 0 < size < 1 / LARGEST:
-        raise InputError(
-            f"The data is too small to square: its largest value is {size:g}, and must be at "
-            f"least {1 / LARGEST:g}. Scale it first."
-        )
-    return matrix
 
 
 def pose(
@@ -47,60 +25,95 @@ def pose(
     radii: Radii | ArrayLike | None = None,
     progress: Progress = silent,
     *,
+    terms: Terms = PLAIN,
     distinct: bool = True,
 ) -> Problem:
     """Return the problem. Radii are computed unless given; a plain array is the user's own.
 
-    Without ``distinct`` there may be fewer than k different rows, which no solver accepts.
+    Without ``distinct`` there may be fewer than k different spots, which no solver accepts.
     """
-    matrix, k = check_matrix(X), settings.n_clusters
-    settings.check(len(matrix))
+    given, k = check_matrix(X), settings.n_clusters
+    terms = check_terms(given, terms)
+    settings.check(len(given), terms.total_weight)
+    _check_together(settings, terms)
+    space = Space(terms.metric)
+    problem = Problem(
+        space.embed(given),
+        no_floats(),
+        k,
+        settings.outlier_count(len(given), terms.total_weight),
+        settings.gamma,
+        own_radii=not (radii is None or isinstance(radii, Radii)),
+        terms=terms,
+        objective=settings.objective,
+        free=settings.centers == "free",
+        max_group_share=settings.max_group_share,
+        places=given if space.curved else None,
+    )
     if distinct:
-        check_distinct(matrix, k)
-    own = not (radii is None or isinstance(radii, Radii))
+        check_spots(problem, k)
     if radii is None:
-        radii = compute_radii(matrix, k, progress=progress)
+        radii = radii_of(given, k, terms, progress)
     elif not isinstance(radii, Radii):
-        radii = Radii(_check_radii(radii, len(matrix)))
-    m = settings.outlier_count(len(matrix))
-    return Problem(matrix, radii.values, k, m, settings.gamma, own, radii.rank_error)
+        radii = Radii(check_per_row(radii, len(given), "fair radius", "Fair radii"))
+    return replace(problem, radii=radii.values, rank_error=radii.rank_error)
+
+
+def radii_of(
+    X: Floats, k: int, terms: Terms, progress: Progress = silent, *, exact: bool | None = None
+) -> Radii:
+    """Return the fair radii. They depend on X, k, the metric, weights, and any sites."""
+    terms = check_terms(X, terms)
+    space = Space(terms.metric)
+    vectors = space.embed(X)
+    radii = compute_radii(vectors, k, weights=terms.weights, exact=exact, progress=progress)
+    chords = radii.values
+    if terms.sites is not None:
+        spots = terms.sites if terms.fixed is None else np.vstack([terms.fixed, terms.sites])
+        chords = np.maximum(chords, np.sqrt(nearest(vectors, space.embed(spots))[1]))
+    return replace(radii, values=space.arcs(chords))
 
 
 def repose(problem: Problem, settings: Settings, progress: Progress = silent) -> Problem:
     """Return the problem that other settings pose on the same data, reusing radii that hold."""
-    if problem.own_radii:
-        return pose(problem.X, settings, problem.radii)
-    same = settings.n_clusters == problem.k
-    return pose(
-        problem.X, settings, Radii(problem.radii, problem.rank_error) if same else None, progress
-    )
+    radii: Radii | Floats | None = problem.radii
+    if not problem.own_radii:
+        same = settings.n_clusters == problem.k
+        radii = Radii(problem.radii, problem.rank_error) if same else None
+    return pose(problem.given, settings, radii, progress, terms=problem.terms)
 
 
-def check_distinct(X: Floats, k: int) -> None:
-    """Raise ``InputError`` unless X has k different rows."""
-    found = len(distinct_rows(X, np.arange(len(X)), k)[0])
+def check_spots(problem: Problem, k: int) -> None:
+    """Raise ``InputError`` unless there is room for k different centres, the fixed among them."""
+    spots, n_fixed, sited = problem.spots, problem.n_fixed, problem.terms.sites is not None
+    if n_fixed > k:
+        raise InputError(
+            f"There are {n_fixed} fixed centres, and they count toward k, so k must be at least "
+            f"{n_fixed}; got {k}."
+        )
+    firsts = positions_in(spots[:n_fixed], spots[:n_fixed])
+    if len(again := np.flatnonzero(firsts != np.arange(n_fixed))):
+        raise InputError(f"Fixed centres {firsts[again[0]]} and {again[0]} are the same point.")
+    usable = np.arange(len(spots))
+    if not sited and problem.weights is not None:
+        usable = np.r_[:n_fixed, n_fixed + np.flatnonzero(problem.weights)]
+    found = len(distinct_rows(spots, usable, k)[0])
     if found < k:
-        rows = "1 distinct row" if found == 1 else f"{found} distinct rows"
-        raise InputError(f"The data has only {rows}, so k must be from 1 to {found}; got {k}.")
+        what = f"{found} distinct {'site' if sited else 'row'}{'s' * (found > 1)}"
+        what += " of weight above 0" * (len(usable) < len(spots))
+        what += ", fixed centres included" * bool(n_fixed)
+        whose = "The table of sites" if sited else "The data"
+        raise InputError(f"{whose} has only {what}, so k must be from 1 to {found}; got {k}.")
 
 
-def _check_radii(radii: ArrayLike, n_rows: int) -> Floats:
-    """Return radii that are one finite number, 0 or more, for each row."""
-    try:
-        values = np.array(radii, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Fair radii must be numbers: {error}.") from error
-    if values.shape != (n_rows,):
+def _check_together(settings: Settings, terms: Terms) -> None:
+    if settings.centers == "free" and terms.sites is not None:
         raise InputError(
-            f"There must be one fair radius for each of the {n_rows} rows; "
-            f"got shape {values.shape}."
+            "Centres cannot be both free and chosen among sites: leave out the sites, or keep "
+            'centers="rows".'
         )
-    bad = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))
-    if len(bad):
-        raise InputError(
-            f"Fair radii must be finite and 0 or more; got {values[bad[0]]} in row {bad[0]}."
-        )
-    return values
+    if settings.max_group_share is not None and terms.groups is None:
+        raise InputError("max_group_share caps each group's loss, so it needs groups too.")
 
 
 def seed_from(random_state: RandomState) -> int:

@@ -6,119 +6,221 @@ from functools import cached_property
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.compute.jit import kernel
-from lsfo_core.geometry.distances import farthest, nearest
+from lsfo_core.geometry.distances import as_matrix, nearest
+from lsfo_core.geometry.distinct import positions_in
+from lsfo_core.geometry.space import Space, costs_of
+from lsfo_core.model.budget import LEEWAY, Budget, budget_for, drop_dearest, drop_unfair, kept_sum
 from lsfo_core.model.result import OutlierKind, Result, fairness_ratios
+from lsfo_core.model.terms import PLAIN, Terms
+
+# What solvers hold: positions in ``Problem.spots``, shape (k,), or points like X's, shape (k, d).
+Centers = Indices | Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Choose k centres, at least cost, with all but m rows within ``gamma`` times their radius."""
+    """Choose k centres, at least cost, with all but m within ``gamma`` times their radius."""
 
-    X: Floats
+    X: Floats  # as the solvers see it; see ``Space``
     radii: Floats
     k: int
-    m: int
+    m: float  # a weight; without weights, a whole number
     gamma: float  # may be infinite
     own_radii: bool = False  # the user gave them, so they stay when k changes
     rank_error: float = 0.0  # of estimated radii; see ``Radii``
+    terms: Terms = PLAIN
+    objective: str = "squared"
+    free: bool = False  # centres may stand anywhere
+    max_group_share: float | None = None
+    places: Floats | None = None  # the rows in the user's coordinates, where those are not X
+
+    @property
+    def space(self) -> Space:
+        """How X relates to the user's coordinates."""
+        return Space(self.terms.metric)
+
+    @property
+    def form(self) -> int:
+        """How a squared distance becomes a cost; see ``cost_of``."""
+        return self.space.form(self.objective)
+
+    @property
+    def given(self) -> Floats:
+        """The rows in the user's coordinates."""
+        return self.X if self.places is None else self.places
+
+    @property
+    def weights(self) -> Floats | None:
+        """Each row's weight, or None if all are 1."""
+        return self.terms.weights
+
+    @cached_property
+    def mass(self) -> Floats:
+        """Each row's weight."""
+        return np.ones(len(self.X)) if self.weights is None else self.weights
+
+    @property
+    def n_fixed(self) -> int:
+        """How many centres stay. They take the first slots, and are the first spots."""
+        return 0 if self.terms.fixed is None else len(self.terms.fixed)
+
+    @cached_property
+    def given_spots(self) -> Floats:
+        """The spots in the user's coordinates."""
+        others = self.given if self.terms.sites is None else self.terms.sites
+        return others if self.terms.fixed is None else np.vstack([self.terms.fixed, others])
+
+    @cached_property
+    def spots(self) -> Floats:
+        """Where a centre that is not free may stand: the fixed ones, then the sites or the rows."""
+        return self.X if self.given_spots is self.given else self.space.embed(self.given_spots)
+
+    @cached_property
+    def row_spots(self) -> Indices:
+        """The nearest spot to each row, other than a fixed centre."""
+        if self.terms.sites is None:
+            return np.arange(len(self.X)) + self.n_fixed
+        return nearest(self.X, self.spots[self.n_fixed :])[0] + self.n_fixed
 
     @cached_property
     def limits(self) -> Floats:
         """The largest squared distance at which each row is served fairly."""
-        if self.gamma == np.inf:
-            return np.full(len(self.X), np.inf)
-        return _limits(self.radii, float(self.gamma))
+        limits = self.space.limits(self.radii, self.gamma)
+        return limits if self.weights is None else np.where(self.weights > 0, limits, np.inf)
+
+    @cached_property
+    def budget(self) -> Budget:
+        """Who may be dropped."""
+        protected = self.terms.protected
+        never = np.zeros(len(self.X), dtype=np.bool_) if protected is None else protected
+        return budget_for(self.mass, self.m, never, self.terms.groups, self.max_group_share)
 
     @cached_property
     def by_radius(self) -> Indices:
         """The rows in the order of their fair radii."""
         return np.argsort(self.radii, kind="stable")
 
+    def at(self, centers: Centers) -> Floats:
+        """Return centres as points like X's."""
+        return self.spots[centers.astype(np.int64)] if centers.ndim == 1 else as_matrix(centers)
+
+    def coordinates(self, centers: Centers) -> Floats:
+        """Return centres in the user's coordinates, exactly so for those that lie on a spot."""
+        if centers.ndim == 1:
+            return self.given_spots[centers.astype(np.int64)]
+        points = self.space.restore(as_matrix(centers))
+        if self.space.curved:
+            spots = positions_in(self.spots, as_matrix(centers))
+            points[spots >= 0] = self.given_spots[spots[spots >= 0]]
+        return points
+
     def on_rows(self, rows: Indices) -> "Problem":
         """Return the same problem on a sample, of which the same share may be dropped."""
-        m = min(round(self.m * len(rows) / len(self.X)), len(rows) - self.k)
-        return replace(self, X=self.X[rows], radii=self.radii[rows], m=m)
+        m = self.m * float(self.mass[rows].sum()) / float(self.mass.sum())
+        return replace(
+            self,
+            X=self.X[rows],
+            radii=self.radii[rows],
+            m=min(round(m), len(rows) - self.k) if self.weights is None else m,
+            terms=self.terms.on_rows(rows),
+            places=None if self.places is None else self.places[rows],
+        )
+
+    def costs(self, squared: Floats) -> Floats:
+        """Return what a unit of weight pays at each squared distance. It may be the same array."""
+        return costs_of(squared, self.form)
+
+    def cost(self, squared: Floats, kinds: Kinds) -> float:
+        """Return what the kept rows pay at these squared distances."""
+        return kept_sum(self.costs(squared), self.mass, kinds)
 
     def all_kept(self) -> Kinds:
         """Return outlier kinds that drop no row."""
         return np.zeros(len(self.X), dtype=np.int8)
 
-    def far_dropped(self, points: Floats, count: int) -> Kinds:
+    def dearest(self, keys: Floats, weight: float | None = None) -> Indices:
+        """Return the rows that the budget, or one of another ``weight``, drops by falling key."""
+        budget, kinds = self.budget, self.all_kept()
+        if weight is not None and weight > self.m:
+            budget = replace(self, m=weight).budget
+        left = budget.rooms.copy()
+        left[-1] = left[-1] if weight is None else weight * LEEWAY
+        self._spend(keys, budget, left, kinds)
+        return np.flatnonzero(kinds)
+
+    def far_dropped(self, points: Floats, weight: float) -> Kinds:
         """Return outlier kinds that drop the rows farthest from some points, fair or not."""
         kinds = self.all_kept()
-        kinds[farthest(nearest(self.X, points)[1], count)] = OutlierKind.COST
+        kinds[self.dearest(nearest(self.X, points)[1], weight)] = OutlierKind.COST
         return kinds
 
-    def outliers(self, squared: Floats) -> tuple[Kinds, int]:
-        """Return the best outliers at these distances, and the excess.
+    def outliers(self, squared: Floats) -> tuple[Kinds, float]:
+        """Return the outliers at these distances, and the excess: unfair weight that must stay.
 
-        They are the rows past their limit, then the farthest of the rest until there are m. If more
-        than m are past their limit, the m of highest fairness ratio go.
+        They are the rows past their limit, then the farthest of the rest that fit in the budget.
+        If those past their limit do not all fit, they go by falling fairness ratio.
         """
-        kinds = self.all_kept()
-        unfair = np.flatnonzero(squared > self.limits)
-        excess = len(unfair) - self.m
-        if excess > 0:
-            ratios = fairness_ratios(np.sqrt(squared[unfair]), self.radii[unfair])
-            unfair = unfair[farthest(ratios, self.m)]
-        elif excess < 0:
-            others = squared.copy()
-            others[unfair] = 0
-            kinds[farthest(others, -excess)] = OutlierKind.COST
-        kinds[unfair] = OutlierKind.FAIRNESS
-        return kinds, max(0, excess)
+        kinds, left = self.all_kept(), self.budget.rooms.copy()
+        excess = drop_unfair(squared, self.limits, self.budget, left, kinds)
+        if excess:
+            ratios = fairness_ratios(self.space.distances(squared), self.radii)
+            dropped = self.dearest(np.where(kinds, ratios, 0.0))
+            kinds = self.all_kept()
+            kinds[dropped] = OutlierKind.FAIRNESS
+        else:
+            self._spend(squared, self.budget, left, kinds)
+        return kinds, round(
+            excess
+        ) if self.weights is None and self.terms.groups is None else excess
 
-    def gamma_met(self, centers: Indices) -> float:
-        """Return the least γ that these centres meet: the highest ratio but m."""
-        distances = np.sqrt(nearest(self.X, self.X[centers])[1])
-        return float(np.partition(fairness_ratios(distances, self.radii), -self.m - 1)[-self.m - 1])
+    def gamma_met(self, centers: Centers) -> float:
+        """Return the least γ that these centres meet: the highest ratio that cannot be dropped."""
+        distances = self.space.distances(nearest(self.X, self.at(centers))[1])
+        ratios = fairness_ratios(distances, self.radii)
+        ratios[self.dearest(ratios)] = 0
+        return float(ratios.max(where=self.mass > 0, initial=0.0))
+
+    def _spend(self, keys: Floats, budget: Budget, left: Floats, kinds: Kinds) -> None:
+        if left[-1] > 0:
+            some = keys[:: len(keys) // 1000 + 1]
+            place = int(len(some) * max(0, 0.99 - 2 * left[-1] / float(self.mass.sum())))
+            guess = float(np.partition(some, place)[place])
+            drop_dearest(keys, budget, left, guess, kinds, np.empty(len(keys) + 1, np.int64))
 
 
 def score(problem: Problem, centers: Indices | Floats, kinds: Kinds | None = None) -> Result:
-    """Measure any centres in float64: row positions, shape (k,), or points, shape (k, d).
+    """Measure any centres in float64: row positions (k,), or the user's coordinates (k, d).
 
     Without ``kinds`` the problem's own rule drops rows, and ``feasible`` says whether its limits
     hold. Add a method's extras with ``dataclasses.replace``.
     """
-    rows = centers.astype(np.int64) if centers.ndim == 1 else np.full(len(centers), -1)
-    points = problem.X[rows] if centers.ndim == 1 else centers.astype(np.float64)
-    labels, squared = nearest(problem.X, points)
+    if centers.ndim == 1:
+        rows = centers.astype(np.int64)
+        points, vectors = problem.given[rows], problem.X[rows]
+    else:
+        points = centers.astype(np.float64)
+        vectors = as_matrix(problem.space.embed(points))
+        rows = positions_in(problem.X, vectors)
+    labels, squared = nearest(problem.X, vectors)
     kinds, excess = problem.outliers(squared) if kinds is None else (kinds, None)
-    kept = kinds == OutlierKind.KEPT
+    kept, weights, sites = kinds == OutlierKind.KEPT, problem.weights, problem.terms.sites
     labels[~kept] = -1
-    cost = float(squared[kept].sum())
-    distances = np.sqrt(squared, out=squared)
+    paid = problem.costs(squared) if weights is None else weights * problem.costs(squared)
+    cost = float(paid[kept].sum())
+    distances = problem.space.arcs(np.sqrt(squared, out=squared))
     ratios = fairness_ratios(distances, problem.radii)
     return Result(
         centers=points,
         center_indices=rows,
+        site_indices=None if sites is None else positions_in(problem.space.embed(sites), vectors),
+        n_fixed=problem.n_fixed,
         labels=labels,
         outlier_kind=kinds,
         distances=distances,
+        weights=weights,
         fair_radii=problem.radii,
         fairness_ratios=ratios,
         cost=cost,
-        max_fairness_ratio=float(ratios.max(where=kept, initial=0.0)),
+        max_fairness_ratio=float(ratios.max(where=kept & (problem.mass > 0), initial=0.0)),
         feasible=None if excess is None else not excess,
     )
-
-
-@kernel
-def _limits(radii: Floats, gamma: float) -> Floats:
-    """Square γ·δ so that "d² ≤ limit" means both "d ≤ γ·δ" and "d / δ ≤ γ" to the last bit.
-
-    The last bit matters: at γ = 1 a centre is often exactly the row that sets a radius.
-    """
-    limits = np.zeros(len(radii))
-    for i in range(len(radii)):
-        reach = min(gamma * radii[i], 1e150)
-        if reach < 1e-150:
-            continue
-        while reach / radii[i] > gamma:
-            reach = np.nextafter(reach, 0.0)
-        limit = reach * reach
-        while np.sqrt(np.nextafter(limit, np.inf)) <= reach:
-            limit = np.nextafter(limit, np.inf)
-        limits[i] = limit
-    return limits

@@ -22,7 +22,7 @@ class Result:
     """A clustering of an (n, d) matrix. Per-row arrays cover outliers too."""
 
     method: str = ""
-    centers: Floats  # (k, d); some baselines open fewer than k
+    centers: Floats  # (k, d), in the user's coordinates; some baselines open fewer than k
     center_indices: Indices  # (k,), -1 for a centre that is not a row
     labels: Indices  # (n,), -1 for an outlier
     outlier_kind: Kinds  # (n,)
@@ -41,6 +41,13 @@ class Result:
     fitted_rows: int | None = None  # set where a slow method fitted on a sample of this size
     notices: tuple[str, ...] = ()
     seconds: float = 0.0
+    weights: Floats | None = None  # (n,), unless all are 1
+    site_indices: Indices | None = None  # (k,) if there are sites; -1 for a centre that is none
+    n_fixed: int = 0  # the centres in the first slots were not the solver's to choose
+    slots: Indices | None = None  # if clusters were renumbered: the solver's slot of each
+    held_rows: Indices | None = None  # free centres: rows whose limits keep one from its best place
+    lower_bound: float | None = None  # with a proof: no solution costs less
+    optimal: bool = False  # proven, within a relative 1e-4
 
     @property
     def kept(self) -> Mask:
@@ -48,14 +55,25 @@ class Result:
         return self.outlier_kind == OutlierKind.KEPT
 
     @property
+    def is_fixed(self) -> Mask:
+        """Which centres were fixed."""
+        return (np.arange(len(self.centers)) if self.slots is None else self.slots) < self.n_fixed
+
+    @property
     def n_outliers(self) -> int:
         """How many rows were dropped."""
         return int(np.count_nonzero(self.outlier_kind))
 
     @property
+    def dropped_weight(self) -> float:
+        """The weight of the dropped rows; without weights, their number."""
+        return self.n_outliers if self.weights is None else float(self.weights[~self.kept].sum())
+
+    @property
     def share_within_radius(self) -> float:
-        """The share of kept rows that have a centre within their own fair radius."""
-        return float(np.mean(self.fairness_ratios[self.kept] <= 1))
+        """The share of the kept weight that has a centre within its own fair radius."""
+        weights = None if self.weights is None else self.weights[self.kept]
+        return float(np.average(self.fairness_ratios[self.kept] <= 1, weights=weights))
 
     def count(self, kind: OutlierKind) -> int:
         """Return how many rows are of one kind."""

@@ -23,6 +23,7 @@ class StepKind(StrEnum):
     REFUSED = "refused"  # a cheaper swap would have emptied a zone; nothing changes
     DISCARD = "discard"  # stage 2: the farthest rows leave
     JUMP = "jump"  # strict solver: a restart found better centres, so several move at once
+    GLIDE = "glide"  # free centres all move towards their best places
     DONE = "done"  # the result
 
 
@@ -48,7 +49,10 @@ class Step:
     # REFUSED: the cost the swap would have reached, and the position in `anchors` of its zone.
     refused_cost: float | None = None
     zone: int = -1
-    excess: int = 0  # strict solver: how many more than m rows lie past γ·δ
+    excess: float = 0  # strict solver: the weight past γ·δ that cannot be dropped
+    # Set if any centre is no row, and so is -1 in `centers`: all k, in the user's coordinates.
+    points: Floats | None = None
+    held: Indices | None = None  # free centres: rows whose limits keep one from its best place
 
 
 Trace = tuple[Step, ...]

@@ -6,7 +6,7 @@ import numpy as np
 
 from lsfo_core.base.arrays import Indices
 from lsfo_core.base.progress import Progress
-from lsfo_core.geometry.distances import largest
+from lsfo_core.geometry.distances import largest, nearest
 from lsfo_core.geometry.radii import CONFIDENCE, exact_radii
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result, fairness_ratios
@@ -23,13 +23,16 @@ def check_close_calls(
 ) -> Result:
     """Return the result with those radii exact, and a notice of what its figures then cover."""
     values, exact = problem.radii.copy(), np.zeros(len(problem.X), dtype=np.bool_)
-    measure = exact_radii(problem.X, problem.k, progress)
+    measure = exact_radii(problem.X, problem.k, progress, problem.weights)
     for number in range(ROUNDS):
         rows = _close_calls(result, problem.gamma)
         rows = rows[~exact[rows]]
         if not len(rows):
             break
-        values[rows], exact[rows] = measure(rows), True
+        chords = measure(rows)
+        if problem.terms.sites is not None:
+            chords = np.maximum(chords, np.sqrt(nearest(problem.X[rows], problem.spots)[1]))
+        values[rows], exact[rows] = problem.space.arcs(chords), True
         if result.feasible is not None:
             result = recheck(
                 replace(problem, radii=values),

@@ -22,6 +22,7 @@ from lsfo_core.solvers.strict.search import polish
 from lsfo_core.solvers.strict.solution import assess
 from lsfo_core.solvers.strict.solver import strict
 from lsfo_core.solvers.swaps.assignment import Assignment
+from lsfo_core.solvers.weightless import without_weightless
 
 SOLVERS = {"lsfo": lsfo, "strict": strict}
 METHODS = (*SOLVERS, *BASELINES)
@@ -34,13 +35,18 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
         raise InputError(
             f"The method must be one of {', '.join(METHODS)}; got {settings.method!r}."
         )
+    if settings.method == "lsfo":
+        _check_lsfo(problem, settings)
+    problem, settings, on_all_rows = without_weightless(problem, settings)
     if settings.method in SOLVERS:
         result = _best_of_restarts(problem, settings, progress)
     else:
         result = fit_baseline(problem, settings, progress)
     if problem.rank_error:
         result = check_close_calls(problem, settings, result, progress)
-    return replace(result, method=settings.method, seconds=time.perf_counter() - started)
+    return replace(
+        on_all_rows(result), method=settings.method, seconds=time.perf_counter() - started
+    )
 
 
 def warm_up(progress: Progress = silent) -> None:
@@ -53,8 +59,30 @@ def warm_up(progress: Progress = silent) -> None:
     problem = pose(X, Settings(n_clusters=3, n_outliers=2, gamma=0.5), progress=report)
     solve(problem, Search(), progress=report)
     first = np.arange(3)
-    Assignment(X, first).least_after_drops(problem.all_kept(), first, first, 2, 2)
+    Assignment(problem, first).least_after_drops(problem.all_kept(), first, first, 2, 2)
     polish(problem, assess(problem, (first,)), Effort(np.random.default_rng(0), report), 1)
+
+
+def beyond_lsfo(problem: Problem) -> list[str]:
+    """Name the parts of a problem that only the strict solver takes."""
+    terms = problem.terms
+    asked = {
+        "free centres": problem.free,
+        "the objective “distance”": problem.objective != "squared",
+        "sites": terms.sites is not None,
+        "fixed centres": terms.fixed is not None,
+        "protected rows": terms.protected is not None,
+        "caps on groups": problem.max_group_share is not None,
+    }
+    return [name for name, is_asked in asked.items() if is_asked]
+
+
+def _check_lsfo(problem: Problem, settings: Search) -> None:
+    if asked := beyond_lsfo(problem) + ["a proof"] * settings.prove:
+        raise InputError(
+            f"LSFO is the paper's method and does not offer {' or '.join(asked)}; "
+            "the strict solver does."
+        )
 
 
 def _best_of_restarts(problem: Problem, settings: Search, progress: Progress) -> Result:

@@ -1,7 +1,7 @@
 """The price of fairness: the strict solver's cost from no limit down to the tightest γ found."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
@@ -19,6 +19,7 @@ from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import search
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.solver import finish, round_up
+from lsfo_core.solvers.weightless import without_weightless
 
 WARM_SHARE = 0.4  # of a cold search's effort, for a point that starts from its neighbours
 
@@ -63,7 +64,9 @@ def walk_curve(
     Earlier points may improve on the way. The problem's own γ does not matter.
     """
     ladder = _check_ladder(n_points, gammas)
-    curve = _Curve(problem, settings.seed, n_points if ladder is None else len(ladder), progress)
+    problem, settings, on_all_rows = without_weightless(problem, settings)
+    planned = n_points if ladder is None else len(ladder)
+    curve = _Curve(problem, settings.seed, planned, progress, on_all_rows)
     fallback: list[Path] = []
     if ladder is None:
         yield curve.add(np.inf, [])
@@ -80,7 +83,15 @@ def walk_curve(
 class _Curve:
     """The best solution so far at each γ."""
 
-    def __init__(self, problem: Problem, seed: int, planned: int, progress: Progress) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        planned: int,
+        progress: Progress,
+        on_all_rows: Callable[[Result], Result],
+    ) -> None:
+        self._on_all_rows = on_all_rows
         self.problem = lambda gamma: replace(problem, gamma=gamma)
         self.solutions: dict[float, Solution] = {}
         self.results: dict[float, Result] = {}
@@ -108,12 +119,13 @@ class _Curve:
         if problem.rank_error:
             covers = "On the curve, ρ and the guarantee refer to the estimates."
             result = mark_estimated(problem, result, covers)
+        result = self._on_all_rows(result)
         self.solutions[gamma], self.results[gamma] = solution, replace(result, seconds=seconds)
 
 
 def _rungs(loosest: Result, tightest: float, count: int) -> list[float]:
     """Return values of γ below the unconstrained ρ, closer together where cost rises fastest."""
-    ratios = loosest.fairness_ratios
+    ratios = np.minimum(loosest.fairness_ratios, loosest.max_fairness_ratio)
     top = float(ratios.max(where=loosest.kept & np.isfinite(ratios), initial=0.0))
     if tightest == np.inf:
         return []

@@ -11,7 +11,7 @@ from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
-from lsfo_core.model.pose import check_distinct, repose
+from lsfo_core.model.pose import check_spots, repose
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.settings import MAX_CLUSTERS, Settings
 from lsfo_core.solvers.solve import solve, warm_up
@@ -37,7 +37,7 @@ def sweep(
     ``seconds``. In this process the runs take turns, each on all threads, so that times compare.
     """
     items = []
-    for run in _runs(problem.X, settings, parameter, values, n_seeds):
+    for run in _runs(problem, settings, parameter, values, n_seeds):
         problem = repose(problem, run, progress)
         items.append((problem, run))
     lines = run_batch(_measure, items, progress=progress, label="Runs", n_jobs=1)
@@ -96,7 +96,7 @@ def default_values(parameter: str, settings: Settings, n_rows: int) -> list[floa
 
 
 def _runs(
-    X: Floats, settings: Settings, parameter: str, values: Sequence[float], n_seeds: int
+    problem: Problem, settings: Settings, parameter: str, values: Sequence[float], n_seeds: int
 ) -> list[Settings]:
     """Return the settings of every run, all checked before any starts."""
     if parameter not in PARAMETERS:
@@ -112,9 +112,11 @@ def _runs(
     for value in values:
         change: dict[str, Any] = {parameter: value, "init": None}
         run = replace(settings, **change)
-        run.check(len(X))
-        check_distinct(X, run.n_clusters)
-        moved.append(replace(run, n_outliers=run.outlier_count(len(X))))
+        run.check(len(problem.X), problem.terms.total_weight)
+        check_spots(problem, run.n_clusters)
+        if problem.weights is None:
+            run = replace(run, n_outliers=run.outlier_count(len(problem.X)))
+        moved.append(run)
     seeds = range(settings.seed, settings.seed + n_seeds)
     return [replace(run, seed=seed) for run in dict.fromkeys(moved) for seed in seeds]
 

@@ -7,12 +7,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from lsfo_core import cost_lower_bound
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Cancelled
 from lsfo_core.geometry import radii as radii_module
 from lsfo_core.model.problem import Problem
 from lsfo_core.proof import lower_bound
-from lsfo_core.proof.lower_bound import Bound, cost_lower_bound, prove_bound
+from lsfo_core.proof.lower_bound import Bound, prove_bound
 from lsfo_core.proof.relaxation import Relaxation
 from tests.oracle import lp_value, solve_exactly
 from tests.support import brute_radii, squared_matrix

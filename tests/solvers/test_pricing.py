@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.swaps.pricing import Layout, Screen, swap_costs
 from lsfo_core.solvers.swaps.zones import Zones
@@ -12,10 +13,14 @@ def swapped(centers, slot, row):
     return [row if place == slot else center for place, center in enumerate(centers)]
 
 
+def plain(X):
+    return Problem(X, np.ones(len(X)), 1, 0, np.inf)
+
+
 @given(problems())
 def test_the_two_nearest_stay_right_through_swaps(problem):
     X, k, _ = problem
-    rng, assignment = np.random.default_rng(0), Assignment(X, np.arange(k))
+    rng, assignment = np.random.default_rng(0), Assignment(plain(X), np.arange(k))
     for slot, row in zip(rng.integers(k, size=8), rng.integers(len(X), size=8), strict=True):
         predicted = assignment.after_swap(int(slot), int(row)).copy()
         assignment.swap(int(slot), int(row))
@@ -34,13 +39,13 @@ def test_swap_costs_equal_recomputing_each(k, shift, scale):
         [squared_to_nearest(X, swapped(centers, slot, row)).sum() for slot in range(k)]
         for row in candidates
     ]
-    np.testing.assert_allclose(swap_costs(X, centers, candidates), expected, rtol=1e-6)
+    np.testing.assert_allclose(swap_costs(plain(X), centers, candidates), expected, rtol=1e-6)
 
 
 def test_rows_past_their_cap_pay_their_price():
     X, centers, rows = clumps(400), np.arange(4), np.arange(50, 400)
     limits, prices = np.random.default_rng(0).uniform([[5], [20]], [[40], [60]], (2, 400))
-    screen = Screen(Layout(Assignment(X, centers), rows), 45.0, limits, prices)
+    screen = Screen(Layout(Assignment(plain(X), centers), rows), 45.0, limits, prices)
     costs, counts = screen.price(np.arange(10, 30))
     price = np.minimum(prices, 45)
     for (candidate, slot), cost in np.ndenumerate(costs):
@@ -70,6 +75,6 @@ def test_the_batched_bound_is_the_cost_of_the_offer(m, most):
         squared = squared_to_nearest(X, swapped(centers, slot, row))
         leaving = [i for i in np.argsort(-squared)[:m] if not kinds[i]][:most]
         expected.append(squared[kinds == 0].sum() - squared[leaving].sum())
-    least = Assignment(X, centers).least_after_drops(kinds, slots, rows, m, most)
+    least = Assignment(plain(X), centers).least_after_drops(kinds, slots, rows, m, most)
     assert (least <= expected).all()
     np.testing.assert_allclose(least, expected, atol=1e-8 * X.size * X.var())

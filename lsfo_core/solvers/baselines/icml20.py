@@ -30,7 +30,9 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     turn = fruitless = 0
     while fruitless < len(batches):
         progress("Trying every swap", fruitless / len(batches))
-        swap = best_swap(X, zones, centers, batches[turn % len(batches)], (1 - LEAST_GAIN) * cost)
+        swap = best_swap(
+            problem, zones, centers, batches[turn % len(batches)], (1 - LEAST_GAIN) * cost
+        )
         turn, fruitless = turn + 1, fruitless + 1
         if swap is not None:
             centers, cost, fruitless = swap[0], float(swap[1].sum()), 0
@@ -39,17 +41,19 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
 
 
 def best_swap(
-    X: Floats, zones: Zones, centers: Indices, candidates: Indices, to_beat: float
+    problem: Problem, zones: Zones, centers: Indices, candidates: Indices, to_beat: float
 ) -> tuple[Indices, Floats] | None:
     """Make the cheapest swap that empties no zone, if it costs less than ``to_beat``.
 
     Returns the new centres and each row's squared distance to them.
     """
-    costs = np.where(zones.allowed(centers, candidates), swap_costs(X, centers, candidates), np.inf)
+    costs = np.where(
+        zones.allowed(centers, candidates), swap_costs(problem, centers, candidates), np.inf
+    )
     position, slot = divmod(int(costs.argmin()), len(centers))
     if costs[position, slot] >= to_beat:
         return None
     swapped = centers.copy()
     swapped[slot] = candidates[position]
-    _, squared = nearest(X, X[swapped])  # swaps were priced in float32
+    _, squared = nearest(problem.X, problem.X[swapped])  # swaps were priced in float32
     return (swapped, squared) if squared.sum() < to_beat else None

@@ -25,7 +25,7 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     X, radii = problem.X, problem.radii
     anchors, centers = greedy.seed(problem, progress)
     rng = np.random.default_rng(settings.seed)
-    centers = sampled_swaps(X, Zones(X, anchors, radii[anchors]), centers, rng, progress)
+    centers = sampled_swaps(problem, Zones(X, anchors, radii[anchors]), centers, rng, progress)
     points, reach = X[centers], LLOYD_REACH * radii[anchors]
     for step in range(LLOYD_STEPS):
         progress("Moving centres toward their means", step / LLOYD_STEPS)
@@ -38,9 +38,10 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
 
 
 def sampled_swaps(
-    X: Floats, zones: Zones, centers: Indices, rng: np.random.Generator, progress: Progress
+    problem: Problem, zones: Zones, centers: Indices, rng: np.random.Generator, progress: Progress
 ) -> Indices:
     """Draw rows by squared distance, and swap each in if that lowers the cost."""
+    X = problem.X
     running = np.cumsum(nearest(X, X[centers])[1])
     for step in range(SWAPS):
         progress("Trying sampled swaps", step / SWAPS)
@@ -48,7 +49,7 @@ def sampled_swaps(
         if cost == 0:
             break
         drawn = np.searchsorted(running, cost * (1 - rng.random(1)))
-        if swap := best_swap(X, zones, centers, drawn, cost):
+        if swap := best_swap(problem, zones, centers, drawn, cost):
             centers, running = swap[0], np.cumsum(swap[1])
     return centers
 

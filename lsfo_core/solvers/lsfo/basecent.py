@@ -7,7 +7,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.compute.jit import kernel
 from lsfo_core.compute.pool import chunk_size, map_chunks
-from lsfo_core.geometry.distances import largest, squared_between
+from lsfo_core.geometry.distances import squared_between
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind
@@ -28,14 +28,18 @@ def base_cent(problem: Problem, record: Recorder, progress: Progress) -> tuple[Z
     if len(kept) < len(X):
         record(StepKind.FAIRNESS_OUTLIERS, kinds=kinds)
 
-    def zones_of(anchors: Indices, factor: float, step: StepKind | None) -> Zones:
-        zones = Zones(X, anchors, factor * radii[anchors])
-        if step:
-            record(step, centers=anchors, anchors=anchors, anchor_radii=zones.radii)
-        return zones
+    def zones_of(anchors: Indices, factor: float, step: StepKind) -> Zones:
+        record(step, centers=anchors, anchors=anchors, anchor_radii=_times(factor, radii[anchors]))
+        return Zones(X, anchors, problem.space.chords(_times(factor, radii[anchors])))
+
+    def reach(factor: float) -> Floats:
+        return problem.space.chords(_times(factor, radii))
+
+    def anchors_at(factor: float, limit: int) -> Indices:
+        return greedy_filter(X, radii, reach(factor), limit=limit, rows=kept, progress=progress)
 
     most = max(10 * k, COVER_WORK // X.size)
-    anchors = greedy_filter(X, radii, gamma, limit=most, rows=kept, progress=progress)
+    anchors = anchors_at(gamma, most)
     for count in [*range(1, min(len(anchors), 3 * k + 1)), len(anchors)]:
         zones = zones_of(anchors[:count], gamma, StepKind.ANCHOR)
     if len(anchors) <= k:
@@ -43,12 +47,12 @@ def base_cent(problem: Problem, record: Recorder, progress: Progress) -> tuple[Z
 
     wider = gamma + 2
     if len(anchors) <= most:
-        cover = _set_cover(X, wider * radii, kept, anchors, progress)
+        cover = _set_cover(X, reach(wider), kept, anchors, progress)
         zones = zones_of(cover, wider, StepKind.SET_COVER)
         if len(cover) <= k:
             return zones, kinds
 
-    anchors = greedy_filter(X, radii, wider, limit=k, rows=kept, progress=progress)
+    anchors = anchors_at(wider, k)
     if len(anchors) > k:  # true fair radii make k + 1 such balls disjoint, which n rows cannot fill
         raise InputError(
             f"The given fair radii are too small: even at γ + 2 = {wider:g} they need more than "
@@ -57,9 +61,14 @@ def base_cent(problem: Problem, record: Recorder, progress: Progress) -> tuple[Z
     return zones_of(anchors, wider, StepKind.REFILTER), kinds
 
 
+def _times(factor: float, radii: Floats) -> Floats:
+    """Multiply radii by a factor. With no limit, even a radius of 0 reaches everywhere."""
+    return factor * radii if factor < np.inf else np.full(len(radii), np.inf)
+
+
 def _fairness_outliers(problem: Problem) -> Kinds:
-    """Mark the m rows of largest radius, sparing any that are needed to leave k distinct rows."""
-    kinds, out = problem.all_kept(), largest(problem.radii, problem.m)
+    """Mark up to m of largest radius, sparing any that are needed to leave k distinct rows."""
+    kinds, out = problem.all_kept(), problem.dearest(np.maximum(problem.radii, 5e-324))
     kinds[out] = OutlierKind.FAIRNESS
     last_to_go = out[np.lexsort((-out, problem.radii[out]))]
     needed, _ = distinct_rows(
@@ -89,7 +98,7 @@ def _set_cover(
     while len(rows):
         cover.append(int(anchors[np.argmax(counts)]))
         uncovered = rows.copy()
-        uncovered = uncovered[: keep_uncovered(X, reach, 1.0, cover[-1], uncovered)[0]]
+        uncovered = uncovered[: keep_uncovered(X, reach, reach, cover[-1], uncovered)[0]]
         if len(uncovered):
             counts -= count(np.setdiff1d(rows, uncovered, assume_unique=True))
         rows = uncovered

@@ -6,7 +6,6 @@ from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.model.trace import StepKind
 from lsfo_core.solvers.lsfo.state import State
 from lsfo_core.solvers.swaps import candidates as find
-from lsfo_core.solvers.swaps.assignment import kept_cost
 from lsfo_core.solvers.swaps.pricing import Layout, Screen
 
 BATCH = 64  # D² samples per step; the paper's single sample would end the search almost at once
@@ -21,7 +20,7 @@ def constrained_ls(state: State) -> None:
         rows = find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
         candidates = find.fresh(
             assignment,
-            find.by_weight(rows, assignment.squared[rows], BATCH + k, state.rng),
+            state.dear_rows(rows, BATCH + k),
             find.near_means(assignment, state.kept, ways=3),
         )
         screen = Screen(Layout(assignment, rows))
@@ -44,7 +43,7 @@ def _take_swaps(state: State, candidates: Indices, costs: Floats) -> bool:
             break
         if state.assignment.squared[row] == 0 or state.zones.emptied(state.centers, slot, row) >= 0:
             continue
-        cost = kept_cost(state.assignment.after_swap(slot, row), state.kinds)
+        cost = state.problem.cost(state.assignment.after_swap(slot, row), state.kinds)
         if cost < state.bar:
             state.move(1, cost, slot, row)
         else:
@@ -61,7 +60,7 @@ def _record_refusal(state: State, candidates: Indices, costs: Floats, allowed: M
     zone = state.zones.emptied(state.centers, slot, row)
     if (slot, zone) in state.refused:
         return
-    cost = kept_cost(state.assignment.after_swap(slot, row), state.kinds)
+    cost = state.problem.cost(state.assignment.after_swap(slot, row), state.kinds)
     if cost < state.bar:
         state.refused.add((slot, zone))
         swap = {"slot": slot, "row_out": int(state.centers[slot]), "row_in": row}

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.geometry.distances import farthest, largest
 from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.model.budget import kept_sum
 from lsfo_core.solvers.lsfo.state import State
 from lsfo_core.solvers.swaps import candidates as find
-from lsfo_core.solvers.swaps.assignment import kept_cost
 from lsfo_core.solvers.swaps.pricing import Layout, Screen
 
 SAMPLE = 256  # candidates in a sampled stage 3
@@ -29,19 +28,24 @@ class Offer(NamedTuple):
     dropped: Indices
 
 
-def discard_offer(state: State, m: int, room: int, slot: int = -1, row: int = -1) -> Offer:
-    """Price (S, Z ∪ far(S)) exactly, after the swap if one is given. At most ``room`` rows go."""
-    assignment = state.assignment
+def discard_offer(state: State, room: float, slot: int = -1, row: int = -1) -> Offer:
+    """Price (S, Z ∪ far(S)) exactly, after the swap if one is given. At most ``room`` goes."""
+    assignment, problem = state.assignment, state.problem
     squared = assignment.squared if slot < 0 else assignment.after_swap(slot, row)
-    far = farthest(squared, m)
+    far = problem.dearest(squared)
     dropped = far[state.kinds[far] == 0]
-    dropped = dropped[largest(squared[dropped], room)]
+    if problem.mass[dropped].sum() > room:
+        keys = np.zeros(len(squared))
+        keys[dropped] = squared[dropped]
+        dropped = problem.dearest(keys, room)
     kinds = state.kinds.copy()
     kinds[dropped] = 1
-    return Offer(kept_cost(squared, kinds), slot, row, dropped)
+    return Offer(problem.cost(squared, kinds), slot, row, dropped)
 
 
-def best_swap_offer(state: State, m: int, room: int, bar: float, exhaustive: bool) -> Offer | None:
+def best_swap_offer(
+    state: State, m: float, room: float, bar: float, exhaustive: bool
+) -> Offer | None:
     """Return the cheapest (S', Z ∪ far(S')) over single swaps, if it costs less than ``bar``."""
     rows = state.kept if exhaustive else find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
     candidates = _all_candidates(state) if exhaustive else _sampled_candidates(state, rows)
@@ -63,22 +67,22 @@ def best_swap_offer(state: State, m: int, room: int, bar: float, exhaustive: boo
         if not batch:
             break
         state.report()
-        if len(batch) > SAMPLED_TRIES:
+        if len(batch) > SAMPLED_TRIES and state.problem.weights is None and not state.problem.form:
             batch = _tightened(state, m, room, batch)
         for bound, row, slot in batch:
-            if bound < bar and (offer := discard_offer(state, m, room, slot, row)).cost < bar:
+            if bound < bar and (offer := discard_offer(state, room, slot, row)).cost < bar:
                 best, bar = offer, offer.cost
     return best
 
 
-def _tightened(state: State, m: int, room: int, swaps: list[Hopeful]) -> list[Hopeful]:
+def _tightened(state: State, m: float, room: float, swaps: list[Hopeful]) -> list[Hopeful]:
     """Raise many bounds at once, to the offers' costs but for rounding and ties at far(S')'s edge.
 
     With a large m, thousands of swaps pass the screen. Priced one by one, each would wait several
     times for the interpreter's lock on a busy server.
     """
     _, rows, slots = (np.array(column) for column in zip(*swaps, strict=True))
-    least = state.assignment.least_after_drops(state.kinds, slots, rows, m, min(m, room))
+    least = state.assignment.least_after_drops(state.kinds, slots, rows, int(m), int(min(m, room)))
     return list(zip(least.tolist(), rows.tolist(), slots.tolist(), strict=True))
 
 
@@ -91,7 +95,7 @@ def _sampled_candidates(state: State, rows: Indices) -> Indices:
     assignment, rng = state.assignment, state.rng
     return find.fresh(
         assignment,
-        find.by_weight(rows, assignment.squared[rows], SAMPLE // 2, rng),
+        state.dear_rows(rows, SAMPLE // 2),
         find.at_most(rows, SAMPLE // 2, rng),
         find.near_targets(assignment, state.kept, assignment.points, ways=8),
     )
@@ -103,21 +107,25 @@ class _Bounds:
     For any τ, dropping r rows leaves a cost of at least Σ min(d², τ) − r·τ. Take for τ the present
     edge of far(S). If the new edge is at most τ, every old outlier beyond τ is in far(S') and takes
     one of its m places; if it is above τ, only kept rows beyond τ can leave. So r is at most the
-    larger of (m − old outliers beyond τ) and (kept rows beyond τ).
+    larger of (m − old outliers beyond τ) and (kept rows beyond τ). With weights, an old outlier
+    may be passed over, so r is all the weight that may leave.
     """
 
-    def __init__(self, state: State, rows: Indices, m: int, room: int) -> None:
-        assignment = state.assignment
-        squared = assignment.squared
+    def __init__(self, state: State, rows: Indices, m: float, room: float) -> None:
+        assignment, problem = state.assignment, state.problem
+        paid, self.weighted = problem.costs(assignment.squared), problem.weights is not None
         self.m, self.most = m, min(m, room)
-        edge = float(np.partition(squared, -m)[-m]) if self.most else np.inf
+        edge = np.inf
+        if self.most:  # a light row may be in far(S) only because heavy ones did not fit
+            far = paid[problem.dearest(paid)]
+            edge = float(np.median(far) if self.weighted and len(far) else far.min(initial=np.inf))
         # The margins make float32 rounding count too many kept rows and too few old outliers.
         self.price = edge * (1 - 1e-4)
         self.kept = Screen(Layout(assignment, rows, edge), self.price)
         self.scale = len(state.kept) / len(rows)
         self.shift = 0.0
         if len(rows) < len(state.kept):  # remove the sample's error at the present centres
-            capped = kept_cost(np.minimum(squared, self.price), state.kinds)
+            capped = kept_sum(np.minimum(paid, self.price), problem.mass, state.kinds)
             self.shift = capped - self.scale * self.kept.cost
         outliers = Layout(assignment, np.flatnonzero(state.kinds), edge)
         self.old = Screen(outliers, edge * (1 + 1e-4))
@@ -126,8 +134,10 @@ class _Bounds:
         """Return a bound for each swap, shape (c, k)."""
         costs, beyond = self.kept.price(candidates)
         costs = self.scale * (costs - self.kept.error * (costs + self.kept.cost)) + self.shift
-        if not self.most:
+        if self.price == np.inf:
             return costs
+        if self.weighted:
+            return costs - self.most * self.price
         places = self.m - self.old.price(candidates)[1]
         leaving = np.minimum(np.maximum(places, self.scale * beyond), self.most)
         return costs - leaving * self.price

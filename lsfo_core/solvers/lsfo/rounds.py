@@ -22,20 +22,22 @@ EXHAUSTIVE_ROWS = 10_000  # swap_search="auto" is exhaustive up to here
 
 def lsfo(problem: Problem, settings: Search, rng: Generator, progress: Progress) -> Result:
     """Run LSFO once."""
-    X, n, k, m = problem.X, len(problem.X), problem.k, problem.m
+    n, k, m = len(problem.X), problem.k, problem.m
     limit = 3 * m if settings.max_outliers is None else settings.max_outliers
     search = settings.swap_search
     exhaustive = search == "exhaustive" or (search == "auto" and n <= EXHAUSTIVE_ROWS)
     record = Recorder(n)
 
     zones, kinds = base_cent(problem, record, progress)
-    centers = fill(X, zones.anchors, np.flatnonzero(kinds == 0), k, rng)
-    state = State(Assignment(X, centers), kinds, zones, settings.epsilon / k, rng, record, progress)
+    centers = fill(problem, zones.anchors, np.flatnonzero(kinds == 0), rng)
+    state = State(
+        Assignment(problem, centers), kinds, zones, settings.epsilon / k, rng, record, progress
+    )
     record(StepKind.FILL, centers=centers, cost=state.cost)
 
     while True:
         constrained_ls(state)  # stage 1
-        room = limit - (n - len(state.kept))
+        room = max(0.0, limit - float(problem.mass.sum(where=kinds > 0)))
         offer = _best_offer(state, m, room, exhaustive)  # stages 2 and 3
         if offer is None:
             break
@@ -45,11 +47,12 @@ def lsfo(problem: Problem, settings: Search, rng: Generator, progress: Progress)
     limit_reached = room < m and (room == 0 or _best_offer(state, m, m, exhaustive) is not None)
     result = score(problem, state.centers, kinds)
     record(StepKind.DONE, cost=result.cost)
-    notice = f"LSFO stopped discarding at its limit of {limit:,} outliers."
+    what = "outliers" if problem.weights is None else "in weight"
+    notice = f"LSFO stopped discarding at its limit of {limit:,.10g} {what}."
     return replace(
         result,
         anchor_indices=zones.anchors,
-        anchor_radii=zones.radii,
+        anchor_radii=record.steps[-1].anchor_radii,
         trace=tuple(record.steps),
         locally_optimal=exhaustive and not limit_reached,
         limit_reached=limit_reached,
@@ -57,9 +60,9 @@ def lsfo(problem: Problem, settings: Search, rng: Generator, progress: Progress)
     )
 
 
-def _best_offer(state: State, m: int, room: int, exhaustive: bool) -> Offer | None:
+def _best_offer(state: State, m: float, room: float, exhaustive: bool) -> Offer | None:
     """Return the cheapest offer of stages 2 and 3, if it gains more than the fraction ε/k."""
-    discard = discard_offer(state, m, room)
+    discard = discard_offer(state, room)
     bar = min(state.bar, discard.cost)
     swap = best_swap_offer(state, m, room, bar, exhaustive) if bar > 0 else None
     return swap or (discard if discard.cost < state.bar else None)

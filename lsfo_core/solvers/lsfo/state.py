@@ -7,9 +7,11 @@ from numpy.random import Generator
 
 from lsfo_core.base.arrays import Indices, Kinds
 from lsfo_core.base.progress import Progress
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind
 from lsfo_core.model.trace import Recorder, StepKind
-from lsfo_core.solvers.swaps.assignment import Assignment, kept_cost
+from lsfo_core.solvers.swaps.assignment import Assignment
+from lsfo_core.solvers.swaps.candidates import by_weight
 from lsfo_core.solvers.swaps.zones import Zones
 
 
@@ -28,7 +30,12 @@ class State:
 
     def __post_init__(self) -> None:
         self.kept = np.flatnonzero(self.kinds == OutlierKind.KEPT)
-        self.cost = kept_cost(self.assignment.squared, self.kinds)
+        self.cost = self.problem.cost(self.assignment.squared, self.kinds)
+
+    @property
+    def problem(self) -> Problem:
+        """What is being solved."""
+        return self.assignment.problem
 
     @property
     def centers(self) -> Indices:
@@ -39,6 +46,11 @@ class State:
     def bar(self) -> float:
         """The cost that a move must get below to be taken."""
         return self.cost * (1 - self.least_gain)
+
+    def dear_rows(self, rows: Indices, count: int) -> Indices:
+        """Draw some of ``rows`` in proportion to what they pay: D² sampling."""
+        paid = self.problem.mass[rows] * self.assignment.squared[rows]
+        return by_weight(rows, paid, count, self.rng)
 
     def move(
         self, stage: int, cost: float, slot: int = -1, row: int = -1, dropped: Indices | None = None

@@ -6,8 +6,9 @@ from dataclasses import replace
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import Descent
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.search import greedy_start, sample, sample_size, search
+from lsfo_core.solvers.strict.search import sample_size, search
 from lsfo_core.solvers.strict.solution import Path
+from lsfo_core.solvers.strict.starts import greedy_start, sample
 
 
 def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
@@ -15,13 +16,13 @@ def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
 
     They are at least as fair as the end of any of ``paths``.
     """
-    ends = [*(path[-1] for path in paths), greedy_start(problem, effort)]
+    ends = [*(path[-1] for path in paths), greedy_start(problem, effort.rng)]
     small = len(problem.X) <= 2 * sample_size(problem.k)
     if not small:
 
         def on_a_sample(_: int, own: Effort) -> Path:
             rows, smaller = sample(problem, sample_size(problem.k), own.rng)
-            start = (greedy_start(smaller, own),)
+            start = (greedy_start(smaller, own.rng),)
             return (rows[_climb_down(smaller, start, own, 0.1, 0.01, share=0.1)[-1]],)
 
         ends += [path[-1] for path in effort.side_by_side(on_a_sample, range(2))]

@@ -4,17 +4,15 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.random import Generator
 
 from lsfo_core.base.arrays import Indices
-from lsfo_core.geometry.distances import largest, nearest
-from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import ALL_ROWS, Descent
+from lsfo_core.solvers.strict.descent import Descent
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.starts import completed, greedy_start, sample
 from lsfo_core.solvers.swaps import candidates as find
-from lsfo_core.solvers.swaps.anchors import greedy_filter
 
 SAMPLE_ROWS = 3000  # data of more than twice this size is explored on samples
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
@@ -59,16 +57,6 @@ def sample_size(k: int) -> int:
     return max(SAMPLE_ROWS, 60 * k)
 
 
-def sample(problem: Problem, size: int, rng: Generator) -> tuple[Indices, Problem]:
-    """Return about ``size`` rows, k of them distinct, and the same problem on those alone.
-
-    They are spread evenly along the fair radii, so that sparse rows get their exact share.
-    """
-    distinct, _ = distinct_rows(problem.X, np.arange(len(problem.X)), problem.k)
-    rows = np.union1d(find.at_most(problem.by_radius, size, rng), distinct)
-    return rows, problem.on_rows(rows)
-
-
 def descend(problem: Problem, path: Path, effort: Effort, pinned: int = -1) -> Solution:
     """Descend quickly from the end of a path."""
     descent = Descent(problem, path, effort, breadth=1, least_gain=5e-5)
@@ -88,34 +76,7 @@ def polish(problem: Problem, best: Solution, effort: Effort, times: int) -> Solu
 def _search_whole(
     problem: Problem, effort: Effort, starts: Sequence[Path], share: float
 ) -> Solution:
-    """Explore, then wander, on data that needs no sample."""
-    # Steps on tiny data are cheap, and every row there is a step in the cost: search longer.
-    tiny = len(problem.X) <= ALL_ROWS
-    attempts = ATTEMPTS if tiny and share == 1 else 1
-    share *= 2.5 if tiny else 1
-    found = []
-    for attempt in range(attempts):
-        kicked = _explore(problem, effort, () if attempt else starts, share)[0]
-        found.append(_wander(problem, kicked, effort, share * WANDER_STEPS))
-        if found[0] is kicked:  # wandering gained nothing, the mark of an easy problem
-            break
-    return min(found, key=Solution.rank)
-
-
-def _wander(problem: Problem, best: Solution, effort: Effort, steps: float) -> Solution:
-    """Wander from the best centres at each pace of prices in turn, until no pace gains much."""
-    if problem.gamma == np.inf or best.rank() == (0, 0.0):
-        return best
-    fruitless = 0
-    for rise in RISES * WANDER_ROUNDS:
-        descent = Descent(problem, (best.centers,), effort, breadth=1, least_gain=5e-5)
-        found = descent.wander(steps, rise)
-        fruitless = 0 if found.rank() < (best.excess, 0.999 * best.cost) else fruitless + 1
-        if found.rank() < best.rank():
-            best = found._replace(path=(*best.path, found.centers))
-        if fruitless == len(RISES):
-            break
-    return best
+    return _explore(problem, effort, starts, share)[0]
 
 
 def _nudge(problem: Problem, best: Solution, effort: Effort, count: int) -> Solution:
@@ -134,7 +95,7 @@ def _nudge(problem: Problem, best: Solution, effort: Effort, count: int) -> Solu
 
 def _unlike(problem: Problem, solutions: list[Solution], count: int) -> list[Solution]:
     """Return the first few that each have a centre far from all centres of those before."""
-    X, chosen = problem.X, solutions[:1]
+    X, chosen = problem.spots, solutions[:1]
     apart = solutions[0].cost / len(X)
     for new in solutions[1:]:
         gaps = (nearest(X[new.centers], X[old.centers])[1].max() for old in chosen)
@@ -143,33 +104,18 @@ def _unlike(problem: Problem, solutions: list[Solution], count: int) -> list[Sol
     return chosen
 
 
-def greedy_start(problem: Problem, effort: Effort) -> Indices:
-    """Return the anchors of the tightest greedy pass that needs at most k, filled up to k.
-
-    With true fair radii the factor is at most 2, so at γ ≥ 2 this start is feasible.
-    """
-    X, k, everyone = problem.X, problem.k, np.arange(len(problem.X))
-    rows = np.delete(everyone, largest(problem.radii, problem.m))
-    anchors, low, high = rows[:1], 0.0, 4.0
-    for _ in range(7):
-        factor = (low + high) / 2
-        found = greedy_filter(X, problem.radii, factor, limit=k, rows=rows)
-        anchors, low, high = (found, low, factor) if len(found) <= k else (anchors, factor, high)
-    return find.fill(X, anchors, everyone, k, effort.rng)
-
-
 def _explore(
     problem: Problem, effort: Effort, starts: Sequence[Path], share: float
 ) -> list[Solution]:
     """Kick the best centres and descend again until the steps are spent. Best solution first."""
     rng, everyone = effort.rng, np.arange(len(problem.X))
     last_step = effort.steps + share * EXPLORE_STEPS
-    paths = [*starts, (greedy_start(problem, effort),)]
+    paths = [*starts, (greedy_start(problem, rng),)]
     found = [descend(problem, path, effort) for path in paths]
     best = min(found, key=Solution.rank)
     while effort.steps < last_step and best.rank() > (0, 0.0):
         if rng.random() < 0.2:
-            start, slot = find.fill(problem.X, everyone[:0], everyone, problem.k, rng), -1
+            start, slot = completed(problem, everyone[:0], rng), -1
         else:
             start, slot = _kick(problem, best.centers, effort)
         new = descend(problem, (start,), effort, slot)
@@ -181,8 +127,11 @@ def _explore(
 def _kick(problem: Problem, centers: Indices, effort: Effort) -> tuple[Indices, int]:
     """Move one or two centres to random rows, far ones more likely. Also return one such slot."""
     rng, centers, slot = effort.rng, centers.copy(), -1
-    for slot in rng.permutation(len(centers))[: rng.integers(1, 3)].tolist():
-        distances = np.sqrt(nearest(problem.X, problem.X[centers])[1])
+    for slot in (problem.n_fixed + rng.permutation(len(centers) - problem.n_fixed))[
+        : rng.integers(1, 3)
+    ].tolist():
+        distances = np.sqrt(nearest(problem.X, problem.spots[centers])[1])
         for row in find.by_weight(np.arange(len(distances)), distances, 1, rng):
-            centers[slot] = row
+            if problem.row_spots[row] not in centers:
+                centers[slot] = problem.row_spots[row]
     return centers, slot

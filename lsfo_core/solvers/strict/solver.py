@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from lsfo_core.base.progress import Progress
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.geometry.distinct import positions_in
+from lsfo_core.model.problem import Centers, Problem, score
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.model.trace import Recorder, StepKind
@@ -15,13 +17,14 @@ from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import polish, search
 from lsfo_core.solvers.strict.solution import Path, assess
-from lsfo_core.solvers.swaps.assignment import Assignment, kept_cost
+from lsfo_core.solvers.strict.starts import completed, on_spots
+from lsfo_core.solvers.swaps.assignment import Assignment
 
 
 def strict(problem: Problem, settings: Search, rng: Generator, progress: Progress) -> Result:
     """Run the strict solver once."""
     effort = Effort(rng, progress)
-    starts = [] if settings.init is None else [(np.array(settings.init, dtype=np.int64),)]
+    starts = [] if settings.init is None else [(_given_start(problem, settings.init, rng),)]
     best = search(problem, effort, starts)
     if best.excess:
         best = assess(problem, fairest(problem, [best.path, *starts], effort))
@@ -34,36 +37,66 @@ def recheck(
     problem: Problem, settings: Search, old: Result, progress: Progress, *, repair: bool
 ) -> Result:
     """Judge a result again under corrected radii. If it no longer meets γ, maybe search on."""
-    best = assess(problem, tuple(step.centers for step in old.trace[1:]))
+    best = assess(problem, path_of(problem, old))
     if repair and old.feasible and best.excess:
         best = polish(problem, best, Effort(np.random.default_rng(settings.seed), progress), 1)
     return finish(problem, best.path, progress)
 
 
+def path_of(problem: Problem, result: Result) -> Path:
+    """Return the path that ``finish`` turned into this result."""
+    path: list[Centers] = []
+    for step in result.trace[1:]:
+        if problem.spots is problem.X and step.points is None:
+            path.append(step.centers)
+            continue
+        given = problem.given[step.centers] if step.points is None else step.points
+        spots = positions_in(problem.spots, points := problem.space.embed(given))
+        path.append(spots if (spots >= 0).all() else points)
+    return tuple(path)
+
+
 def finish(problem: Problem, path: Path, progress: Progress) -> Result:
     """Score the centres at the end of a path, and turn the path into a trace."""
-    record, assignment = Recorder(len(problem.X)), Assignment(problem.X, path[0])
+    record, assignment = Recorder(len(problem.X)), Assignment(problem, path[0])
     for number, centers in enumerate(path):
         progress("Recording the run", number / len(path))
-        moved = np.flatnonzero(centers != assignment.centers).tolist()
+        moved = np.flatnonzero((problem.at(centers) != assignment.points).any(axis=1)).tolist()
         if number and not moved:
             continue
-        step, swap = StepKind.JUMP if number else StepKind.FILL, {}
-        if len(moved) == 1:
+        step, fields = StepKind.JUMP if number else StepKind.FILL, _where(problem, centers)
+        if len(moved) == 1 and centers.ndim == 1:
             step, slot = StepKind.SWAP, moved[0]
-            rows = int(assignment.centers[slot]), int(centers[slot])
-            swap = {"slot": slot, "row_out": rows[0], "row_in": rows[1]}
-            assignment.swap(slot, rows[1])
+            rows = int(record.steps[-1].centers[slot]), int(fields["centers"][slot])
+            fields |= {"slot": slot, "row_out": rows[0], "row_in": rows[1]}
+            assignment.swap(slot, int(centers[slot]))
         elif moved:
-            assignment = Assignment(problem.X, centers)
+            assignment = Assignment(problem, centers)
         kinds, excess = problem.outliers(assignment.squared)
-        cost = kept_cost(assignment.squared, kinds)
-        record(step, centers=centers, kinds=kinds, cost=cost, excess=excess, **swap)
+        cost = problem.cost(assignment.squared, kinds)
+        record(step, kinds=kinds, cost=cost, excess=excess, **fields)
 
-    result = score(problem, path[-1])
-    record(StepKind.DONE, cost=result.cost, excess=excess)
+    end = _where(problem, path[-1])
+    result = score(problem, end["centers"] if end["points"] is None else end["points"])
+    record(StepKind.DONE, kinds=result.outlier_kind, cost=result.cost, excess=excess, **end)
     notices = () if result.feasible else (_not_met(problem, result.max_fairness_ratio),)
     return replace(result, method="strict", trace=tuple(record.steps), notices=notices)
+
+
+def _where(problem: Problem, centers: Centers) -> dict[str, Any]:
+    """Return a step's ``centers`` and ``points``."""
+    if centers.ndim == 1 and problem.spots is problem.X:
+        return {"centers": centers, "points": None}
+    points = problem.coordinates(centers)
+    rows = positions_in(problem.X, problem.space.embed(points))
+    return {"centers": rows, "points": None if (rows >= 0).all() else points}
+
+
+def _given_start(problem: Problem, init: tuple[int, ...], rng: Generator) -> Centers:
+    rows = np.array(init, dtype=np.int64)
+    if problem.spots is problem.X:
+        return completed(problem, rows, rng)
+    return on_spots(problem, problem.X[rows], rng)
 
 
 def round_up(gamma: float) -> float:
@@ -73,7 +106,10 @@ def round_up(gamma: float) -> float:
 
 def _not_met(problem: Problem, met: float) -> str:
     fairest = f"meets γ = {round_up(met):g}" if met < np.inf else "meets no finite γ"
+    budget = f"{problem.m:,.10g} {'outliers' if problem.weights is None else 'in weight dropped'}"
+    budget += ", none of them protected" * (problem.terms.protected is not None)
+    budget += ", within each group's cap" * (problem.max_group_share is not None)
     return (
         f"No solution was found with every kept row within γ = {problem.gamma:g} times its fair "
-        f"radius and at most {problem.m:,} outliers. This is the fairest one seen; it {fairest}."
+        f"radius and at most {budget}. This is the fairest one seen; it {fairest}."
     )

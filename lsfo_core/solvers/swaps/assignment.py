@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask
+from lsfo_core.compute.jit import kernel
 from lsfo_core.compute.pool import chunk_size, map_chunks
-from lsfo_core.geometry.distances import squared_between
+from lsfo_core.geometry.distances import nearest as nearest_of
+from lsfo_core.geometry.distances import squared_between, squared_four, two_nearest
 from lsfo_core.geometry.ranking import select
+from lsfo_core.model.budget import kept_sum
+from lsfo_core.model.problem import Centers, Problem
 
 Slots = NDArray[np.int16]
 
@@ -26,16 +29,16 @@ class Nearest(NamedTuple):
 class Assignment:
     """k centres and the rows that they serve. With it, one pass over the rows prices a swap."""
 
-    def __init__(self, X: Floats, centers: Indices) -> None:
-        n = len(X)
-        self.X = X
-        self.centers = centers.astype(np.int64)
-        self.points = X[self.centers]
+    def __init__(self, problem: Problem, centers: Centers) -> None:
+        X, n = problem.X, len(problem.X)
+        self.problem, self.X, self.points = problem, X, problem.at(centers).copy()
+        # Each centre's spot, or -1.
+        self.centers = centers.astype(np.int64) if centers.ndim == 1 else np.full(len(centers), -1)
         self.nearest = Nearest(
             np.empty(n, np.int16), np.empty(n), np.empty(n, np.int16), np.empty(n)
         )
         self.chunk = 2 * chunk_size(X.shape[1] + 4)
-        self._tried = -1  # the row whose distances `_to_tried` holds
+        self._tried = -1  # the spot whose distances `_to_tried` holds
         self._to_tried, self._after = np.empty(n), np.empty(n)
         map_chunks(
             lambda a, b: _assign(X, self.points, self.nearest, a, b),
@@ -48,9 +51,9 @@ class Assignment:
         """The squared distance from each row to its nearest centre."""
         return self.nearest.first
 
-    def after_swap(self, slot: int, row: int) -> Floats:
-        """Return what ``squared`` would be if ``row`` took ``slot``. The array is reused."""
-        self._measure(row)
+    def after_swap(self, slot: int, spot: int) -> Floats:
+        """Return what ``squared`` would be if ``spot`` took ``slot``. The array is reused."""
+        self._measure(spot)
         map_chunks(
             lambda a, b: _merge(self.nearest, slot, self._to_tried, self._after, a, b),
             len(self.X),
@@ -61,7 +64,10 @@ class Assignment:
     def least_after_drops(
         self, kinds: Kinds, slots: Indices, rows: Indices, m: int, most: int
     ) -> Floats:
-        """Bound each swap's cost from below, if ``most`` kept rows of the m farthest may leave."""
+        """Bound each swap's cost from below, if ``most`` kept rows of the m farthest may leave.
+
+        Only for rows as centres, without weights, under squared Euclidean distances.
+        """
         X, least, order = self.X, np.empty(len(rows)), np.argsort(rows)
 
         def bound(start: int, stop: int) -> None:
@@ -71,52 +77,28 @@ class Assignment:
         map_chunks(bound, len(rows), 8 * chunk_size(X.size))
         return least
 
-    def swap(self, slot: int, row: int) -> None:
-        """Move the centre in ``slot`` to ``row``."""
-        self._measure(row)
-        self.centers[slot], self.points[slot] = row, self.X[row]
+    def swap(self, slot: int, spot: int) -> None:
+        """Move the centre in ``slot`` to ``spot``."""
+        self._measure(spot)
+        self.centers[slot], self.points[slot] = spot, self.problem.spots[spot]
         map_chunks(
             lambda a, b: _update(self.X, self.points, self.nearest, slot, self._to_tried, a, b),
             len(self.X),
             self.chunk,
         )
 
-    def _measure(self, row: int) -> None:
-        if row != self._tried:
-            self._tried = row
+    def on_a_center(self, spots: Indices) -> Mask:
+        """Return whether a centre already stands at each spot."""
+        if self.problem.spots is self.X:
+            return self.squared[spots] == 0
+        return nearest_of(self.problem.spots[spots], self.points)[1] == 0
+
+    def _measure(self, spot: int) -> None:
+        if spot != self._tried:
+            self._tried, X, spots = spot, self.X, self.problem.spots
             map_chunks(
-                lambda a, b: _distances(self.X, row, self._to_tried, a, b), len(self.X), self.chunk
+                lambda a, b: _distances(X, spots, spot, self._to_tried, a, b), len(X), self.chunk
             )
-
-
-@kernel
-def kept_cost(squared: Floats, kinds: Kinds) -> float:
-    """Add up the squared distances of kept rows, in four running sums so that they overlap."""
-    a = b = c = d = 0.0
-    whole = len(squared) - len(squared) % 4
-    for quad in range(whole // 4):
-        a += squared[4 * quad] * (kinds[4 * quad] == 0)
-        b += squared[4 * quad + 1] * (kinds[4 * quad + 1] == 0)
-        c += squared[4 * quad + 2] * (kinds[4 * quad + 2] == 0)
-        d += squared[4 * quad + 3] * (kinds[4 * quad + 3] == 0)
-    for i in range(whole, len(squared)):
-        a += squared[i] * (kinds[i] == 0)
-    return (a + b) + (c + d)
-
-
-@inlined
-def _two_nearest(X: Floats, i: int, points: Floats) -> tuple[int, float, int, float]:
-    """Search all centres for the two nearest to row i."""
-    slot, first, second_slot, second = 0, np.inf, 0, np.inf
-    for j in range(len(points)):
-        distance = squared_between(X, i, points, j)
-        loser = slot if distance < first else j
-        slot = j if distance < first else slot
-        further = max(distance, first)
-        first = min(distance, first)
-        second_slot = loser if further < second else second_slot
-        second = min(further, second)
-    return slot, first, second_slot, second
 
 
 @kernel
@@ -124,14 +106,17 @@ def _assign(X: Floats, points: Floats, nearest: Nearest, start: int, stop: int) 
     """Assign rows from scratch."""
     slot, first, second_slot, second = nearest
     for i in range(np.uint64(start), np.uint64(stop)):
-        slot[i], first[i], second_slot[i], second[i] = _two_nearest(X, i, points)
+        slot[i], first[i], second_slot[i], second[i] = two_nearest(X, i, points)
 
 
 @kernel
-def _distances(X: Floats, row: int, out: Floats, start: int, stop: int) -> None:
-    """Write the squared distances to one row."""
-    for i in range(np.uint64(start), np.uint64(stop)):
-        out[i] = squared_between(X, i, X, row)
+def _distances(X: Floats, spots: Floats, spot: int, out: Floats, start: int, stop: int) -> None:
+    """Write the squared distances to one spot."""
+    whole = stop - (stop - start) % 4
+    for i in range(start, whole, 4):
+        out[i], out[i + 1], out[i + 2], out[i + 3] = squared_four(spots, spot, X, i)
+    for i in range(whole, stop):
+        out[i] = squared_between(X, i, spots, spot)
 
 
 @kernel
@@ -160,12 +145,13 @@ def _least_after_drops(
     n, measured, edge = len(X), -1, 0.0
     listed, new, after = work[:2], work[2], work[3]
     listed[1] = 1.0
+    ones = listed[1]
     for swap in swaps:
         if rows[swap] != measured:
             measured = rows[swap]
-            _distances(X, measured, new, 0, n)
+            _distances(X, X, measured, new, 0, n)
         _merge(nearest, slots[swap], new, after, 0, n)
-        whole, gone = kept_cost(after, kinds), 0.0
+        whole, gone = kept_sum(after, ones, kinds), 0.0
         if most:
             for floor in (0.7 * edge, 0.0):  # the last swap's edge is a good guess at this one's
                 size = 0
@@ -196,7 +182,7 @@ def _update(
         was_first, was_second = slot[i] == moved, second_slot[i] == moved
         if new[i] > second[i]:
             if was_first | was_second:  # the third nearest may now be second, and is not known
-                slot[i], first[i], second_slot[i], second[i] = _two_nearest(X, i, points)
+                slot[i], first[i], second_slot[i], second[i] = two_nearest(X, i, points)
             continue
         # The two nearest are the moved centre and the nearest of the others.
         other_slot = second_slot[i] if was_first else slot[i]

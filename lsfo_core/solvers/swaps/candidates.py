@@ -8,6 +8,7 @@ from lsfo_core.compute.jit import kernel
 from lsfo_core.compute.pool import map_chunks
 from lsfo_core.geometry.distances import squared_between, squared_to
 from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.assignment import Assignment, Slots
 
 SCREEN_ROWS = 65_536  # a sampled search screens on at most this many rows
@@ -30,17 +31,21 @@ def by_weight(rows: Indices, weights: Floats, count: int, rng: Generator) -> Ind
     return rows[np.searchsorted(running, (1 - rng.random(count)) * running[-1])]
 
 
-def fill(X: Floats, centers: Indices, rows: Indices, k: int, rng: Generator) -> Indices:
-    """Bring ``centers`` up to k by D² sampling among ``rows``, which hold k distinct ones."""
+def fill(problem: Problem, centers: Indices, rows: Indices, rng: Generator) -> Indices:
+    """Bring ``centers`` up to k with the spots of ``rows``, drawn by what those rows pay."""
+    spots, k = problem.spots, problem.k
     pool = at_most(rows, SCREEN_ROWS, rng)
     if len(pool) < len(rows):
-        pool = np.union1d(pool, distinct_rows(X, rows, k)[0])
-    sample, chosen = X[pool], list(centers) or [pool[rng.integers(len(pool))]]
+        pool = np.union1d(pool, distinct_rows(problem.X, rows, k)[0])
+    offered, weights = problem.row_spots[pool], problem.mass[pool]
+    sample, chosen = spots[offered], list(centers) or [offered[rng.integers(len(pool))]]
     squared = np.full(len(pool), np.inf)
     for count in range(k):
         if count == len(chosen):
-            chosen.append(by_weight(pool, squared, 1, rng)[0])
-        np.minimum(squared, squared_to(sample, X[chosen[count]]), out=squared)
+            chosen += list(by_weight(offered, weights * problem.costs(squared), 1, rng))
+        if count == len(chosen):  # every row has its nearest site; any others will do
+            return distinct_rows(spots, np.append(chosen, np.arange(len(spots))), k)[0]
+        np.minimum(squared, squared_to(sample, spots[chosen[count]]), out=squared)
     return np.array(chosen, dtype=np.int64)
 
 
@@ -50,11 +55,13 @@ def near_means(assignment: Assignment, rows: Indices, ways: int) -> Indices:
     Under squared distances the row nearest its mean is a cluster's best centre.
     """
     X, slots, points = assignment.X, assignment.nearest.slot, assignment.points
+    weights = assignment.problem.mass
     parts = map_chunks(
-        lambda a, b: _offset_sums(X, slots, points, rows[a:b]), len(rows), assignment.chunk
+        lambda a, b: _offset_sums(X, weights, slots, points, rows[a:b]), len(rows), assignment.chunk
     )
     sums = np.sum(parts, axis=0)
-    return near_targets(assignment, rows, points + sums[:, :-1] / np.maximum(sums[:, -1:], 1), ways)
+    means = points + sums[:, :-1] / np.where(sums[:, -1:] > 0, sums[:, -1:], 1)
+    return near_targets(assignment, rows, means, ways)
 
 
 def near_targets(assignment: Assignment, rows: Indices, targets: Floats, ways: int) -> Indices:
@@ -73,22 +80,22 @@ def near_targets(assignment: Assignment, rows: Indices, targets: Floats, ways: i
 
 
 def fresh(assignment: Assignment, *groups: Indices) -> Indices:
-    """Join groups of candidates, without repeats and without rows that lie on a centre."""
-    rows = np.sort(np.concatenate(groups))
-    return rows[(assignment.squared[rows] > 0) & (rows != np.append(rows[1:], -1))]
+    """Return the spots of groups of rows, without repeats and without any that has a centre."""
+    spots = np.sort(assignment.problem.row_spots[np.concatenate(groups)])
+    return spots[~assignment.on_a_center(spots) & (spots != np.append(spots[1:], -1))]
 
 
 @kernel
-def _offset_sums(X: Floats, slots: Slots, points: Floats, rows: Indices) -> Floats:
-    """Return, per cluster, the sum of its rows' offsets from its centre, then their number."""
+def _offset_sums(X: Floats, weights: Floats, slots: Slots, points: Floats, rows: Indices) -> Floats:
+    """Return, per cluster, its rows' weighted offsets from its centre, then their weight."""
     n_features = X.shape[1]
     sums = np.zeros((len(points), n_features + 1))
     for position in range(len(rows)):
         row = np.uint64(rows[position])
         slot = np.uint64(slots[row])
         for j in range(n_features):
-            sums[slot, j] += X[row, j] - points[slot, j]
-        sums[slot, n_features] += 1
+            sums[slot, j] += weights[row] * (X[row, j] - points[slot, j])
+        sums[slot, n_features] += weights[row]
     return sums
 
 

@@ -11,13 +11,14 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
 from lsfo_core.compute import lanes
-from lsfo_core.compute.jit import kernel
+from lsfo_core.compute.jit import inlined, kernel
 from lsfo_core.compute.lanes import WIDTH
 from lsfo_core.compute.pool import chunk_size, map_chunks
-from lsfo_core.geometry.distances import as_matrix
+from lsfo_core.geometry.space import ARC, ARC_SERIES, EARTH, ROOT, cost_of
+from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.assignment import Assignment, Nearest
 
-_CAP, _PRICE, _FIRST, _SECOND = range(4)  # the lines of a tile's terms
+_CAP, _PRICE, _FIRST, _SECOND, _WEIGHT, _TERMS = range(6)  # the lines of a tile's terms
 _NONE = np.empty(0)
 _L1_LINES = 120  # lines of 64 values that stay in a 32 KB cache while candidates pass over them
 
@@ -34,7 +35,9 @@ class Layout:
         self.assignment, self.points = assignment, assignment.points.copy()
         self.order, self.bounds, mean = _group(assignment.nearest, rows, len(self.points))
         spread = float(np.ptp(self.points, axis=0).max()) ** 2
-        self.unit: float = min(mean or spread or 1.0, ceiling or np.inf)
+        root = bool(assignment.problem.form & ROOT)
+        self.unit: float = min(mean or spread or 1.0, ceiling ** (1 + root) or np.inf)
+        self.cost_unit: float = self.unit**0.5 if root else self.unit
         self.tiles = lanes.empty_tiles(self.bounds[-1], assignment.X.shape[1])
         _fill_tiles(assignment.X, self.points, self.order, self.bounds, self.unit**-0.5, self.tiles)
 
@@ -42,41 +45,44 @@ class Layout:
 class Screen:
     """The rows of a layout, and what each of them pays.
 
-    A row costs its squared distance while that is at most its cap, and a flat price beyond. Its
+    A unit of weight pays its cost while that is at most its cap, and a flat price beyond. Its
     price is ``price``, or its entry in ``prices`` if that is less. Its cap is its price, or its
-    entry in ``limits`` if that is less. So a row's cost never falls as its distance grows.
+    entry in ``limits``, as a cost, if that is less. So no row gains from being farther.
     """
 
     def __init__(
         self, layout: Layout, price: float = np.inf, limits: Floats = _NONE, prices: Floats = _NONE
     ) -> None:
-        self._layout, self._terms = layout, lanes.empty_tiles(len(layout.tiles), 4)
-        nearest, shrink = layout.assignment.nearest, 1 / layout.unit
+        self._layout, self._terms = layout, lanes.empty_tiles(len(layout.tiles), _TERMS)
+        nearest, problem = layout.assignment.nearest, layout.assignment.problem
+        self._heavy = 1.0 if problem.weights is None else float(problem.weights.max())
+        rows = (layout.order, problem.mass, limits, prices)
+        units = (1 / layout.cost_unit, 1 / self._heavy)
         self.cost: float = _fill_terms(
-            nearest, layout.order, limits, prices, float(price), shrink, self._terms
+            nearest, *rows, float(price), problem.form, *units, self._terms
         )
         # Prices are within this share of (the true cost + the present cost).
         self.error = 4e-7 * (layout.tiles.shape[1] + 24)
 
     def price(self, candidates: Indices) -> tuple[Floats, Floats]:
-        """Return each swap's cost, and how many rows then pay the flat price. Shapes (c, k)."""
-        layout = self._layout
+        """Return each swap's cost, and what weight then pays the flat price. Shapes (c, k)."""
+        layout, problem = self._layout, self._layout.assignment.problem
         rows = (layout.tiles, self._terms, layout.bounds, layout.points, layout.unit**-0.5)
-        points = layout.assignment.X[candidates]
+        points = problem.spots[candidates]
         costs, counts = np.zeros((2, len(candidates), len(layout.points)))
         # Lanes do about 16 multiply-adds in the time of one in float64.
         work_each = (layout.tiles.size + 2 * self._terms.size) // 16
         map_chunks(
-            lambda a, b: _price(*rows, points[a:b], costs[a:b], counts[a:b]),
+            lambda a, b: _price(*rows, problem.form, points[a:b], costs[a:b], counts[a:b]),
             len(candidates),
             max(32, chunk_size(work_each)),
         )
-        return costs * layout.unit, counts
+        return costs * (layout.cost_unit * self._heavy), counts * self._heavy
 
 
-def swap_costs(X: Floats, centers: Indices, candidates: Indices) -> Floats:
+def swap_costs(problem: Problem, centers: Indices, candidates: Indices) -> Floats:
     """Return the cost of each single swap with every row kept, to float32 precision, (c, k)."""
-    layout = Layout(Assignment(as_matrix(X), centers), np.arange(len(X)))
+    layout = Layout(Assignment(problem, centers), np.arange(len(problem.X)))
     return Screen(layout).price(candidates)[0]
 
 
@@ -124,10 +130,13 @@ def _fill_tiles(
 def _fill_terms(
     nearest: Nearest,
     order: Indices,
+    weights: Floats,
     limits: Floats,
     prices: Floats,
     ceiling: float,
+    form: int,
     shrink: float,
+    lighten: float,
     terms: Singles,
 ) -> float:
     """Write each row's cap, price and two costs; return the present cost. Padding is free."""
@@ -136,19 +145,32 @@ def _fill_terms(
     for tile in range(len(terms)):
         for lane in range(WIDTH):
             cap = price = np.inf
-            first = second = 0.0
+            first = second = weight = 0.0
             if order[tile * WIDTH + lane] >= 0:
                 row = np.uint64(order[tile * WIDTH + lane])
                 price = min(prices[row], ceiling) if len(prices) else ceiling
                 # A row exactly at its limit is within it: lean that way by more than any rounding.
-                cap = min(limits[row] * (1 + 1e-5), price) if len(limits) else price
-                first, second = firsts[row], seconds[row]
+                cap = min(cost_of(limits[row], form) * (1 + 1e-5), price) if len(limits) else price
+                first, second = cost_of(firsts[row], form), cost_of(seconds[row], form)
+                weight = weights[row]
                 first = first if first <= cap else price
                 second = second if second <= cap else price
             terms[tile, _CAP, lane], terms[tile, _PRICE, lane] = cap * shrink, price * shrink
             terms[tile, _FIRST, lane], terms[tile, _SECOND, lane] = first * shrink, second * shrink
-            cost += first
+            terms[tile, _WEIGHT, lane] = weight * lighten
+            cost += weight * first
     return cost
+
+
+@inlined
+def _costs(squared: lanes.Lanes, form: int, flatten: float) -> lanes.Lanes:
+    """Return ``cost_of`` each lane. The series for an arc falls short past 10,000 km."""
+    if form & ARC:
+        x, factor = squared * lanes.spread(flatten), lanes.spread(0)
+        for term in ARC_SERIES:
+            factor = factor * x + lanes.spread(term)
+        squared = squared * factor
+    return lanes.root(squared) if form & ROOT else squared
 
 
 @kernel
@@ -158,16 +180,17 @@ def _price(
     bounds: Indices,
     points: Floats,
     scale: float,
+    form: int,
     candidates: Floats,
     costs: Floats,
     counts: Floats,
 ) -> None:
     """Add to ``costs[c, slot]`` and ``counts[c, slot]`` the sums after that swap."""
     n_features = tiles.shape[1]
-    step = max(2, _L1_LINES // (n_features + 4))
+    step = max(2, _L1_LINES // (n_features + _TERMS))
     offsets = np.empty((len(candidates), n_features), dtype=np.float32)
     staying = np.zeros((len(candidates), 2))  # both sums if no centre left
-    zero, one = lanes.spread(0), lanes.spread(1)
+    zero, flatten = lanes.spread(0), (scale * EARTH) ** -2
     for slot in range(len(points)):
         for c in range(len(candidates)):
             for j in range(n_features):
@@ -177,13 +200,16 @@ def _price(
                 stay_cost = stay_count = leave_cost = leave_count = zero
                 for tile in range(start, min(start + step, bounds[slot + 1])):
                     new = lanes.tile_distances(tiles, tile, offsets, c)
-                    price = lanes.load(terms, 4 * tile + _PRICE)
-                    new = lanes.if_at_most(new, lanes.load(terms, 4 * tile + _CAP), new, price)
-                    stay = lanes.least(new, lanes.load(terms, 4 * tile + _FIRST))
-                    leave = lanes.least(new, lanes.load(terms, 4 * tile + _SECOND))
-                    stay_cost, leave_cost = stay_cost + stay, leave_cost + leave
-                    stay_count = lanes.if_at_most(price, stay, stay_count + one, stay_count)
-                    leave_count = lanes.if_at_most(price, leave, leave_count + one, leave_count)
+                    if form:
+                        new = _costs(new, form, flatten)
+                    price = lanes.load(terms, _TERMS * tile + _PRICE)
+                    new = lanes.if_at_most(new, lanes.load(terms, _TERMS * tile + _CAP), new, price)
+                    stay = lanes.least(new, lanes.load(terms, _TERMS * tile + _FIRST))
+                    leave = lanes.least(new, lanes.load(terms, _TERMS * tile + _SECOND))
+                    weight = lanes.load(terms, _TERMS * tile + _WEIGHT)
+                    stay_cost, leave_cost = stay_cost + weight * stay, leave_cost + weight * leave
+                    stay_count = stay_count + lanes.if_at_most(price, stay, weight, zero)
+                    leave_count = leave_count + lanes.if_at_most(price, leave, weight, zero)
                 cost, count = lanes.total(stay_cost), lanes.total(stay_count)
                 staying[c, 0] += cost
                 staying[c, 1] += count

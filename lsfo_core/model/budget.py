@@ -1,0 +1,137 @@
+"""Who may be dropped, and the one rule that spends the budget: dearest first, if it fits."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsfo_core.base.arrays import Floats, Indices, Kinds
+from lsfo_core.compute.jit import inlined, kernel
+
+LEEWAY = 1 + 1e-12  # ten weights of 0.1 fit in a budget of 1
+NEVER = 0  # the group of rows that cannot be dropped
+_MISSES = 32  # after this many rows that do not fit, those that still do are listed anew
+
+
+class Budget(NamedTuple):
+    """Rows may be dropped while their weight fits in their group's room and in the whole."""
+
+    weights: Floats  # (n,)
+    groups: NDArray[np.int32]  # (n,)
+    rooms: Floats  # for each group, and last for all rows together
+
+
+def budget_for(
+    weights: Floats, m: float, never: NDArray[np.bool_], groups: Indices | None, share: float | None
+) -> Budget:
+    """Return the budget m, less the rows ``never`` and with each group held to its ``share``."""
+    if groups is None or share is None:
+        codes, rooms = np.ones(len(weights), dtype=np.int32), np.array([m])
+    else:
+        codes, rooms = groups.astype(np.int32) + 1, share * np.bincount(groups, weights)
+    rooms = LEEWAY * np.r_[0.0, np.minimum(rooms, m), m]
+    codes[never | (weights == 0) | (weights > rooms[codes])] = NEVER
+    return Budget(weights, codes, rooms)
+
+
+@kernel
+def drop_unfair(
+    values: Floats, limits: Floats, budget: Budget, left: Floats, kinds: Kinds
+) -> float:
+    """Mark all rows past their limit with 1, and no other; return the weight that does not fit.
+
+    ``left`` is set to what remains of each room, which is negative where it is overspent.
+    """
+    weights, groups, rooms = budget
+    for group in range(len(rooms)):
+        left[group] = rooms[group]
+    for i in range(len(values)):
+        kinds[i] = values[i] > limits[i]
+    for i in range(len(values)):
+        if kinds[i]:
+            left[groups[i]] -= weights[i]
+            left[-1] -= weights[i] * (groups[i] != NEVER)
+    by_group = 0.0
+    for group in range(NEVER + 1, len(rooms) - 1):
+        by_group += max(0.0, -left[group])
+    return max(by_group, -left[-1]) - left[NEVER]
+
+
+@kernel
+def drop_dearest(
+    keys: Floats, budget: Budget, left: Floats, guess: float, kinds: Kinds, heap: Indices
+) -> float:
+    """Mark unmarked rows with 2 by falling key, passing over those that do not fit in ``left``.
+
+    Ties go to the lower row, and a key of 0 stays. Returns the edge: the key at which the whole
+    budget ran out, or 0 if it did not. A ``guess`` a little below the edge only saves time.
+    ``heap`` is scratch space for n + 1 rows.
+    """
+    weights, groups, _ = budget
+    edge = 0.0
+    while True:
+        size, room = 0, left[-1] if edge else np.inf
+        for i in range(len(keys)):
+            if keys[i] > guess:
+                heap[size] = i
+                fits = weights[i] <= min(room, left[groups[i]] if edge else np.inf)
+                size += fits & (kinds[i] == 0) & (groups[i] != NEVER)
+        for top in range(size // 2 - 1, -1, -1):
+            _sink(keys, heap, top, size)
+        misses = 0
+        while size and misses < _MISSES:
+            row, size = heap[0], size - 1
+            heap[0] = heap[size]
+            _sink(keys, heap, 0, size)
+            if weights[row] > left[-1]:
+                edge, misses = edge or keys[row], misses + 1
+                if left[-1] <= 1e-11 * budget.rooms[-1]:
+                    return edge
+            elif weights[row] <= left[groups[row]]:
+                kinds[row] = 2
+                left[groups[row]] -= weights[row]
+                left[-1] -= weights[row]
+        if not (size or guess):
+            return edge
+        guess = guess if size else 0.0
+
+
+@inlined
+def _sink(keys: Floats, heap: Indices, place: int, size: int) -> None:
+    """Move the row at ``place`` down a heap that has the largest key, then lowest row, on top."""
+    row = heap[place]
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        if child + 1 < size and _before(keys, heap[child + 1], heap[child]):
+            child += 1
+        if not _before(keys, heap[child], row):
+            break
+        heap[place], place = heap[child], child
+    heap[place] = row
+
+
+@inlined
+def _before(keys: Floats, a: int, b: int) -> bool:
+    return keys[a] > keys[b] or (keys[a] == keys[b] and a < b)
+
+
+@kernel
+def kept_sum(values: Floats, weights: Floats, kinds: Kinds) -> float:
+    """Add up weight times value over unmarked rows, in four running sums so that they overlap."""
+    a = b = c = d = 0.0
+    whole = len(values) - len(values) % 4
+    for quad in range(whole // 4):
+        i = np.uint64(4 * quad)
+        a += _if_kept(values, weights, kinds, i)
+        b += _if_kept(values, weights, kinds, i + np.uint64(1))
+        c += _if_kept(values, weights, kinds, i + np.uint64(2))
+        d += _if_kept(values, weights, kinds, i + np.uint64(3))
+    for last in range(whole, len(values)):
+        a += _if_kept(values, weights, kinds, np.uint64(last))
+    return (a + b) + (c + d)
+
+
+@inlined
+def _if_kept(values: Floats, weights: Floats, kinds: Kinds, i: np.uint64) -> float:
+    paid = values[i] * weights[i]
+    return 0.0 if kinds[i] else paid

@@ -1,0 +1,199 @@
+"""What data may bring besides its coordinates, and the checks on all of it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lsfo_core.base.arrays import Floats, Indices, Mask
+from lsfo_core.base.errors import InputError
+from lsfo_core.geometry.distances import as_matrix
+from lsfo_core.geometry.space import METRICS
+
+LARGEST = 1e100  # sums of squares must neither overflow nor vanish in float64
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Terms:
+    """Points are in the coordinates of the data. Before ``check_terms``, any array-like will do."""
+
+    metric: str = "euclidean"
+    weights: Floats | None = None  # (n,); once checked, None if all are 1
+    sites: Floats | None = None  # (s, d): centres are chosen among these
+    fixed: Floats | None = None  # (f, d): centres that stay
+    protected: Mask | None = None  # (n,): rows that are never dropped
+    groups: Indices | None = None  # (n,): any labels; once checked, numbers from 0
+
+    @property
+    def total_weight(self) -> float | None:
+        """W, or None where rows are simply counted."""
+        return None if self.weights is None else float(self.weights.sum())
+
+    def on_rows(self, rows: Indices) -> "Terms":
+        """Return the terms of some of the rows."""
+        parts: dict[str, Any] = {
+            name: getattr(self, name)[rows]
+            for name in ("weights", "protected", "groups")
+            if getattr(self, name) is not None
+        }
+        return replace(self, **parts)
+
+
+PLAIN = Terms()
+
+
+def terms_from(
+    X: object,
+    metric: str,
+    weights: Any = None,
+    sites: Any = None,
+    fixed: Any = None,
+    protected: Any = None,
+    groups: Any = None,
+) -> Terms:
+    """Gather a caller's arguments, still unchecked."""
+    sites, fixed = _in_order_of(X, sites, "sites"), _in_order_of(X, fixed, "fixed centres")
+    return Terms(
+        metric=metric, weights=weights, sites=sites, fixed=fixed, protected=protected, groups=groups
+    )
+
+
+def _in_order_of(X: object, points: Any, name: str) -> Any:
+    """If both are data frames with named columns, return the points' columns in X's order."""
+    if not (isinstance(X, pd.DataFrame) and isinstance(points, pd.DataFrame)):
+        return points
+    if not all(isinstance(column, str) for column in [*X.columns, *points.columns]):
+        return points
+    if absent := [column for column in X.columns if column not in points.columns]:
+        raise InputError(f"The {name} have no column “{absent[0]}”, which the data has.")
+    return points[X.columns]
+
+
+def check_matrix(X: ArrayLike, name: str = "The data") -> Floats:
+    """Return X as a float64 matrix, or raise ``InputError`` naming the first unusable value."""
+    try:
+        matrix = as_matrix(np.asarray(X))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}.") from error
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise InputError(f"{name} must have rows and columns; got shape {matrix.shape}.")
+    size = max(-matrix.min(), matrix.max())
+    if not size <= LARGEST:
+        row, column = np.argwhere(~(np.abs(matrix) <= LARGEST))[0]
+        value = "NaN" if np.isnan(matrix[row, column]) else matrix[row, column]
+        raise InputError(
+            f"{name} must be finite numbers from -{LARGEST:g} to {LARGEST:g}; "
+            f"got {value} in row {row}, column {column}."
+        )
+    if 0 < size < 1 / LARGEST:
+        raise InputError(
+            f"{name} is too small to square: its largest value is {size:g}, and must be at "
+            f"least {1 / LARGEST:g}. Scale it first."
+        )
+    return matrix
+
+
+def check_terms(X: Floats, terms: Terms) -> Terms:
+    """Return the terms as arrays that suit X, or raise ``InputError``."""
+    if terms.metric not in METRICS:
+        raise InputError(f"metric must be one of {', '.join(METRICS)}; got {terms.metric!r}.")
+    if terms.metric == "great-circle":
+        check_places(X, "the data")
+    fixed = None if terms.fixed is None or not np.size(terms.fixed) else terms.fixed
+    return Terms(
+        metric=terms.metric,
+        weights=None if terms.weights is None else _check_weights(terms.weights, len(X)),
+        sites=_check_points(terms.sites, X, terms.metric, "sites"),
+        fixed=_check_points(fixed, X, terms.metric, "fixed centres"),
+        protected=None if terms.protected is None else _check_mask(terms.protected, len(X)),
+        groups=None if terms.groups is None else _number_groups(terms.groups, len(X)),
+    )
+
+
+def check_places(points: Floats, name: str) -> None:
+    """Raise ``InputError`` unless the points are (latitude, longitude) in degrees."""
+    if points.shape[1] != 2:
+        raise InputError(
+            "Great-circle distances need two columns, latitude and longitude; "
+            f"got {points.shape[1]} in {name}."
+        )
+    latitude, longitude = points.T
+    bad = np.flatnonzero((np.abs(latitude) > 90) | (np.abs(longitude) > 360))
+    if not len(bad):
+        return
+    hint = ""
+    if np.abs(points[bad[0]]).max() > 1000:
+        hint = ", which looks like projected metres, not degrees"
+    elif np.abs(longitude).max() <= 90:
+        hint = ", so the two columns look swapped: latitude comes first"
+    raise InputError(
+        f"A latitude must lie within ±90 and a longitude within ±360; row {bad[0]} of {name} has "
+        f"latitude {latitude[bad[0]]:g} and longitude {longitude[bad[0]]:g}{hint}."
+    )
+
+
+def check_per_row(values: ArrayLike, n_rows: int, one: str, many: str) -> Floats:
+    """Return one finite number, 0 or more, for each row."""
+    try:
+        numbers = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{many} must be numbers: {error}.") from error
+    _check_length(numbers, n_rows, one)
+    bad = np.flatnonzero(~(np.isfinite(numbers) & (numbers >= 0)))
+    if len(bad):
+        raise InputError(
+            f"{many} must be finite and 0 or more; got {numbers[bad[0]]} in row {bad[0]}."
+        )
+    return numbers
+
+
+def _check_length(values: np.ndarray, n_rows: int, one: str) -> None:
+    if values.shape != (n_rows,):
+        raise InputError(
+            f"There must be one {one} for each of the {n_rows} rows; got shape {values.shape}."
+        )
+
+
+def _check_weights(given: ArrayLike, n_rows: int) -> Floats | None:
+    if np.isscalar(given):
+        given = np.full(n_rows, given)
+    weights = check_per_row(given, n_rows, "weight", "Weights (sample_weight)")
+    if not weights.any():
+        raise InputError("All weights (sample_weight) are zero; at least one must be above zero.")
+    if not 1 / LARGEST <= weights.max() <= LARGEST:
+        raise InputError(
+            f"The largest weight must lie from {1 / LARGEST:g} to {LARGEST:g}; "
+            f"got {weights.max():g}."
+        )
+    return None if (weights == 1).all() else weights
+
+
+def _check_points(given: ArrayLike | None, X: Floats, metric: str, name: str) -> Floats | None:
+    if given is None:
+        return None
+    points = check_matrix(given, f"The table of {name}")
+    if points.shape[1] != X.shape[1]:
+        raise InputError(
+            f"The {name} must have the data's {X.shape[1]} columns; got {points.shape[1]}."
+        )
+    if metric == "great-circle":
+        check_places(points, f"the {name}")
+    return points
+
+
+def _check_mask(given: ArrayLike, n_rows: int) -> Mask | None:
+    values = np.asarray(given)
+    _check_length(values, n_rows, "True or False in protected")
+    for row, value in enumerate(() if values.dtype == bool else values.tolist()):
+        if not (isinstance(value, int | float | np.bool_) and value in (0, 1)):
+            raise InputError(f"protected must be True or False; got {value!r} in row {row}.")
+    return values.astype(bool) if values.any() else None
+
+
+def _number_groups(given: ArrayLike, n_rows: int) -> Indices:
+    """Number labels of any type. Missing ones form a group of their own."""
+    labels = given if isinstance(given, np.ndarray) else np.asarray(given, dtype=object)
+    _check_length(labels, n_rows, "label in groups")
+    return pd.factorize(labels, use_na_sentinel=False)[0].astype(np.int64)
