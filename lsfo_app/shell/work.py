@@ -11,9 +11,8 @@ from lsfo_app.shell.progress import progress_bar
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain import frames
+from lsfo_core.explain.posing import budget_of, check_settings, pose_table, radii_key, table_radii
 from lsfo_core.explain.run import Run
-from lsfo_core.geometry.radii import compute_radii
-from lsfo_core.model.pose import pose
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
@@ -33,22 +32,21 @@ def current_run() -> Run:
 
 
 def problem_of(prepared: Prepared, settings: Settings, progress: Progress) -> Problem:
-    """Return the problem. Its radii depend on the data and k alone, so other runs reuse them."""
+    """Return the problem. Its radii depend on little but the data and k, so runs share them."""
     _ensure_compiled(progress)
-    X, k = prepared.X, settings.n_clusters
     if prepared.radii is not None:
-        return pose(X, settings, prepared.radii)
-    settings.check(len(X))
-    key = ("radii", prepared.digest, k)
-    return pose(
-        X, settings, remember(key, lambda: compute_radii(X, k, progress=progress), progress)
-    )
+        return pose_table(prepared, settings)
+    key = ("radii", radii_key(prepared, settings))
+    radii = remember(key, lambda: table_radii(prepared, settings, progress), progress)
+    return pose_table(prepared, settings, radii)
 
 
 def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Result:
     """Return the result of any method on any data."""
-    settings.check(len(prepared.X))
-    settings = replace(settings, n_outliers=settings.outlier_count(len(prepared.X)))
+    check_settings(prepared, settings)
+    m = budget_of(prepared, settings)
+    if not 0 < m < 1:  # a weight below 1 would be read as a share
+        settings = replace(settings, n_outliers=m)
     return remember(
         ("result", prepared.digest, settings),
         lambda: solve(problem_of(prepared, settings, progress), settings, progress=progress),

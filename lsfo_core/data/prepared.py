@@ -58,8 +58,15 @@ class Prepared:
 
     @cached_property
     def total_weight(self) -> float | None:
-        """The sum of the weights, if there are any."""
-        return None if self.weights is None else float(self.weights.sum())
+        """The sum of the weights; None where rows are simply counted, as weights of 1 are."""
+        if self.weights is None or (self.weights == 1).all():
+            return None
+        return float(self.weights.sum())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is just rows of features: no places, weights, sites or fixed centres."""
+        return not (self.places or self.site_list or self.fixed_list) and self.weights is None
 
     @cached_property
     def name_columns(self) -> tuple[str, ...]:

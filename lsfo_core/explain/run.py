@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import Source
+from lsfo_core.explain.posing import budget_of, pose_table
 from lsfo_core.geometry.radii import Radii
-from lsfo_core.model.pose import pose
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
@@ -26,4 +26,9 @@ class Run:
     def problem(self) -> Problem:
         """The question that the result answers."""
         radii = Radii(self.result.fair_radii, self.result.rank_error)
-        return pose(self.prepared.X, self.settings, radii)
+        return pose_table(self.prepared, self.settings, radii)
+
+    @property
+    def m(self) -> float:
+        """How much may be dropped: a weight, or without weights a whole number of rows."""
+        return budget_of(self.prepared, self.settings)
