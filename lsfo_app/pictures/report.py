@@ -8,12 +8,13 @@ from string import Template
 
 import pandas as pd
 
-from lsfo_app.pictures import style, text
+from lsfo_app.pictures import style, terms, text
 from lsfo_app.pictures.paths import ASSETS
 from lsfo_app.pictures.player import sources
 from lsfo_app.pictures.player.options import Options
 from lsfo_app.pictures.player.payload import build_payload
 from lsfo_app.pictures.player.scene import build_scene
+from lsfo_app.pictures.units import Units, cluster_caption, service_figures
 from lsfo_core.data.sources.catalogue import DATASETS
 from lsfo_core.explain import profiles
 from lsfo_core.explain.run import Run
@@ -23,6 +24,7 @@ from lsfo_core.solvers.baselines import BASELINES
 N_WORST = 20
 N_OUTLIERS = 200
 MOST_COLUMNS = 45
+SENTENCES = ("What sets it apart", "Reason", "What drives its distance")
 SCALINGS = {"standard": "Standard", "robust": "Robust", "none": "None"}
 
 
@@ -31,20 +33,24 @@ def html_report(run: Run) -> str:
     prepared, result = run.prepared, run.result
     payload = zlib.compress(build_payload(run, build_scene(run.prepared), Options()), 6)
     n_rows, n_features = prepared.X.shape
+    data = f"{text.count(n_rows, 'row')} and {text.count(n_features, 'feature')}"
+    if prepared.places:
+        data = text.count(n_rows, "place")
+    if prepared.total_weight is not None:
+        data += f", standing for {Units.of(prepared).amount(prepared.total_weight)}"
     notices = [*result.notices, *prepared.notices]
     if run.source.kind == "dataset" and run.source.name in DATASETS:
         notices.append(f"Data: {DATASETS[run.source.name].credit}")
     template = Template((ASSETS / "report" / "report.html").read_text(encoding="utf-8"))
     return template.substitute(
         title=html.escape(prepared.table.name),
-        subtitle=html.escape(
-            f"{_method_title(run)} on {text.count(n_rows, 'row')} and "
-            f"{text.count(n_features, 'feature')}. {_promise(run)}"
-        ),
+        subtitle=html.escape(f"{_method_title(run)} on {data}. {_promise(run)}"),
+        cluster_caption=html.escape(cluster_caption(run)),
+        terms=_terms(run),
         numbers=_pairs(_numbers(run)),
         settings=_pairs(_settings(run)),
         notices="".join(f"<li>{html.escape(notice)}</li>" for notice in notices),
-        clusters=_table(profiles.cluster_profiles(prepared, result)),
+        clusters=_table(profiles.cluster_profiles(prepared, result), degrees=prepared.places),
         worst_served=_table(profiles.worst_served(prepared, result, N_WORST)),
         outliers=_outliers(run),
         light=_variables(style.LIGHT),
@@ -63,27 +69,50 @@ def _method_title(run: Run) -> str:
 
 
 def _promise(run: Run) -> str:
-    result = run.result
+    result, m = run.result, Units.of(run.prepared).amount(run.m)
     if result.feasible is False:
         return "No solution met γ: this is the fairest one seen."
     if result.feasible:
         basis = " by estimated radii" if result.rank_error else ""
         bound = text.ratio(result.max_fairness_ratio)
-        return f"At most m rows are dropped, and the worst fairness ratio is {bound}{basis}."
+        proven = f" {proof}." if (proof := terms.proof(run)) else ""
+        return (
+            f"At most {m} may be dropped, and the worst fairness ratio is {bound}{basis}.{proven}"
+        )
     if result.method == "lsfo":
-        return "It may drop more than m rows, and γ is not a cap on ρ."
+        return f"It may drop more than m = {m}, and γ is not a cap on ρ."
     return ""
 
 
 def _numbers(run: Run) -> list[tuple[str, str]]:
-    result = run.result
+    result, units = run.result, Units.of(run.prepared, run.settings)
+    figures = [(figure.label, figure.shown) for figure in service_figures(run)]
     return [
-        (style.COST, text.number(result.cost)),
+        *figures,
+        (f"{style.COST}, {units.cost_unit}".removesuffix(", "), units.cost(result.cost)),
         (style.WORST_RATIO, text.ratio(result.max_fairness_ratio)),
         (style.WITHIN_RADIUS, text.percent(result.share_within_radius)),
-        ("Fairness outliers", f"{result.count(OutlierKind.FAIRNESS):,}"),
-        ("Cost outliers", f"{result.count(OutlierKind.COST):,}"),
+        *([] if units.places else _dropped(run)),
     ]
+
+
+def _dropped(run: Run) -> list[tuple[str, str]]:
+    return [
+        ("Fairness outliers", f"{run.result.count(OutlierKind.FAIRNESS):,}"),
+        ("Cost outliers", f"{run.result.count(OutlierKind.COST):,}"),
+    ]
+
+
+def _terms(run: Run) -> str:
+    units = Units.of(run.prepared, run.settings)
+    radius = ", or else the nearest site" if run.prepared.site_list else ""
+    measured = " Distances are measured on the globe, as the crow flies." * units.places
+    return (
+        f"A row's <b>fair radius</b> is the distance within which it finds 1/k of all {units.noun}"
+        f"{radius}. Its <b>fairness ratio</b> is its distance to the nearest centre over that "
+        "radius, so up to 1 is fair, and <b>ρ</b> is the largest ratio among kept rows. The "
+        f"<b>cost</b> is {units.cost_help[0].lower()}{units.cost_help[1:]}{measured}"
+    )
 
 
 def _settings(run: Run) -> list[tuple[str, str]]:
@@ -91,14 +120,17 @@ def _settings(run: Run) -> list[tuple[str, str]]:
     pairs = [
         ("Method", _method_title(run)),
         (style.CLUSTERS, str(settings.n_clusters)),
-        (style.OUTLIERS, f"{settings.outlier_count(len(run.prepared.X)):,}"),
+        (style.OUTLIERS, Units.of(run.prepared).amount(run.m)),
         (style.GAMMA, text.number(settings.gamma, 6)),
         (style.EPSILON, text.number(settings.epsilon)),
         (style.SEED, str(settings.seed)),
         ("Starts", str(settings.n_init)),
+        *terms.described(run).items(),
     ]
     if result.method == "lsfo":
         pairs.append(("Locally optimal", "Yes" if result.locally_optimal else "Not proven"))
+    if proof := terms.proof(run):
+        pairs.append(("Proof", proof))
     if settings.max_outliers is not None:
         pairs.append(("Most outliers", f"{settings.max_outliers:,}"))
     if run.curve_point is not None:
@@ -106,7 +138,9 @@ def _settings(run: Run) -> list[tuple[str, str]]:
     radii = "Estimated" if result.rank_error else "Exact"
     pairs += [
         ("Fair radii", f"From {recipe.radius_column}" if recipe.radius_column else radii),
-        ("Scaling", SCALINGS[recipe.scaling]),
+        ("Distances", "Great-circle km")
+        if recipe.places
+        else ("Scaling", SCALINGS[recipe.scaling]),
         ("Features", ", ".join(run.prepared.features)),
     ]
     if recipe.log:
@@ -130,9 +164,15 @@ def _pairs(pairs: Iterable[tuple[str, str]]) -> str:
     )
 
 
-def _table(frame: pd.DataFrame) -> str:
+def _table(frame: pd.DataFrame, degrees: bool = False) -> str:
+    """Write a table. With ``degrees`` its last two columns are given to about a metre."""
     shown = frame.iloc[:, :MOST_COLUMNS]
     kinds = ["number" if dtype.kind in "iuf" else "words" for dtype in shown.dtypes]
+    kinds = ["sentence" if n in SENTENCES else kind for n, kind in zip(shown, kinds, strict=True)]
+    if degrees:
+        shown = shown.assign(
+            **{name: shown[name].map("{:.5f}".format) for name in shown.columns[-2:]}
+        )
 
     def line(tag: str, values: Iterable[object]) -> str:
         cells = zip(kinds, map(_cell, values), strict=True)

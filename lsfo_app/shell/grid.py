@@ -9,7 +9,7 @@ import streamlit as st
 
 from lsfo_app.shell import charts
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.profiles import join
+from lsfo_core.explain.profiles import LONGEST_TRIP, MEAN_TRIP, TRIP, join
 from lsfo_core.export import write_table
 from lsfo_core.export.tables import arrow_cells
 
@@ -23,6 +23,19 @@ COLUMNS: dict[str, Any] = {
         format="%,d", help=f"The row that is the centre. {_ROW_HELP} Its values end the line."
     ),
     "Rows": st.column_config.NumberColumn(format="%,d", help="Kept rows in the cluster."),
+    "Centre": st.column_config.TextColumn(help="What your table calls the place of the centre."),
+    "Kind": st.column_config.TextColumn(
+        help="A fixed or locked centre stays where it was put; the others were chosen."
+    ),
+    **{
+        name: st.column_config.NumberColumn(format="%,.2f", help=f"{about}, as the crow flies.")
+        for name, about in {
+            MEAN_TRIP: "The average way to this centre",
+            LONGEST_TRIP: "The longest way to this centre",
+            TRIP: "The way to the nearest centre",
+        }.items()
+    },
+    "People": st.column_config.NumberColumn(format="localized"),
     "Worst ratio": st.column_config.NumberColumn(
         format="%.2f", help="The largest fairness ratio in the cluster."
     ),
@@ -33,7 +46,9 @@ COLUMNS: dict[str, Any] = {
         help="The cluster's mean against the mean of all kept rows, in original units, where they "
         "differ by half a standard deviation or more."
     ),
-    "Reason": st.column_config.TextColumn(help="Distances and costs are measured after scaling."),
+    "Reason": st.column_config.TextColumn(
+        help="Distances are in km for places, and else measured after scaling."
+    ),
     "What drives its distance": st.column_config.TextColumn(
         help="Each feature's share of the squared distance to the nearest centre, then the row's "
         "value against the centre's, in original units."

@@ -16,9 +16,11 @@ import numpy as np
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
+from lsfo_core.data.listing import Listing
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import RUN_SUFFIX
 from lsfo_core.data.table import Table
+from lsfo_core.explain.posing import check_settings
 from lsfo_core.explain.run import Run
 from lsfo_core.export.archive import Packer, Unpacker
 from lsfo_core.model.result import OutlierKind, Result
@@ -88,7 +90,8 @@ def open_run(content: bytes) -> Run:
         run = replace(run, prepared=replace(run.prepared, table=table))
         _check_data(run.prepared)
         _check_result(run.result, *run.prepared.X.shape)
-        run.settings.check(len(run.prepared.X))
+        _check_centers(run.result, run.prepared)
+        check_settings(run.prepared, run.settings)
     except InputError:
         raise
     except Exception as error:  # zip, zlib, JSON, NumPy and Arrow each fail in their own ways
@@ -145,10 +148,7 @@ def _with_repeats(table: Table) -> Table:
 
 def _check_data(prepared: Prepared) -> None:
     table, (n, d) = prepared.table, prepared.X.shape
-    _require(list(table.cells.columns) == list(table.columns))
-    for values in (column.values for column in table.columns.values()):
-        _require(values is None or (values.shape == (table.n_rows,) and values.dtype.kind in "iuf"))
-    _require(all(0 <= row < table.n_rows for row in table.left_out))
+    _check_table(table)
     _require(n > 0 and d > 0 and np.isfinite(prepared.X).all() and len(prepared.transforms) == d)
     for feature in prepared.transforms:
         _require(feature.categories or table.columns[feature.column].values is not None)
@@ -157,6 +157,30 @@ def _check_data(prepared: Prepared) -> None:
     _require(_within(prepared.rows, 0, table.n_rows) and (np.diff(prepared.rows) > 0).all())
     _require(prepared.noise.shape == (prepared.noisy.sum(), d))
     _require(prepared.radii is None or prepared.radii.shape == (n,))
+    _require(_are_weights(prepared.weights, n) and (d == 2 or not prepared.places))
+    _require(prepared.recipe.name_column in (None, *table.columns))
+    for points in filter(None, [prepared.site_list, prepared.fixed_list]):
+        _check_listing(points, points.table or table, d)
+
+
+def _check_table(table: Table) -> None:
+    _require(list(table.cells.columns) == list(table.columns))
+    for values in (column.values for column in table.columns.values()):
+        _require(values is None or (values.shape == (table.n_rows,) and values.dtype.kind in "iuf"))
+    _require(all(0 <= row < table.n_rows for row in table.left_out))
+
+
+def _check_listing(points: Listing, table: Table, d: int) -> None:
+    _check_table(table)
+    _require(len(points.rows) and _within(points.rows, 0, table.n_rows))
+    _require(points.X.shape == points.original.shape == (len(points.rows), d))
+    _require(np.isfinite(points.X).all())
+
+
+def _are_weights(weights: np.ndarray | None, n: int) -> bool:
+    if weights is None:
+        return True
+    return weights.shape == (n,) and bool(weights.min() >= 0 and 0 < weights.sum() < np.inf)
 
 
 def _check_result(result: Result, n: int, d: int) -> None:
@@ -171,16 +195,31 @@ def _check_result(result: Result, n: int, d: int) -> None:
     _require(_within(result.anchor_indices, 0, n))
     _require(result.anchor_radii.shape == result.anchor_indices.shape)
     for step in result.trace:
-        _check_step(step, n)
+        _check_step(step, n, d)
+    _require(_are_weights(result.weights, n))
+    _require(result.held_rows is None or _within(result.held_rows, 0, n))
 
 
-def _check_step(step: Step, n: int) -> None:
-    _require(all(_within(rows, 0, n) for rows in (step.centers, step.anchors, step.changed)))
+def _check_centers(result: Result, prepared: Prepared) -> None:
+    k, sites, slots = len(result.centers), result.site_indices, result.slots
+    n_sites = 0 if prepared.sites is None else len(prepared.sites)
+    _require(sites is None or (sites.shape == (k,) and _within(sites, -1, n_sites)))
+    _require(slots is None or np.array_equal(np.sort(slots), np.arange(k)))
+    _require(result.n_fixed >= 0)
+
+
+def _check_step(step: Step, n: int, d: int) -> None:
+    on_rows = step.points is None
+    _require(_within(step.centers, 0 if on_rows else -1, n))
+    _require(all(_within(rows, 0, n) for rows in (step.anchors, step.changed)))
+    _require(step.held is None or _within(step.held, 0, n))
+    if step.points is not None:
+        _require(step.points.shape == (len(step.centers), d) and np.isfinite(step.points).all())
     _require(step.anchor_radii.shape == step.anchors.shape)
     _require(step.changed_to.shape == step.changed.shape)
     _require(_within(step.changed_to, 0, len(OutlierKind)))
     least = 0 if step.kind in (StepKind.SWAP, StepKind.REFUSED) else -1
-    _require(least <= step.row_out < n and least <= step.row_in < n)
+    _require(all((least if on_rows else -1) <= row < n for row in (step.row_out, step.row_in)))
     _require(least <= step.slot < len(step.centers) and -1 <= step.zone < len(step.anchors))
 
 

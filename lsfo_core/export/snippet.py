@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -9,10 +10,13 @@ import pandas as pd
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.load import UCI_PREFIX, default_recipe
+from lsfo_core.data.recipe import OPTIONAL_COLUMNS
+from lsfo_core.explain.posing import staying
 from lsfo_core.explain.run import Run
 from lsfo_core.model.settings import Settings
 
 ESTIMATORS = {"lsfo": "LSFO", "strict": "StrictLSFO"}
+POSING = ("centers", "objective", "max_group_share")
 WIDTH = 88
 
 
@@ -24,24 +28,36 @@ def check_snippet(method: str) -> None:
         )
 
 
-def snippet(run: Run) -> str:
-    """Return the script. It leaves ``data`` and ``model``, or for a curve's point ``point``."""
+def snippet(run: Run, paths: Mapping[str, str | None] | None = None) -> str:
+    """Return the script. It leaves ``data`` and ``model``, or for a curve's point ``point``.
+
+    ``paths`` says where the files of ``sites`` and ``fixed`` are, if not in the working folder.
+    """
     check_snippet(run.settings.method)
     on_curve = run.curve_point is not None
     solver = "tradeoff_curve" if on_curve else ESTIMATORS[run.settings.method]
     imports = [f"from lsfo_core import {', '.join(sorted([solver, 'load_data']))}"]
     if run.source.kind == "drawn":
         imports.insert(0, "import pandas as pd")
-    lines = [*imports, "", *_loading(run), *(_curve_point(run) if on_curve else _fit(run, solver))]
-    return "\n".join(lines) + "\n"
+    if run.settings.steering.protected_rows or (run.result.slots is not None and not on_curve):
+        imports.insert(0, "import numpy as np")
+    solving = _curve_point(run) if on_curve else _fit(run, solver)
+    return "\n".join([*imports, "", *_loading(run, paths or {}), *_pushes(run), *solving]) + "\n"
 
 
-def _loading(run: Run) -> list[str]:
+def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     source, prepared = run.source, run.prepared
     usual = default_recipe(source)
     choices = _changed(prepared.recipe, usual)
     if "columns" in choices:  # None would mean the default, so name them
         choices["columns"] = tuple(f.column for f in prepared.transforms if f.categories is None)
+    choices |= {name: "" for name in OPTIONAL_COLUMNS if choices.get(name, "") is None}
+    choices.pop("name_column", None)  # which changes no result
+    if prepared.places:
+        choices.pop("scaling", None)
+    for name, table in prepared.second_tables.items():
+        if table is not None:
+            choices[name] = paths.get(name) or table.name
     options = prepared.table.options
     overrides = _changed(options, type(options)())
     if "roles" in overrides:
@@ -55,44 +71,94 @@ def _loading(run: Run) -> list[str]:
     return [*before, _call("data = load_data", first, **overrides, **choices)]
 
 
+def _pushes(run: Run) -> list[str]:
+    """Define ``locked`` and ``protected``, where the analyst has locked or protected any."""
+    steering, lines = run.settings.steering, []
+    if locked := _locked(run):
+        lines += ["# Locked centres, in the units of data.X", "locked = ["]
+        lines += [*(f"    {_wrapped('', point)}," for point in locked), "]"]
+    masks = [f"data.where({column!r}, {value!r})" for column, value in steering.protected_values]
+    if steering.protected_rows:
+        rows = _wrapped("", steering.protected_rows)
+        every = "np.arange(len(data.X))"
+        masks.append(f"np.isin(\n    {every},\n    {rows},\n)")
+    return lines + [f"protected {'|=' if i else '='} {mask}" for i, mask in enumerate(masks)]
+
+
+def _locked(run: Run) -> list[list[float]]:
+    points, fixed = staying(run.prepared, run.settings.steering), run.prepared.fixed
+    return [] if points is None else points[0 if fixed is None else len(fixed) :].tolist()
+
+
 def _fit(run: Run, estimator: str) -> list[str]:
-    settings = run.settings
+    settings, slots = run.settings, run.result.slots
     optional = ["n_init"]
-    parameters: dict[str, Any] = _sizes(run) | {"gamma": settings.gamma}
+    parameters: dict[str, Any] = _question(run) | {"gamma": settings.gamma}
     if settings.method == "lsfo":
         parameters["epsilon"] = settings.epsilon
         optional += ["max_outliers", "swap_search"]
     else:
-        optional += ["init"]
+        optional += ["init", "prove"]
     changed = _changed(settings, Settings())
     parameters |= {name: changed[name] for name in optional if name in changed}
+    if "prove" in parameters:
+        parameters["time_limit"] = settings.time_limit
+    centers, numbering = "model.cluster_centers_", []
+    if slots is not None:
+        centers, numbering = f"{centers}[order]", [
+            "# The app numbered the clusters so that they kept their colours from run to run.",
+            f"order = {_wrapped('', slots.tolist())}",
+            "labels = np.append(np.argsort(order), -1)[model.labels_]",
+        ]  # fmt: skip
     return [
         _call(f"model = {estimator}", **parameters, random_state=settings.seed),
         _call("model.fit", *_inputs(run)),
+        *numbering,
         "",
         f"print(model.inertia_, model.max_fairness_ratio_)  {_expected(run)}",
-        "print(data.to_original(model.cluster_centers_))",
+        f"print(data.to_original({centers}))",
     ]
 
 
 def _curve_point(run: Run) -> list[str]:
     seed = run.settings.seed
+    on_rows = (run.result.center_indices >= 0).all()
+    centers = "data.X[list(point['center_indices'])]" if on_rows else "point['centers']"
     return [
-        _call("curve = tradeoff_curve", *_inputs(run), **_sizes(run), random_state=seed),
+        _call("curve = tradeoff_curve", *_inputs(run), **_question(run), random_state=seed),
         f"point = curve.iloc[{run.curve_point}]",
         "",
         f"print(point['cost'], point['max_fairness_ratio'])  {_expected(run)}",
-        "print(data.to_original(data.X[list(point['center_indices'])]))",
+        f"print(data.to_original({centers}))",
     ]
 
 
-def _sizes(run: Run) -> dict[str, Any]:
-    m = run.settings.outlier_count(len(run.prepared.X))
-    return {"n_clusters": run.settings.n_clusters, "n_outliers": m}
+def _question(run: Run) -> dict[str, Any]:
+    """Return the parameters, but γ, that pose the problem."""
+    settings = run.settings
+    # A share of the weight stays a share: as a weight below 1 it would be read as one again.
+    m = run.m if run.prepared.total_weight is None else settings.n_outliers
+    parameters = {"n_clusters": settings.n_clusters, "n_outliers": m}
+    if run.prepared.places:
+        parameters["metric"] = "great-circle"
+    changed = _changed(settings, Settings())
+    return parameters | {name: changed[name] for name in POSING if name in changed}
 
 
 def _inputs(run: Run) -> list[str]:
-    return ["data.X"] if run.prepared.radii is None else ["data.X", "fair_radii=data.fair_radii"]
+    prepared, steering = run.prepared, run.settings.steering
+    fixed = "locked" if prepared.fixed is None else "[*data.fixed, *locked]"
+    groups = f"data.groups({steering.groups!r}{', pooled=True' * steering.pooled})"
+    inputs = {
+        "fair_radii=data.fair_radii": prepared.radii is not None,
+        "sample_weight=data.sample_weight": prepared.weights is not None,
+        "sites=data.sites": prepared.sites is not None,
+        "fixed=data.fixed": prepared.fixed is not None and not _locked(run),
+        f"fixed={fixed}": _locked(run),
+        "protected=protected": steering.protected_rows or steering.protected_values,
+        f"groups={groups}": run.settings.max_group_share is not None,
+    }
+    return ["data.X", *(code for code, given in inputs.items() if given)]
 
 
 def _expected(run: Run) -> str:

@@ -11,7 +11,9 @@ import pyarrow.compute as pc
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.table import TEXT, Table, as_text, quoted
+from lsfo_core.explain.centers import centers_of
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.service import service_of
 from lsfo_core.export.formats import check_fit, write_table
 
 ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
@@ -29,8 +31,8 @@ def write_labelled(run: Run, file: BinaryIO, format: str, progress: Progress = s
     """Write every row and column of the input, in order and as typed, with ``ADDED_COLUMNS``."""
     table = run.prepared.table
     labelled = arrow_cells(table.cells)
-    for name, values in zip(ADDED_COLUMNS, _added_columns(run), strict=True):
-        labelled = labelled.append_column(_free_name(name, table.columns), values)
+    for name, values in added_columns(run).items():
+        labelled = labelled.append_column(name, values)
     numbers = {} if format == "csv" else _numbers_typed_as_text(table)
     write_table(labelled, file, format, numbers=numbers, progress=progress)
 
@@ -45,33 +47,55 @@ def export_notices(table: Table) -> list[str]:
     """Say which added columns take another name, because the input has theirs."""
     return [
         f"The table already has a column {quoted(name)}, which is kept; the added one is "
-        f"{quoted(_free_name(name, table.columns))}."
+        f"{quoted(free_name(name, table.columns))}."
         for name in ADDED_COLUMNS
         if name in table.columns
     ]
 
 
 def original_centers(run: Run) -> Floats:
-    """Return the centres in the table's own units, (k, d). A centre that is a row is exact."""
-    indices = run.result.center_indices
-    centers = run.prepared.to_original(run.result.centers)
-    centers[indices >= 0] = run.prepared.original(indices[indices >= 0])
-    return centers
+    """Return the centres in the table's own units, (k, d). One that a table holds is exact."""
+    return centers_of(run.prepared, run.result).original
 
 
 def centers_table(run: Run) -> pa.Table:
-    """Return each cluster's number, size and centre row (from 1), then its centre's features."""
-    result, features = run.result, run.prepared.features
-    indices = result.center_indices
-    about = {
-        "cluster": pa.array(np.arange(len(indices))),
-        "size": pa.array(np.bincount(result.labels[result.kept], minlength=len(indices))),
-        "row": pa.array(run.prepared.rows[indices] + 1, mask=indices < 0),
+    """Return each cluster's number, size and centre row (from 1), then its centre's features.
+
+    With places, weights, sites or centres that stay, what the centre is and whom it serves follow.
+    """
+    prepared, result, features = run.prepared, run.result, run.prepared.features
+    centers, service = centers_of(prepared, result), service_of(prepared, result)
+    before = {
+        "cluster": pa.array(np.arange(len(centers.rows))),
+        "size": pa.array(service.sizes),
+        "row": pa.array(centers.rows + 1, mask=centers.rows < 0),
     }
+    after = {
+        "name": pa.array(centers.names),
+        "kind": pa.array(centers.kinds),
+        "listed_row": pa.array(centers.listed_rows + 1, mask=centers.listed_rows < 0),
+        "load": pa.array(service.loads),
+        "mean_trip": pa.array(service.mean_trips, from_pandas=True),
+        "longest_trip": pa.array(service.longest_trips, from_pandas=True),
+    }
+    if prepared.is_plain and not result.n_fixed:
+        after = {}
     return pa.table(
-        [*about.values(), *map(pa.array, original_centers(run).T)],
-        names=[*(_free_name(name, features) for name in about), *features],
+        {free_name(name, features): values for name, values in before.items()}
+        | dict(zip(features, map(pa.array, centers.original.T), strict=True))
+        | {free_name(name, features): values for name, values in after.items()}
     )
+
+
+def added_columns(run: Run) -> dict[str, pa.Array]:
+    """Return ``ADDED_COLUMNS`` for every row of the input, and for places its centre's name."""
+    columns = dict(zip(ADDED_COLUMNS, _added_columns(run), strict=True))
+    if run.prepared.places and any(names := centers_of(run.prepared, run.result).names):
+        clusters = columns["cluster"]
+        columns["center_name"] = pa.array(names).take(
+            pc.if_else(pc.less(clusters, 0), None, clusters)
+        )
+    return {free_name(name, run.prepared.table.columns): v for name, v in columns.items()}
 
 
 def arrow_cells(cells: pd.DataFrame) -> pa.Table:
@@ -84,7 +108,8 @@ def arrow_cells(cells: pd.DataFrame) -> pa.Table:
     return pa.Table.from_pandas(cells, preserve_index=False)
 
 
-def _free_name(name: str, taken: Collection[str]) -> str:
+def free_name(name: str, taken: Collection[str]) -> str:
+    """Return a name for a column of ours that none of the user's has."""
     while name in taken:
         name = f"lsfo_{name}"
     return name

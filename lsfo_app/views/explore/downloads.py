@@ -13,12 +13,14 @@ from lsfo_app.pictures import text
 from lsfo_app.pictures.report import html_report
 from lsfo_core import export
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.table import listed
 from lsfo_core.explain.run import Run
 
 MIME_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "parquet": "application/vnd.apache.parquet",
+    "geojson": "application/geo+json",
     "html": "text/html",
     "py": "text/x-python",
 }
@@ -73,6 +75,13 @@ def downloads(run: Run) -> dict[str, Download]:
         f"{stem}-centres.csv",
         lambda file: export.write_table(export.centers_table(run), file, "csv"),
     )
+    if run.prepared.places:
+        offers["geojson"] = Download(
+            "GeoJSON",
+            "The rows and the centres as points, for QGIS, ArcGIS or a web map.",
+            f"{stem}-map.geojson",
+            functools.partial(export.write_geojson, run),
+        )
     offers["report"] = Download(
         "Report",
         "One HTML file for any browser. It holds the values of the rows that it draws.",
@@ -93,7 +102,7 @@ def downloads(run: Run) -> dict[str, Download]:
         lambda file: file.write(export.snippet(run).encode()),
         functools.partial(export.check_snippet, run.settings.method),
     )
-    parts = [offers[name] for name in ("csv", "centers", "report", "saved", "snippet")]
+    parts = [offer for name, offer in offers.items() if name not in ("xlsx", "parquet")]
     offers["all"] = Download(
         "Everything",
         "One zip file: the labelled CSV, the centres, the report, the saved run and the script.",
@@ -122,7 +131,7 @@ def download_panel(run: Run) -> None:
         ),
         "To hand on": (
             "The report opens offline, with the settings, the clusters and the player.",
-            ("report", "centers"),
+            ("report", "centers", "geojson") if run.prepared.places else ("report", "centers"),
         ),
         "To come back to": (
             "A saved run reopens from the Data page just as it is now, animation and all.",
@@ -162,10 +171,12 @@ def _snippet(run: Run, offer: Download) -> None:
     if refusal := offer.refusal():
         st.caption(text.escape(refusal))
         return
-    where = f" Run it in the folder that holds {text.escape(run.source.name)}."
+    files = [run.source.name] if run.source.kind == "file" else []
+    files += [table.name for table in run.prepared.second_tables.values() if table]
+    where = f" Run it in the folder that holds {text.escape(listed(files))}."
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            f"**The same result in Python.**{where if run.source.kind == 'file' else ''}",
+            f"**The same result in Python.**{where if files else ''}",
             width="stretch",
         )
         _button("snippet", offer)

@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from lsfo_app.pictures import text
+from lsfo_app.pictures.units import cluster_caption
 from lsfo_app.shell import grid
 from lsfo_app.views.explore import finder
 from lsfo_app.views.explore.downloads import download_panel
@@ -44,10 +45,7 @@ def understand(run: Run) -> None:
 
 def _clusters(run: Run) -> None:
     table, centers = profiles.cluster_profiles(run.prepared, run.result), run.result.center_indices
-    st.caption(
-        "One line for each cluster, in original units: its mean vs that of all kept rows. "
-        "Tick a line to see its centre."
-    )
+    st.caption(f"{cluster_caption(run)} Tick a line to see its centre.")
     grid.show(table, key=_key("clusters", run), on_pick=finder.pointer(run.prepared, centers))
     grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
 

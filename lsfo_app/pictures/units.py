@@ -1,0 +1,108 @@
+"""A run in its own units, km and people, in the same words on every page, command and report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lsfo_app.pictures import text
+from lsfo_core.data.hints import weight_unit
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain.run import Run
+from lsfo_core.explain.service import service_of
+from lsfo_core.model.settings import Settings
+
+MEAN_TRIP = "Mean trip"
+LONGEST_TRIP = "Longest trip"
+
+
+class Figure(NamedTuple):
+    """One headline number."""
+
+    label: str
+    value: float
+    shown: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Units:
+    """How to speak of distances, amounts and costs. The noun is only letters and spaces."""
+
+    places: bool = False
+    weighted: bool = False
+    noun: str = "rows"  # what m, loads and losses count
+    objective: str = "squared"
+
+    @classmethod
+    def of(cls, prepared: Prepared, settings: Settings | None = None) -> Units:
+        """The units of some data. Only the words for the cost need the settings."""
+        weighted = prepared.total_weight is not None
+        noun = weight_unit(prepared.recipe.weight_column or "") if weighted else "rows"
+        return cls(prepared.places, weighted, noun, settings.objective if settings else "squared")
+
+    def distance(self, x: float) -> str:
+        """Say "12.3 km" for places, and else just the number."""
+        return text.number(x, 3) + " km" * self.places
+
+    def amount(self, weight: float) -> str:
+        """Say "1,200 people", "35.5 car hours" or "1 row"."""
+        shown = text.number(weight, 3)
+        one = {"people": "person"}.get(self.noun, self.noun.removesuffix("s"))
+        return f"{shown} {one if shown == '1' else self.noun}"
+
+    def cost(self, x: float) -> str:
+        """Format a cost; one of many digits as "12.35 billion"."""
+        sizes = {"trillion": 1e12, "billion": 1e9, "million": 1e6}
+        for word, size in sizes.items() if self.places or self.weighted else ():
+            if size <= x < 1000 * size:
+                return f"{text.number(x / size)} {word}"
+        return text.number(x)
+
+    @property
+    def cost_unit(self) -> str:
+        """Such as "people × km²"; "" for features, whose distances have no unit."""
+        km = "km²" if self.objective == "squared" else "km"
+        return f"{self.noun} × " * self.weighted + km if self.places else ""
+
+    @property
+    def cost_help(self) -> str:
+        """Say in a sentence what the cost adds up."""
+        return (
+            f"The sum of {'squared ' * (self.objective == 'squared')}distances "
+            f"{'in km ' * self.places}from kept rows to their nearest centre"
+            f"{f', each times the row’s {self.noun}' * self.weighted}"
+            f"{', after scaling' * (not self.places)}."
+        )
+
+
+def service_figures(run: Run) -> list[Figure]:
+    """Return the mean and longest trip for places, and who is left out if rows have weights."""
+    units, figures = Units.of(run.prepared), []
+    if not (units.places or units.weighted):
+        return []
+    service = service_of(run.prepared, run.result)
+    if units.places:
+        over = f"How far it is to the nearest centre, as the crow flies, for the kept {units.noun}"
+        mean, longest = service.mean_trip, service.longest_trip
+        figures += [
+            Figure(MEAN_TRIP, mean, units.distance(mean), f"{over}: on average."),
+            Figure(LONGEST_TRIP, longest, units.distance(longest), f"{over}: at most."),
+        ]
+    about = f"{text.percent(service.share_left_out)} of all {units.noun}"
+    if units.weighted:
+        about += f", in {text.count(run.result.n_outliers, 'dropped row')}"
+    label, left_out = f"{units.noun.capitalize()} left out", service.left_out
+    return [*figures, Figure(label, left_out, text.number(left_out, 3), f"{about}.")]
+
+
+def cluster_caption(run: Run) -> str:
+    """Say what the columns of ``cluster_profiles`` hold."""
+    is_row = (run.result.center_indices >= 0).all()
+    if run.prepared.places:
+        return "One line for each centre: whom it serves, how far they travel, and where it stands."
+    return (
+        "One line for each cluster. “What sets it apart” sets its mean against that of all kept "
+        "rows. The last columns are its centre in original units, which "
+        f"{'is one of the rows' if is_row else 'need not be a row'}."
+    )
