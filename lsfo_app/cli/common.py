@@ -2,7 +2,7 @@
 
 import argparse
 import csv
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -113,16 +113,16 @@ _SETTINGS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
         {
             "type": count_or_share,
             "metavar": "M",
-            "help": "outliers: a count, or a share such as 1%%",
+            "help": "outliers: a count (of people, with --weight), or a share such as 1%%",
         },
     ),
-    "gamma": (("--gamma",), {"type": number, "metavar": "G", "help": "fairness slack, γ"}),
+    "gamma": (("--gamma",), {"type": number, "metavar": "G", "help": "fairness slack, γ, or inf"}),
     "epsilon": (("--epsilon",), {"type": number, "metavar": "E", "help": "least gain, ε"}),
     "seed": (("--seed",), {"type": whole, "metavar": "N", "help": "seed of the search"}),
     "n_init": (("--n-init",), {"type": whole, "metavar": "N", "help": "starts; the best is kept"}),
     "max_outliers": (
         ("--max-outliers",),
-        {"type": whole, "metavar": "N", "help": "the most rows that LSFO may drop (default: 3m)"},
+        {"type": whole, "metavar": "N", "help": "the most that LSFO may drop (default: 3m)"},
     ),
     "swap_search": (
         ("--swap-search",),
@@ -130,20 +130,23 @@ _SETTINGS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
     ),
     "time_limit": (
         ("--time-limit",),
-        {"type": number, "metavar": "SECONDS", "help": "for each linear program"},
+        {
+            "type": number,
+            "metavar": "SECONDS",
+            "help": "for each linear program (default: 300), or for --prove (default: 60)",
+        },
     ),
 }
 
 
-def add_settings_options(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
-    """Add an option for each field of ``Settings`` but the method and those in ``without``."""
+def add_settings_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options for the sizes and the search."""
     group = parser.add_argument_group("settings")
     for field, (flags, details) in _SETTINGS.items():
-        if field not in without:
-            default = getattr(Settings, field)
-            action = group.add_argument(*flags, dest=field, default=default, **details)
-            if default is not None:
-                action.help = f"{action.help} (default: %(default)s)"
+        default = None if field == "time_limit" else getattr(Settings, field)
+        action = group.add_argument(*flags, dest=field, default=default, **details)
+        if default is not None:
+            action.help = f"{action.help} (default: %(default)s)"
 
 
 def add_work_options(parser: argparse.ArgumentParser) -> None:
@@ -166,25 +169,22 @@ def working(arguments: argparse.Namespace) -> Iterator[Progress]:
         yield progress
 
 
-def input_path(arguments: argparse.Namespace) -> Path | None:
-    """Return the file that the data is read from, if it is one."""
+def input_paths(arguments: argparse.Namespace) -> list[Path]:
+    """Return the files that are read: the data if it is one, and any sites and fixed centres."""
     source = find_source(arguments.data)
-    return Path(source.name) if source.kind == "file" else None
+    names = [source.name if source.kind == "file" else None, arguments.sites, arguments.fixed]
+    return [Path(name).expanduser() for name in names if name]
 
 
 def load(arguments: argparse.Namespace, progress: Progress) -> tuple[Prepared, Source]:
-    """Read and prepare the data that the options of ``add_data_options`` describe."""
-    source = find_source(arguments.data, ReadOptions(**_given(arguments, ReadOptions)))
-    choices = _given(arguments, Recipe) | {"seed": arguments.data_seed}
-    return load_prepared(source, choices, progress), source
+    """Read and prepare the data that the options describe."""
+    source = find_source(arguments.data, ReadOptions(**given(arguments, ReadOptions)))
+    choices = given(arguments, Recipe) | {"seed": arguments.data_seed}
+    second = {"sites": arguments.sites, "fixed": arguments.fixed}
+    return load_prepared(source, choices, progress, **second), source
 
 
-def settings_from(arguments: argparse.Namespace) -> Settings:
-    """Return the settings that the options describe."""
-    return Settings(**_given(arguments, Settings))
-
-
-def _given(arguments: argparse.Namespace, kind: type) -> dict[str, Any]:
+def given(arguments: argparse.Namespace, kind: type) -> dict[str, Any]:
     """Return the options that were given and are named after a field of the dataclass ``kind``."""
     values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
     return {name: value for name, value in values.items() if value is not None}

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from lsfo_app.cli import common, files, terminal
+from lsfo_app.cli import common, files, question, terminal
 from lsfo_app.pictures import comparison as words
 from lsfo_core.base.errors import InputError
-from lsfo_core.model.pose import pose
+from lsfo_core.explain.posing import pose_table
 from lsfo_core.solvers.solve import warm_up
 from lsfo_core.studies.compare import (
     QUICK_METHODS,
@@ -42,6 +42,7 @@ def register(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the table as CSV")
     common.add_settings_options(parser)
+    question.add_options(parser)
     common.add_work_options(parser)
     parser.set_defaults(run=run)
 
@@ -55,11 +56,12 @@ def _methods(text: str) -> tuple[str, ...]:
 
 def run(arguments: argparse.Namespace) -> None:
     """Run the methods and print one line for each."""
-    files.check_outputs([arguments.out], [common.input_path(arguments)])
-    settings = common.settings_from(arguments)
+    files.check_outputs([arguments.out], common.input_paths(arguments))
+    settings = question.settings_from(arguments)
     with common.working(arguments) as progress:
         prepared, _ = common.load(arguments, progress)
-        problem = pose(prepared.X, settings, prepared.radii, progress)
+        settings = question.steered(settings, prepared, arguments)
+        problem = pose_table(prepared, settings, progress=progress)
         warm_up(progress)  # or the first method's time would include compiling
         outcomes = list(compare(problem, settings, arguments.methods, progress=progress))
     if not any(outcome.result for outcome in outcomes):
@@ -67,18 +69,14 @@ def run(arguments: argparse.Namespace) -> None:
 
     outcomes = rescore(problem, outcomes, arguments.scoring)
     table = comparison_table(outcomes, prepared.noisy)
-    notices = [*prepared.notices]
+    notices = question.notices(prepared)
     for outcome in outcomes:
         said = outcome.result.notices if outcome.result else [outcome.failure]
         notices += [f"{TITLES[outcome.method]}: {notice}" for notice in said]
     if arguments.out:
         files.write_file(arguments.out, table.to_csv(index=False))
     if arguments.json:
-        summary = {
-            "rows": prepared.table.n_rows,
-            "rows_used": len(prepared.X),
-            "columns": prepared.features,
-        }
+        summary = question.facts(prepared, settings)
         lines = {"scoring": arguments.scoring, "methods": table.to_dict("records")}
         terminal.print_json(summary | lines | {"notices": notices})
         return

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from lsfo_app.cli import common
+from lsfo_app.cli import common, question
 from lsfo_app.cli.files import check_outputs, write_file
 from lsfo_app.cli.terminal import json_text, print_notices
 from lsfo_app.pictures import sentences, style, text
@@ -15,16 +15,16 @@ from lsfo_app.pictures import study_tables as tables
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.model.pose import pose
+from lsfo_core.explain.posing import pose_table
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.sweep import curves_for, default_values, spread_over_seeds, sweep
 
 SWEPT = {short: name for name, short in tables.SHORT_NAMES.items()}
 # The options that only one of the two jobs reads, each with its default.
 CURVE_ONLY = {"points": 10, "gammas": None, "curves_for": None}
-SWEEP_ONLY = {"values": None, "seeds": 3} | {
+SWEEP_ONLY = {"values": None, "seeds": 3, "method": None} | {
     name: getattr(Settings, name)
-    for name in ("method", "gamma", "epsilon", "n_init", "max_outliers", "swap_search")
+    for name in ("gamma", "epsilon", "n_init", "max_outliers", "swap_search")
 }
 
 Answer = tuple[pd.DataFrame, str, list[str]]  # the lines, their summary for people, and notices
@@ -49,7 +49,8 @@ def register(parser: argparse.ArgumentParser) -> None:
     add("--values", type=_each(common.count_or_share), metavar="A,B", help="default: about six")
     add("--seeds", type=common.whole, metavar="N", help="runs at each value (default: 3)")
     add("--method", choices=list(style.SOLVER_TITLES), help="the solver (default: lsfo)")
-    common.add_settings_options(parser, without=("time_limit",))
+    common.add_settings_options(parser)
+    question.add_options(parser)
     add = parser.add_argument_group("writing").add_argument
     add("--csv", action="store_true", help="print CSV in place of text")
     add("--out", type=Path, metavar="FILE", help="also write a .csv or .json file")
@@ -62,15 +63,16 @@ def tradeoff(arguments: argparse.Namespace) -> None:
     """Refuse what can be refused before the work, then run, write and print."""
     out = arguments.out and arguments.out.expanduser()
     _check_options(arguments)
-    check_outputs([out], [common.input_path(arguments)])
-    settings = common.settings_from(arguments)
+    check_outputs([out], common.input_paths(arguments))
+    settings = question.settings_from(arguments)
     with common.working(arguments) as progress:
         prepared, _ = common.load(arguments, progress)
+        settings = question.steered(settings, prepared, arguments)
         job = _sweep if arguments.sweep else _curves
         lines, summary, notices = job(prepared, settings, arguments, progress)
 
-    notices = [*prepared.notices, *notices]
-    facts = {"rows": prepared.table.n_rows, "rows_used": len(prepared.X)}
+    notices = [*question.notices(prepared), *notices]
+    facts = question.facts(prepared, settings)
     records = lines.to_dict("records")
     if arguments.sweep:
         body = {"sweep": arguments.sweep, "runs": records}
@@ -78,7 +80,7 @@ def tradeoff(arguments: argparse.Namespace) -> None:
         body = {"k": settings.n_clusters, "seed": settings.seed, "points": records}
     forms = {
         ".csv": lines.to_csv(index=False, lineterminator="\n"),
-        ".json": json_text(facts | {"columns": prepared.features} | body | {"notices": notices}),
+        ".json": json_text(facts | body | {"notices": notices}),
     }
     if out:
         write_file(out, forms[out.suffix.lower()])
@@ -94,7 +96,7 @@ def _each(read: Callable[[str], float]) -> Callable[[str], list[float]]:
 
 def _check_options(arguments: argparse.Namespace) -> None:
     for name, default in (CURVE_ONLY if arguments.sweep else SWEEP_ONLY).items():
-        if getattr(arguments, name) != default:
+        if getattr(arguments, name) not in (default, Settings.method):
             where = "a sweep" if arguments.sweep else "the curve; it needs --sweep"
             raise InputError(f"--{name.replace('_', '-')} has no effect on {where}.")
     if arguments.csv and arguments.json:
@@ -107,7 +109,7 @@ def _curves(
     prepared: Prepared, settings: Settings, arguments: argparse.Namespace, progress: Progress
 ) -> Answer:
     curves = curves_for(
-        pose(prepared.X, replace(settings, n_outliers=0), prepared.radii, progress),
+        pose_table(prepared, replace(settings, n_outliers=0), progress=progress),
         settings,
         arguments.curves_for or [settings.n_outliers],
         n_points=arguments.points,
@@ -141,7 +143,7 @@ def _sweep(
     # The setting that moves may be one that these rows do not allow.
     first = replace(settings, **{parameter: arguments.values[0]}) if arguments.values else settings
     runs = sweep(
-        pose(prepared.X, first, prepared.radii, progress),
+        pose_table(prepared, first, progress=progress),
         settings,
         parameter,
         arguments.values or default_values(parameter, settings, len(prepared.X)),

@@ -1,0 +1,107 @@
+"""What ``lsfo fit`` prints: an object for programs, or a summary for people."""
+
+from typing import Any
+
+import pandas as pd
+
+from lsfo_app.cli import question
+from lsfo_app.cli.terminal import printable
+from lsfo_app.pictures import style, terms, text
+from lsfo_app.pictures.units import Units, service_figures
+from lsfo_core import export
+from lsfo_core.explain import profiles
+from lsfo_core.explain.centers import centers_of
+from lsfo_core.explain.run import Run
+from lsfo_core.explain.service import group_losses, service_of
+from lsfo_core.model.result import OutlierKind
+from lsfo_core.solvers.baselines import BASELINES
+
+METHOD_TITLES = style.SOLVER_TITLES | {name: method.title for name, method in BASELINES.items()}
+MOST_CENTERS_SHOWN = 30
+
+
+def facts(run: Run) -> dict[str, Any]:
+    """Return the object that ``--json`` prints. Its keys are public."""
+    prepared, settings, result = run.prepared, run.settings, run.result
+    centers, service = centers_of(prepared, result), service_of(prepared, result)
+    found = {
+        "method": settings.method,
+        "k": settings.n_clusters,
+        "m": run.m,
+        "gamma": settings.gamma,
+        "epsilon": settings.epsilon,
+        "seed": settings.seed,
+        **question.facts(prepared, settings),
+        "cost": result.cost,
+        "max_fairness_ratio": result.max_fairness_ratio,
+        "share_within_radius": result.share_within_radius,
+        "mean_trip": service.mean_trip,
+        "longest_trip": service.longest_trip,
+        "outliers": result.n_outliers,
+        "fairness_outliers": result.count(OutlierKind.FAIRNESS),
+        "cost_outliers": result.count(OutlierKind.COST),
+        "dropped_weight": result.dropped_weight,
+        "feasible": result.feasible,
+        "locally_optimal": result.locally_optimal,
+        "radius_rank_error": result.rank_error,
+        "sizes": service.sizes,
+        "loads": service.loads,
+        "center_rows": [row + 1 if row >= 0 else None for row in centers.rows.tolist()],
+        "listed_rows": [row + 1 if row >= 0 else None for row in centers.listed_rows.tolist()],
+        "center_kinds": centers.kinds,
+        "center_names": centers.names,
+        "centers": centers.original,
+        "seconds": result.seconds,
+    }
+    if settings.steering.groups:
+        found["group_losses"] = group_losses(prepared, result, settings.steering)
+    if settings.prove:
+        found |= {"lower_bound": result.lower_bound, "optimal": result.optimal}
+    return found
+
+
+def summary(run: Run) -> str:
+    """Return the figures, a line each, and the table of centres."""
+    prepared, settings, result = run.prepared, run.settings, run.result
+    units = Units.of(prepared, settings)
+    dropped = f"{result.count(OutlierKind.FAIRNESS):,} fairness, "
+    dropped += f"{result.count(OutlierKind.COST):,} cost"
+    m = units.amount(run.m) if units.weighted else f"{run.m:,}"
+    lines = {
+        "Data": f"{prepared.table.name}: {len(prepared.X):,} of {prepared.table.n_rows:,} rows, "
+        + ("as places" if prepared.places else text.count(len(prepared.features), "feature")),
+        "Method": f"{METHOD_TITLES[settings.method]}, k = {settings.n_clusters}, "
+        f"m = {m}, γ = {settings.gamma:g}",
+        **terms.described(run),
+        style.COST: f"{units.cost(result.cost)} {units.cost_unit}".rstrip(),
+        style.WORST_RATIO: text.ratio(result.max_fairness_ratio),
+        style.WITHIN_RADIUS: f"{text.percent(result.share_within_radius)} of kept {units.noun}",
+        **{figure.label: figure.shown for figure in service_figures(run)},
+        "Outliers": f"{result.n_outliers:,}{' rows' * units.weighted} ({dropped})",
+    }
+    if result.feasible is not None:
+        lines["γ was met"] = "yes" if result.feasible else "no"
+    if proof := terms.proof(run):
+        lines["Proof"] = proof
+    head = "\n".join(printable(f"{label:<19} {value}") for label, value in lines.items())
+    return f"{head}\n\nCentres{', in original units' * (not prepared.places)}:\n{_centers(run)}"
+
+
+def _centers(run: Run) -> str:
+    if run.prepared.is_plain:
+        centers = export.centers_table(run).to_pandas(types_mapper=pd.ArrowDtype)
+    else:
+        centers = profiles.cluster_profiles(run.prepared, run.result)
+        centers = centers.drop(columns=["What sets it apart", "Worst ratio"], errors="ignore")
+    degrees = centers.columns[-2:] if run.prepared.places else ()
+    shown = {
+        printable(name): [_cell(cell, name in degrees) for cell in cells]
+        for name, cells in centers.items()
+    }
+    return pd.DataFrame(shown).to_string(index=False, max_rows=MOST_CENTERS_SHOWN, max_cols=11)
+
+
+def _cell(cell: Any, degrees: bool) -> str:
+    if isinstance(cell, str):
+        return printable(cell)
+    return "" if cell is pd.NA else f"{cell:.5f}" if degrees else text.number(cell)
