@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from lsfo_core.base.arrays import Floats
+from lsfo_core.data.degrees import read_degrees
 from lsfo_core.data.features import BLANK, labels
 from lsfo_core.data.table import Table
 
@@ -144,9 +145,9 @@ def _fit(one: str, other: str, first: str, second: str) -> int | None:
 
 
 def _values(table: Table, pair: tuple[str, str]) -> tuple[Floats, Floats] | None:
-    if any(table.columns[name].values is None for name in pair):
+    first, second = (read_degrees(table, name) for name in pair)
+    if first is None or second is None:
         return None
-    first, second = (table.numbers(name) for name in pair)
     known = ~np.isnan(first + second)
     return (first[known], second[known]) if known.any() else None
 

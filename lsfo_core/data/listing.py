@@ -51,7 +51,7 @@ def from_table(table: Table, features: Sequence[Feature], what: str, *, degrees:
     # The data's median says nothing about where a site is.
     features = [replace(f, column=theirs[f.column], fill=None) for f in features]
     numeric = [feature.column for feature in features if feature.categories is None]
-    read = places.with_numbers(table, numeric)
+    read = (places.with_degrees if degrees else places.with_numbers)(table, numeric)
     rows = np.setdiff1d(np.arange(table.n_rows), list(table.left_out))
     notices += [
         f"Data row {row + 1:,} of {quoted(table.name)} is left out: it {reason}."

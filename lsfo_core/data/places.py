@@ -7,10 +7,11 @@ import numpy as np
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints
+from lsfo_core.data.degrees import read_degrees
 from lsfo_core.data.features import BLANK, labels
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.recipe import Recipe
-from lsfo_core.data.table import ReadOptions, Table, counted, listed, quoted
+from lsfo_core.data.table import Column, ReadOptions, Table, counted, listed, quoted
 
 ANTARCTIC = -60.0  # degrees; hardly anyone lives south of it
 
@@ -53,6 +54,21 @@ def coordinate_columns(table: Table, given: tuple[str, ...] | None = None) -> tu
             f"then {quoted(given[0])}."
         )
     return given[0], given[1]
+
+
+def with_degrees(table: Table, names: list[str]) -> Table:
+    """Return the table with these columns read as coordinates, however they are written."""
+    changed = {}
+    for name in names:
+        values, column = read_degrees(table, name), table.columns[name]
+        if values is None or (
+            column.values is not None and np.array_equal(values, column.values, equal_nan=True)
+        ):
+            continue
+        n_missing = int(np.delete(np.isnan(values), list(table.left_out)).sum())
+        changed[name] = Column("number", values, n_missing=n_missing, note="degrees")
+    read = replace(table, columns={**table.columns, **changed}) if changed else table
+    return with_numbers(read, names)
 
 
 def with_numbers(table: Table, names: list[str]) -> Table:

@@ -34,7 +34,7 @@ def prepare(
     _check_names(table, recipe)
     if recipe.places:
         columns = list(places.coordinate_columns(table, recipe.columns))
-        table = places.with_numbers(table, columns)
+        table = places.with_degrees(table, columns)
     else:
         columns = _numeric_features(table, recipe)
     sample_random, noise_random = np.random.default_rng(recipe.seed).spawn(2)

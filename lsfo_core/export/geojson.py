@@ -58,8 +58,9 @@ def write_geojson(
 
 def _cells(table: Table, name: str) -> pa.Array:
     """Return measurements as numbers, and all else, such as codes with leading zeros, as typed."""
-    if table.columns[name].values is None:
-        return as_text(table.cells[name])
+    text = as_text(table.cells[name])
+    if table.columns[name].values is None or pc.match_substring_regex(text, r"^0\d+$").true_count:
+        return text
     values = table.numbers(name)
     known = values[~np.isnan(values)]
     cells = pa.array(values, mask=np.isnan(values))

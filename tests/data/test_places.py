@@ -60,6 +60,19 @@ def test_coordinates_are_found_in_many_spellings(pair):
     assert hints.find_places(table(renamed)) == (latitude, longitude)
 
 
+def test_compass_letters_and_minutes_keep_their_sign():
+    written = {
+        "lat": ["33.5 S", "N 12,25", "10°30′36″S", "-0° 30'", "unknown"],
+        "lon": ["70.5W", "1.5 E", "73 15 W", "+179°", "1 W"],
+    }
+    assert hints.find_places(table(pd.DataFrame(written))) == ("lat", "lon")
+    data = load_data(pd.DataFrame(written), places=True, fixed=pd.DataFrame(written)[:1])
+    np.testing.assert_allclose(
+        data.X, [[-33.5, -70.5], [12.25, 1.5], [-10.51, -73.25], [-0.5, 179]]
+    )
+    assert data.fixed.tolist() == [[-33.5, -70.5]]
+
+
 def test_other_columns_are_not_taken_for_coordinates():
     assert hints.find_places(table(TOWNS.rename(columns={"Lat": "flat", "Lon": "salon"}))) is None
     assert hints.find_places(table(Lat=TOWNS.Lat * 1e5, Lon=TOWNS.Lon * 1e5)) is None

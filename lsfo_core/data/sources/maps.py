@@ -1,6 +1,7 @@
 """The built-in places: Montreal, which Plotly's package carries, and the counties of the US."""
 
 import functools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,7 @@ def _districts() -> dict[str, list[Floats]]:
         shape = feature["geometry"]
         polygons = [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
         name = feature["properties"]["district"].partition("-")[2]  # after its number
+        name = re.sub(r"(?<=[a-z])(?<!Mc)(?=[A-Z])", "–", name)  # the file lost its long dashes
         found[name] = [np.array(ring)[:, ::-1] for polygon in polygons for ring in polygon]
     return found
 
