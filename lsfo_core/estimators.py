@@ -184,8 +184,8 @@ class StrictLSFO(_FairClusterer):
     Parameters
     ----------
     gamma : γ, the highest fairness ratio allowed for a kept row; ``inf`` sets no limit.
-    init : k row positions to start from, besides the solver's own starts. If those centres meet γ,
-        so does the result.
+    init : k row positions or points to start from, besides the solver's own starts. If those
+        centres meet γ, so does the result.
     centers : "rows", or "free" to let centres stand anywhere.
     objective : "squared" sums squared distances, and "distance" the distances themselves.
     max_group_share : the most that each of ``fit``'s groups may lose, as a share of its weight.

@@ -11,22 +11,32 @@ from lsfo_core.compute.kernel_cache import keep_on_disk, stamp_module
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use and keep the machine code on disk.
 
     Kernels release the GIL and run on our own pool. numba's ``parallel=True`` is never used: under
     its fallback threading layer, two callers at once abort the process. Nor is ``fastmath``: a
     float64 sum here equals the same sum in plain Python, bit for bit.
     """
-    compiled = njit(nogil=True, error_model="numpy")(function)
+    compiled = njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(OSError):  # installed without its sources, so there is nothing to key a cache on
         keep_on_disk(compiled, stamp_module(__name__) + stamp_module(function.__module__))
     return cast(Function, compiled)
 
 
+def lean(function: Function) -> Function:
+    """Compile a kernel that allocates nothing, so that its many arrays need no reference counts."""
+    return kernel(function, _nrt=False)
+
+
 def inlined(function: Function) -> Function:
-    """Compile a helper into each kernel that calls it."""
+    """Compile a helper into each place that calls it."""
+    return subroutine(function, forceinline=True)
+
+
+def subroutine(function: Function, **options: Any) -> Function:
+    """Compile a helper that only kernels call."""
     with suppress(OSError):
         stamp_module(function.__module__)
-    options: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, njit(error_model="numpy", **options)(function))

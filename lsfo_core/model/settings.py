@@ -27,12 +27,18 @@ class Search:
     swap_search: str = "auto"
     n_init: int = 1
     init: tuple[int, ...] | None = None  # strict solver: k rows to start from, as well as its own
+    init_points: tuple[tuple[float, ...], ...] | None = None  # or k points, given as ``init``
     time_limit: float = 300.0  # seconds, for the methods that solve a linear program
     prove: bool = False  # strict solver: close the gap to the optimum within ``time_limit``
 
     def __post_init__(self) -> None:
-        if self.init is not None:  # a list or an array would not hash
-            object.__setattr__(self, "init", tuple(np.ravel(self.init).tolist()))
+        if self.init is None:
+            return
+        given = np.asarray(self.init)  # kept as tuples, since a list or an array would not hash
+        are_points = given.ndim == 2 and (given.dtype.kind == "f" or min(given.shape) > 1)
+        object.__setattr__(self, "init", None if are_points else tuple(given.ravel().tolist()))
+        if are_points:
+            object.__setattr__(self, "init_points", tuple(map(tuple, given.tolist())))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +78,10 @@ class Settings(Search):
             )
         if not (_is_whole(self.n_init) and self.n_init >= 1):
             raise InputError(f"n_init must be a whole number from 1 up; got {self.n_init}.")
+        if self.init_points is not None and len(self.init_points) != self.n_clusters:
+            raise InputError(
+                f"init must be k = {self.n_clusters} points; got {len(self.init_points)}."
+            )
         if self.init is not None and not (
             len(self.init) == self.n_clusters
             and all(_is_whole(row) and 0 <= row < n_rows for row in self.init)

@@ -105,8 +105,8 @@ def check_terms(X: Floats, terms: Terms) -> Terms:
     return Terms(
         metric=terms.metric,
         weights=None if terms.weights is None else _check_weights(terms.weights, len(X)),
-        sites=_check_points(terms.sites, X, terms.metric, "sites"),
-        fixed=_check_points(fixed, X, terms.metric, "fixed centres"),
+        sites=check_points(terms.sites, X, terms.metric, "sites"),
+        fixed=check_points(fixed, X, terms.metric, "fixed centres"),
         protected=None if terms.protected is None else _check_mask(terms.protected, len(X)),
         groups=None if terms.groups is None else _number_groups(terms.groups, len(X)),
     )
@@ -170,7 +170,8 @@ def _check_weights(given: ArrayLike, n_rows: int) -> Floats | None:
     return None if (weights == 1).all() else weights
 
 
-def _check_points(given: ArrayLike | None, X: Floats, metric: str, name: str) -> Floats | None:
+def check_points(given: Any, X: Floats, metric: str, name: str) -> Any:
+    """Return points like the rows of X as a matrix, or None for None."""
     if given is None:
         return None
     points = check_matrix(given, f"The table of {name}")

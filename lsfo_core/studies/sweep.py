@@ -110,7 +110,7 @@ def _runs(
         )
     moved = []
     for value in values:
-        change: dict[str, Any] = {parameter: value, "init": None}
+        change: dict[str, Any] = {parameter: value, "init": None, "init_points": None}
         run = replace(settings, **change)
         run.check(len(problem.X), problem.terms.total_weight)
         check_spots(problem, run.n_clusters)

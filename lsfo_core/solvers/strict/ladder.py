@@ -6,6 +6,7 @@ from dataclasses import replace
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import Descent
 from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.free.roam import glide
 from lsfo_core.solvers.strict.search import sample_size, search
 from lsfo_core.solvers.strict.solution import Path
 from lsfo_core.solvers.strict.starts import greedy_start, sample
@@ -17,7 +18,7 @@ def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
     They are at least as fair as the end of any of ``paths``.
     """
     ends = [*(path[-1] for path in paths), greedy_start(problem, effort.rng)]
-    small = len(problem.X) <= 2 * sample_size(problem.k)
+    small = problem.free or len(problem.X) <= 2 * sample_size(problem.k)
     if not small:
 
         def on_a_sample(_: int, own: Effort) -> Path:
@@ -43,7 +44,10 @@ def _climb_down(
     while met > problem.gamma and stride > shortest:
         rung = replace(problem, gamma=max(problem.gamma, min(met * (1 - stride), 2.0)))
         # Only fairness counts here, so prices start high and small gains are not worth the time.
-        found = Descent(rung, path, effort, breadth=1, least_gain=1e-3).settle(8.0, rounds=6)
+        if problem.free:
+            found = glide(rung, path, effort)
+        else:
+            found = Descent(rung, path, effort, breadth=1, least_gain=1e-3).settle(8.0, rounds=6)
         if found.excess and share and 0.01 < stride < 0.03:
             found = search(rung, effort, [found.path], share)
         reached = problem.gamma_met(found.centers)

@@ -46,7 +46,7 @@ class Till:
 
     def value(self, squared: Floats) -> Value:
         """Return the objective at these squared distances."""
-        priced, edge = _drop_and_add(
+        priced, edge = drop_and_add(
             self.pay(squared), self.budget, self._guess, self._left, self.kinds, self._heap
         )
         self._guess = 0.8 * edge
@@ -115,12 +115,13 @@ def _pay(
 
 
 @kernel
-def _drop_and_add(
+def drop_and_add(
     paid: Floats, budget: Budget, guess: float, left: Floats, kinds: Kinds, heap: Indices
 ) -> tuple[float, float]:
     """Drop the dearest rows; return what the others pay, and the edge."""
     for group in range(len(left)):
         left[group] = budget.rooms[group]
-    kinds[:] = 0
+    for i in range(len(kinds)):
+        kinds[i] = 0
     edge = drop_dearest(paid, budget, left, guess, kinds, heap) if left[-1] > 0 else 0.0
     return kept_sum(paid, budget.weights, kinds), edge

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from lsfo_core.base.arrays import Indices
+from lsfo_core.base.arrays import Indices, no_indices
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import Descent
 from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.free.roam import glide, roam
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.starts import completed, greedy_start, sample
+from lsfo_core.solvers.strict.table.hunt import KNOBS, Hunt
 from lsfo_core.solvers.swaps import candidates as find
 
 SAMPLE_ROWS = 3000  # data of more than twice this size is explored on samples
@@ -31,6 +34,10 @@ def search(
     ``share`` scales the effort; good starts need less.
     """
     n, k = len(problem.X), problem.k
+    if problem.free:
+        return roam(
+            problem, effort, starts or [search(replace(problem, free=False), effort).path], share
+        )
     if n <= 2 * sample_size(k):
         return _search_whole(problem, effort, starts, share)
     if n > 2 * max(find.SCREEN_ROWS, sample_size(k)):
@@ -65,6 +72,8 @@ def descend(problem: Problem, path: Path, effort: Effort, pinned: int = -1) -> S
 
 def polish(problem: Problem, best: Solution, effort: Effort, times: int) -> Solution:
     """Descend again with more candidates. Letting prices dip lets it slide along the limits."""
+    if problem.free:
+        return min(best, glide(problem, best.path, effort), key=Solution.rank)
 
     def again(_: int, own: Effort) -> Solution:
         descent = Descent(problem, best.path, own, breadth=3, least_gain=2e-6)
@@ -76,7 +85,19 @@ def polish(problem: Problem, best: Solution, effort: Effort, times: int) -> Solu
 def _search_whole(
     problem: Problem, effort: Effort, starts: Sequence[Path], share: float
 ) -> Solution:
-    return _explore(problem, effort, starts, share)[0]
+    if problem.n_fixed == problem.k:
+        return assess(problem, (np.arange(problem.k),))
+    paths = [
+        *starts,
+        (greedy_start(problem, effort.rng),),
+        (completed(problem, no_indices(), effort.rng),),
+    ]
+    hunt = Hunt(problem, np.arange(len(problem.spots)), paths[0][-1])
+    found = effort.side_by_side(
+        lambda path, own: hunt.run(path, own, share * KNOBS.get("work", 3e8)),
+        paths[: max(2, len(starts))],
+    )
+    return min(found, key=Solution.rank)
 
 
 def _nudge(problem: Problem, best: Solution, effort: Effort, count: int) -> Solution:

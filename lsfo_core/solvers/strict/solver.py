@@ -7,30 +7,44 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.base.progress import Progress
+from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
 from lsfo_core.model.problem import Centers, Problem, score
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
+from lsfo_core.model.terms import check_points
 from lsfo_core.model.trace import Recorder, StepKind
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import polish, search
-from lsfo_core.solvers.strict.solution import Path, assess
-from lsfo_core.solvers.strict.starts import completed, on_spots
+from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.starts import on_spots, with_fixed
 from lsfo_core.solvers.swaps.assignment import Assignment
+
+HELD = 1e-4  # a row this near its squared limit is at it
 
 
 def strict(problem: Problem, settings: Search, rng: Generator, progress: Progress) -> Result:
-    """Run the strict solver once."""
-    effort = Effort(rng, progress)
-    starts = [] if settings.init is None else [(_given_start(problem, settings.init, rng),)]
+    """Run the strict solver once. Free centres start from the very result that rows would give."""
+    effort, on_rows = Effort(rng, progress), replace(problem, free=False)
+    given = _given_points(problem, settings)
+    starts = [] if given is None else [(on_spots(problem, given, rng),)]
+    best = _fairest_or_cheapest(on_rows, effort, starts)
+    if problem.free:
+        starts = [] if given is None else [(with_fixed(problem, given),)]
+        best = _fairest_or_cheapest(problem, effort, [best.path, *starts])
+    return finish(problem, best.path, progress)
+
+
+def _fairest_or_cheapest(problem: Problem, effort: Effort, starts: list[Path]) -> Solution:
     best = search(problem, effort, starts)
     if best.excess:
         best = assess(problem, fairest(problem, [best.path, *starts], effort))
         if not best.excess:
             best = search(problem, effort, [best.path])
-    return finish(problem, best.path, progress)
+    return best
 
 
 def recheck(
@@ -71,16 +85,23 @@ def finish(problem: Problem, path: Path, progress: Progress) -> Result:
             fields |= {"slot": slot, "row_out": rows[0], "row_in": rows[1]}
             assignment.swap(slot, int(centers[slot]))
         elif moved:
+            stays = nearest(problem.at(centers), assignment.points)[0] == np.arange(problem.k)
+            step = StepKind.GLIDE if centers.ndim == 2 and stays.all() else step
             assignment = Assignment(problem, centers)
         kinds, excess = problem.outliers(assignment.squared)
         cost = problem.cost(assignment.squared, kinds)
-        record(step, kinds=kinds, cost=cost, excess=excess, **fields)
+        held = _held(problem, assignment, kinds) if centers.ndim == 2 else None
+        record(step, kinds=kinds, cost=cost, excess=excess, held=held, **fields)
 
     end = _where(problem, path[-1])
     result = score(problem, end["centers"] if end["points"] is None else end["points"])
-    record(StepKind.DONE, kinds=result.outlier_kind, cost=result.cost, excess=excess, **end)
+    record(
+        StepKind.DONE, kinds=result.outlier_kind, cost=result.cost, excess=excess, held=held, **end
+    )
     notices = () if result.feasible else (_not_met(problem, result.max_fairness_ratio),)
-    return replace(result, method="strict", trace=tuple(record.steps), notices=notices)
+    return replace(
+        result, method="strict", trace=tuple(record.steps), notices=notices, held_rows=held
+    )
 
 
 def _where(problem: Problem, centers: Centers) -> dict[str, Any]:
@@ -92,11 +113,19 @@ def _where(problem: Problem, centers: Centers) -> dict[str, Any]:
     return {"centers": rows, "points": None if (rows >= 0).all() else points}
 
 
-def _given_start(problem: Problem, init: tuple[int, ...], rng: Generator) -> Centers:
-    rows = np.array(init, dtype=np.int64)
-    if problem.spots is problem.X:
-        return completed(problem, rows, rng)
-    return on_spots(problem, problem.X[rows], rng)
+def _held(problem: Problem, assignment: Assignment, kinds: Kinds) -> Indices:
+    """Return the kept rows at or past their limit whose centre is free to move."""
+    taut = assignment.squared >= problem.limits * (1 - HELD)
+    return np.flatnonzero(taut & (kinds == 0) & (assignment.nearest.slot >= problem.n_fixed))
+
+
+def _given_points(problem: Problem, settings: Search) -> Floats | None:
+    if settings.init is not None:
+        return problem.X[list(settings.init)]
+    points = check_points(
+        settings.init_points, problem.given, problem.terms.metric, "first centres"
+    )
+    return None if points is None else problem.space.embed(points)
 
 
 def round_up(gamma: float) -> float:

@@ -1,0 +1,1 @@
+"""Centres that may stand anywhere, under the same two hard limits."""

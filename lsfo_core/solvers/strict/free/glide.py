@@ -1,0 +1,92 @@
+"""Letting centres glide to a local optimum while the price of unfairness rises."""
+
+from typing import Any
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats
+from lsfo_core.model.problem import Problem
+from lsfo_core.solvers.strict.descent import headline
+from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.free import lloyd
+from lsfo_core.solvers.strict.free.pull import Balance, Ropes
+from lsfo_core.solvers.strict.solution import Solution
+
+HAIR = 1e-6  # centres aim this share inside each limit
+RISE = 5.0
+STRIDE = 1.7
+MAX_STEPS = 200  # at one price
+SMALL_CLUSTER = 250  # rows; up to here, single rows are worth shifting
+NOTHING = Solution(np.inf, np.inf, ())
+
+
+class Glider:
+    """Runs one descent after another on a problem, reusing its arrays and its bounds."""
+
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        self.problem, self.effort = problem, effort
+        (n, d), k = problem.X.shape, problem.k
+        # Far from the origin a centre can only stand on a coarse grid.
+        grid = 4 * d**0.5 * float(np.spacing(max(-problem.X.min(), problem.X.max())))
+        aims = np.maximum(np.sqrt(problem.limits) * (1 - HAIR) - grid, 0) ** 2
+        ropes = Ropes(np.zeros(n, dtype=np.int64), aims, np.zeros(n), np.zeros(n))
+        scratch: Any = (np.empty(n + 1, dtype=np.int64), problem.budget.rooms.copy())
+        self.rows = lloyd.Rows(ropes, *np.zeros((3, n)), problem.all_kept(), *scratch)
+        self.balance = Balance(np.zeros((k, d)), np.zeros((k, d)), np.zeros(k), np.zeros((k, d)))
+        self.price = self._edge = 0.0
+
+    def settle(
+        self, start: Floats, price: float, *, rival: Solution = NOTHING, tolerance: float = 2e-5
+    ) -> Solution:
+        """Descend from some points at rising prices. The path holds a few of the steps.
+
+        Returns ``NOTHING`` as soon as the descent is unlikely to beat ``rival``.
+        """
+        problem, rows, points = self.problem, self.rows, self.balance.points
+        points[:], rows.ropes.pulls[:], self.price = start, 0, price
+        self._path, self._rival = [start], rival
+        self._bar = np.inf if rival.excess else rival.cost
+        value = self._assign()
+        self._tiny = 0.01 * float(np.median(rows.squared[::8])) or float(rows.squared.max()) or 1.0
+        if problem.form == 0 and len(problem.X) <= SMALL_CLUSTER * problem.k and price <= 1:
+            self._descend(value, 1e-2, np.inf)
+            lloyd.shift_rows(problem.X, rows, self.balance, problem.mass, problem.n_fixed)
+            self.effort.steps += 8
+            value = self._assign()
+        while self._descend(value, tolerance, self._bar) < self._bar:
+            stuck = (rows.squared > problem.limits) & (rows.kinds == 0)
+            # Past this price one row outweighs a cluster many times over.
+            enough = 30 * problem.mass.sum() / problem.k
+            if not stuck.any() or self.price * problem.mass[stuck].min() > enough:
+                kinds, excess = problem.outliers(rows.squared)
+                path = (*self._path, points.copy())
+                return Solution(excess, problem.cost(rows.squared, kinds), path)
+            self.price *= RISE
+            value = self._assign()
+        return NOTHING
+
+    def _descend(self, value: float, tolerance: float, bar: float) -> float:
+        """Step at one price until the gain is within ``tolerance``; return the objective."""
+        problem, stride = self.problem, 1.0
+        self.effort.progress(headline(problem, self._rival), None)
+        for step in range(1, MAX_STEPS + 1):
+            terms = (problem.mass, problem.form, problem.n_fixed, self.price, stride, self._tiny)
+            lloyd.move(problem.X, self.rows, self.balance, *terms)
+            before, value = value, self._assign()
+            if step & (step - 1) == 0:
+                self._path.append(self.balance.points.copy())
+                self.effort.progress(headline(problem, self._rival), None)
+            gain = abs(before - value)
+            slow = gain <= tolerance * value
+            if (slow and stride == 1) or (step > 2 and value - 12 * gain > bar):
+                break
+            stride = 1.0 if slow or value > before or step % 6 == 0 else STRIDE
+        return value
+
+    def _assign(self) -> float:
+        problem = self.problem
+        self.effort.steps += 1
+        value, self._edge = lloyd.assign(
+            problem.X, self.rows, self.balance, problem.budget, problem.form, self.price, self._edge
+        )
+        return value

@@ -1,0 +1,217 @@
+"""Iterated local search on a ledger: kick a centre, swap downhill, keep or undo.
+
+Each row has a price for going unserved, fair or far. Where the unserved rows do not fit in the
+budget their prices rise, and they sink again with every kick, so the walk crosses infeasible ground
+and learns which rows are hard to serve. Only true costs decide what is kept.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices, Kinds
+from lsfo_core.compute.jit import inlined, lean, subroutine
+from lsfo_core.compute.lanes import WIDTH
+from lsfo_core.model.budget import NEVER, Budget, drop_dearest, drop_unfair, kept_sum
+from lsfo_core.solvers.strict.prices import drop_and_add
+from lsfo_core.solvers.strict.table import ledger as book
+from lsfo_core.solvers.strict.table.costs import DEAREST, Costs
+from lsfo_core.solvers.strict.table.ledger import BARRED, FIRST, PRICE, SECOND, Ledger
+
+# A walk's figures: the standing of its best and its kept centres, and its counters.
+BEST_EXCESS, BEST_COST, EXCESS, COST, EDGE, LEVEL, WORK, KICKS, LAST_GAIN, LOGGED, FIGURES = range(
+    11
+)
+ROUNDS = 12  # of rising prices after one kick
+REBUILD = 64  # kicks between rebuilds
+
+
+class Walk(NamedTuple):
+    """All that one walk reads and writes, besides the costs."""
+
+    now: Ledger
+    kept: Ledger
+    budget: Budget
+    columns: Indices  # (n,): the column nearest each row
+    floors: Floats  # (n,): the least price of a row that cannot be dropped; else 0
+    prices: Floats  # (n,)
+    figures: Floats
+    log: Indices  # (steps, k): the best centres so far, as they came
+    dice: np.ndarray  # the state of the random stream
+    values: Floats  # scratch, like the rest
+    left: Floats
+    kinds: Kinds
+    heap: Indices
+    knobs: Floats
+
+
+@lean
+def begin(costs: Costs, walk: Walk, n_fixed: int) -> None:
+    """Descend from the centres in ``walk.now``, and keep the result."""
+    _ease(walk, 0.0)
+    for row in range(len(walk.prices)):
+        walk.now.paying[PRICE, row] = walk.prices[row]
+    walk.figures[WORK] += book.rebuild(costs, walk.now)
+    _judge(walk)
+    _keep(walk, *_settle(costs, walk, n_fixed, np.inf, 2.0, 3 * ROUNDS))
+
+
+@lean
+def wander(costs: Costs, walk: Walk, n_fixed: int, work: float, heat: float, kicks: int) -> None:
+    """Kick until the work or the count of kicks is reached.
+
+    A loss of about ``heat`` times one cluster's cost is accepted.
+    """
+    now, figures, k = walk.now, walk.figures, len(walk.now.centers)
+    while figures[WORK] < work and figures[KICKS] < kicks:
+        figures[KICKS] += 1
+        _ease(walk, walk.knobs[1] if figures[EXCESS] else walk.knobs[0])
+        figures[WORK] += book.reprice(costs, now, walk.prices)
+        slot = n_fixed + int(_random(walk) * (k - n_fixed))
+        former = now.centers[slot]
+        column = _landing(walk, slot if _random(walk) < walk.knobs[2] else -1)
+        if now.barred[column // WIDTH, column % WIDTH]:
+            continue
+        figures[WORK] += book.swap(costs, now, slot, column)[1]
+        book.set_barred(now, former, BARRED)
+        _descend(costs, walk, n_fixed, slot)
+        _release(now, former)
+        bar = figures[COST] * (1 - heat / k * math.log(_random(walk)))
+        rise = 1.2 + walk.knobs[3] * _random(walk)
+        excess, cost = _settle(costs, walk, n_fixed, bar, rise, int(walk.knobs[4]))
+        if figures[EXCESS] or (not excess and cost < bar):
+            if figures[KICKS] % REBUILD < 2:
+                figures[WORK] += book.rebuild(costs, now)
+            _keep(walk, excess, cost)
+        else:
+            figures[WORK] += book.copy(walk.kept, now)
+
+
+@subroutine
+def _settle(
+    costs: Costs, walk: Walk, n_fixed: int, bar: float, rise: float, rounds: int
+) -> tuple[float, float]:
+    """Descend at rising prices until the unserved rows fit, or a cost below ``bar`` is hopeless."""
+    first, prices, budget = walk.now.paying[FIRST], walk.prices, walk.budget
+    left, kinds, values = walk.left, walk.kinds, walk.values
+    for _ in range(rounds):
+        _descend(costs, walk, n_fixed, -1)
+        walk.figures[WORK] += 6 * len(first)
+        for row in range(len(first)):
+            values[row] = min(first[row], prices[row])
+        guess = 0.8 * walk.figures[LEVEL]
+        if drop_and_add(values, budget, guess, left, kinds, walk.heap)[0] > bar:
+            return np.inf, np.inf
+        if not drop_unfair(first, prices, budget, left, kinds):
+            break
+        for row in range(len(first)):
+            if kinds[row] and min(left[budget.groups[row]], left[-1]) < 0:
+                prices[row] = min(prices[row] * rise, first[row], DEAREST)
+        walk.figures[WORK] += book.reprice(costs, walk.now, prices)
+    return _judge(walk)
+
+
+@subroutine
+def _descend(costs: Costs, walk: Walk, n_fixed: int, pinned: int) -> None:
+    """Take the best swap until none gains."""
+    now, figures, is_fresh = walk.now, walk.figures, False
+    least_gain = 1e-7 * len(walk.prices) / len(now.centers)  # a row costs about 1
+    while True:
+        figures[WORK] += 3 * now.least.size
+        slot, column = book.best_swap(now, n_fixed, pinned, -100 * least_gain)
+        if slot < 0:
+            return
+        former = now.centers[slot]
+        change, work = book.swap(costs, now, slot, column)
+        figures[WORK] += work
+        if change < -least_gain:
+            _judge(walk)
+            continue
+        figures[WORK] += book.swap(costs, now, slot, former)[1]  # rounding errors misled us
+        if is_fresh or change < 1e4 * least_gain:
+            return
+        figures[WORK] += book.rebuild(costs, now)
+        is_fresh = True
+
+
+@subroutine
+def _judge(walk: Walk) -> tuple[float, float]:
+    """Return the true excess and cost, and log the centres if they are the best yet."""
+    first, figures, kinds, cost = walk.now.paying[FIRST], walk.figures, walk.kinds, np.inf
+    for row in range(len(first)):
+        walk.values[row] = 2 * DEAREST
+    excess = drop_unfair(first, walk.values, walk.budget, walk.left, kinds)
+    figures[WORK] += 2 * len(first)
+    if not excess:
+        if walk.left[-1] > 0:
+            guess = 0.8 * figures[EDGE]
+            figures[EDGE] = drop_dearest(first, walk.budget, walk.left, guess, kinds, walk.heap)
+        cost = kept_sum(first, walk.budget.weights, kinds)
+    if excess < figures[BEST_EXCESS] or cost < figures[BEST_COST] * (1 - 1e-9):
+        if excess < figures[BEST_EXCESS] or cost < figures[BEST_COST] * (1 - 1e-5):
+            figures[LAST_GAIN] = figures[KICKS]
+        figures[BEST_EXCESS], figures[BEST_COST] = excess, cost
+        step = min(int(figures[LOGGED]), len(walk.log) - 1)
+        for slot in range(walk.log.shape[1]):
+            walk.log[step, slot] = walk.now.centers[slot]
+        figures[LOGGED] = step + 1
+    return excess, cost
+
+
+@subroutine
+def _keep(walk: Walk, excess: float, cost: float) -> None:
+    """Make the present centres, which were judged last, those that the walk returns to."""
+    figures = walk.figures
+    figures[EXCESS], figures[COST] = excess, cost
+    # Every price follows the edge, which is as dear as a rebuild: do so only when it has drifted.
+    if not excess and figures[EDGE] and not 0.9 < figures[LEVEL] / figures[EDGE] < 1.1:
+        figures[LEVEL] = figures[EDGE]
+    figures[WORK] += book.copy(walk.now, walk.kept)
+
+
+@subroutine
+def _ease(walk: Walk, share: float) -> None:
+    """Let prices sink towards the edge, keeping this share of their height above it."""
+    prices, level = walk.prices, walk.figures[LEVEL]
+    for row in range(len(prices)):
+        floor = max(walk.floors[row], level) if walk.budget.groups[row] == NEVER else level
+        above = (prices[row] - floor) * share
+        prices[row] = float(np.float32(floor + above if above > 0.05 * floor else floor))
+
+
+@subroutine
+def _landing(walk: Walk, slot: int) -> int:
+    """Draw a row near one slot, or anywhere with dear rows more likely; return its column."""
+    serving, paying, total = walk.now.serving, walk.now.paying, 0.0
+    for row in range(len(walk.values)):
+        if slot >= 0:
+            total += (serving[FIRST, row] == slot) + 0.3 * (serving[SECOND, row] == slot)
+        else:
+            total += walk.budget.weights[row] * min(paying[FIRST, row], paying[PRICE, row])
+        walk.values[row] = total
+    walk.figures[WORK] += 4 * len(walk.values)
+    drawn, row = total * _random(walk), 0
+    while walk.values[row] < drawn:
+        row += 1
+    return walk.columns[row]
+
+
+@inlined
+def _release(ledger: Ledger, column: int) -> None:
+    """Let a column open again, unless it is open."""
+    for center in ledger.centers:
+        if center == column:
+            return
+    book.set_barred(ledger, column, 0.0)
+
+
+@inlined
+def _random(walk: Walk) -> float:
+    """Return the next number in (0, 1) of a xorshift stream."""
+    state = walk.dice[0]
+    state ^= state << np.uint64(13)
+    state ^= state >> np.uint64(7)
+    state ^= state << np.uint64(17)
+    walk.dice[0] = state
+    return (float(state >> np.uint64(12)) + 0.5) / 2.0**52
