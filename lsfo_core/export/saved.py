@@ -24,10 +24,11 @@ from lsfo_core.explain.posing import check_settings
 from lsfo_core.explain.run import Run
 from lsfo_core.export.archive import Packer, Unpacker
 from lsfo_core.model.result import OutlierKind, Result
+from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import Step, StepKind
 
 FORMAT = "lsfo-run"
-VERSION = 1
+VERSION = 2
 MANIFEST = "run.json"
 MAX_MANIFEST_BYTES = 50 * limits.MB  # every value in it becomes a Python object
 
@@ -54,17 +55,30 @@ def write_run(run: Run, file: BinaryIO) -> None:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         packer = Packer(archive)
         packed = packer.pack(replace(run, prepared=prepared, source=source), "run")
-        manifest = {"format": FORMAT, "version": VERSION, "run": packed}
+        manifest = {"format": FORMAT, "version": _least_version(run), "run": packed}
         with packer.member(MANIFEST) as member:
             member.write(json.dumps(manifest, allow_nan=False).encode())
+
+
+def _least_version(run: Run) -> int:
+    """Return 2 if a reader of version 1, passing over the newer fields, would show another run."""
+    settings = run.settings
+    wider = (
+        not run.prepared.is_plain
+        or settings.steering
+        or settings.gamma == np.inf
+        or (settings.centers, settings.objective) != (Settings.centers, Settings.objective)
+    )
+    return 2 if wider else 1
 
 
 def check_savable(prepared: Prepared) -> None:
     """Refuse, without solving or writing, data whose saved run would be too large to open."""
     table = prepared.table
+    tables = filter(None, [table, *prepared.second_tables.values()])
     readings = [c.values for c in _without_repeats(table).columns.values() if c.values is not None]
     size = (
-        table.cells.memory_usage(deep=True).sum()
+        sum(each.cells.memory_usage(deep=True).sum() for each in tables)
         + sum(array.nbytes for array in (prepared.X, prepared.noise, *readings))
         + 56 * len(prepared.X)  # the arrays of one number a row
     )
@@ -114,7 +128,8 @@ def _read_manifest(archive: zipfile.ZipFile, n_bytes: int) -> dict[str, Any]:
             f"This run was saved by a newer LSFO, in format version {manifest['version']}; this "
             f"one reads up to version {VERSION}, so update LSFO to open it."
         )
-    _require(manifest["version"] == VERSION)
+    # Version 2 only added fields, whose defaults are what a run of version 1 meant.
+    _require(manifest["version"] in (1, 2))
     return manifest
 
 

@@ -101,6 +101,8 @@ def _fit(run: Run, estimator: str) -> list[str]:
         optional += ["init", "prove"]
     changed = _changed(settings, Settings())
     parameters |= {name: changed[name] for name in optional if name in changed}
+    if settings.method == "strict" and settings.init_points is not None:
+        parameters["init"] = settings.init_points
     if "prove" in parameters:
         parameters["time_limit"] = settings.time_limit
     centers, numbering = "model.cluster_centers_", []
@@ -191,6 +193,9 @@ def _wrapped(start: str, value: Any) -> str:
     line = start + _literal(value)
     if len(line) + 5 <= WIDTH or not isinstance(value, list | tuple):
         return line
+    if isinstance(value[0], list | tuple):
+        inner = [_wrapped("", item).replace("\n", "\n    ") + "," for item in value]
+        return "\n        ".join([f"{start}[", *inner]) + "\n    ]"
     # repr never leaves a NUL in its answer, so one can stand in for the spaces inside an item.
     items = " ".join(_literal(item).replace(" ", "\0") + "," for item in value)
     rows = textwrap.wrap(items, WIDTH - 8, break_long_words=False, break_on_hyphens=False)

@@ -4,12 +4,16 @@ import csv
 import io
 
 import numpy as np
+import pandas as pd
 
 from lsfo_core.data.prepare import Recipe, prepare
-from lsfo_core.data.reader import ReadOptions, read_table
+from lsfo_core.data.reader import ReadOptions, read_table, table_from_frame
 from lsfo_core.data.sources.source import Source
+from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.run import Run
 from lsfo_core.model.settings import Settings
+from lsfo_core.model.steering import Steering
+from lsfo_core.solvers.solve import solve
 from tests.support import solved
 
 HEADER = ["key", "postcode", "balance", "visits", "price", "cluster", "=1+1"]
@@ -53,6 +57,33 @@ def run_of(table, source=None, settings=SETTINGS, **recipe):
     prepared = prepare(table, Recipe(**recipe))
     result = solved(prepared.X, settings, prepared.radii)
     return Run(prepared, settings, result, source or Source.file(table.name, table.options))
+
+
+def steered_run(sited=True, **settings):
+    """Weighted places with a fixed centre, and with every push that an analyst can make."""
+    rng = np.random.default_rng(2)
+    places = pd.DataFrame(rng.uniform([50, 4], [52, 8], (38, 2)).round(4), columns=["lat", "lon"])
+    places["name"] = [f"Place {i}" for i in range(38)]
+    towns = places[:30].assign(people=rng.integers(1, 500, 30), age=rng.integers(20, 70, 30))
+    prepared = prepare(
+        table_from_frame(towns, "towns.csv"),
+        Recipe(places=True, weight_column="people"),
+        sites=table_from_frame(places[30:37], "sites.csv") if sited else None,
+        fixed=table_from_frame(places[37:], "open.csv"),
+    )
+    steering = Steering(
+        locked=[places.iloc[32, :2]],
+        protected_rows=[3, 17],
+        protected_values=[("name", "Place 8")],
+        groups="age",
+        pooled=True,
+    )
+    chosen = Settings(
+        method="strict", n_clusters=4, n_outliers=0.1, gamma=1.6, max_group_share=0.2,
+        steering=steering, **settings,
+    )  # fmt: skip
+    result = solve(pose_table(prepared, chosen), chosen)
+    return Run(prepared, chosen, result, Source.file("towns.csv"))
 
 
 def messy_run(settings=SETTINGS, **recipe):

@@ -17,6 +17,7 @@ from lsfo_core.data.columns import numerals
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.sources.catalogue import load_dataset
 from lsfo_core.data.sources.source import Source
+from lsfo_core.model.problem import score
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
 from tests.export.samples import (
@@ -27,10 +28,12 @@ from tests.export.samples import (
     messy_rows,
     messy_run,
     run_of,
+    steered_run,
 )
 from tests.support import brute_radii
 
 VERSION_1 = Path(__file__).with_name("version-1.lsfo")
+VERSION_2 = VERSION_1.with_name("version-2.lsfo")
 
 
 def typed_run():
@@ -55,6 +58,8 @@ RUNS = {
     "baseline": lambda: messy_run(Settings(method="kmeans", n_clusters=3)),
     "built in": lambda: run_of(load_dataset("wine"), Source.dataset("wine")),
     "typed": typed_run,
+    "sites": steered_run,
+    "free": lambda: steered_run(sited=False, centers="free", objective="distance"),
 }
 
 
@@ -165,22 +170,59 @@ def test_the_version_1_file_still_opens():
     assert [row[0] for row in csv_rows(file.getvalue())[1:]] == [row[0] for row in messy_rows(30)]
 
 
-def test_no_field_of_version_1_has_been_renamed():
+def test_a_run_of_version_1_asks_the_plain_question_and_is_saved_as_such():
+    run = export.open_run(VERSION_1.read_bytes())
+    problem = run.problem
+    assert (problem.terms.metric, problem.weights, problem.n_fixed) == ("euclidean", None, 0)
+    assert (problem.free, problem.objective, problem.terms.protected) == (False, "squared", None)
+    wider = replace(run, settings=replace(run.settings, objective="distance"))
+    saved = [members_of(export.save_run(each))["run.json"] for each in (run, wider, steered_run())]
+    assert [json.loads(manifest)["version"] for manifest in saved] == [1, 2, 2]
+
+
+def test_the_version_2_file_still_opens():
+    """Never make this file anew either."""
+    run = export.open_run(VERSION_2.read_bytes())
+    assert run.settings == steered_run().settings
+    assert score(run.problem, run.result.centers).cost == pytest.approx(run.result.cost)
+    assert run.problem.terms.protected.nonzero()[0].tolist() == [3, 8, 17]
+    centers = export.centers_table(run).to_pydict()
+    assert centers["kind"] == ["fixed", "locked", "site", "site"]
+    assert centers["name"][:2] == ["Place 37", "Place 32"]
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        ("run.prepared.weights", [1.0] * 29),
+        ("run.prepared.site_list.rows", [0, 1, 2, 3, 4, 5, 7]),
+        ("run.result.site_indices", [0, 1, 2, 7]),
+        ("run.result.slots", [0, 1, 1, 3]),
+        ("run.result.trace.1.points", None),
+    ],
+)
+def test_parts_of_version_2_that_do_not_fit_are_damage(path, value):
+    with pytest.raises(InputError, match="damaged"):
+        export.open_run(edited(VERSION_2.read_bytes(), path, value))
+
+
+@pytest.mark.parametrize("file", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_no_stored_field_has_been_renamed(file):
     def paths(value, path=""):
         if isinstance(value, dict):
             return {path}.union(*(paths(part, f"{path}.{key}") for key, part in value.items()))
         items = value if isinstance(value, list) else []
         return {path}.union(*(paths(item, path) for item in items))
 
-    old = VERSION_1.read_bytes()
+    old = file.read_bytes()
     new = export.save_run(export.open_run(old))
     old_paths, new_paths = (paths(json.loads(members_of(run)["run.json"])) for run in (old, new))
     assert old_paths <= new_paths
 
 
 def test_a_newer_file_says_so(saved):
-    with pytest.raises(InputError, match=r"newer LSFO, in format version 2;.*update"):
-        export.open_run(edited(saved, "version", 2))
+    with pytest.raises(InputError, match=r"newer LSFO, in format version 3;.*update"):
+        export.open_run(edited(saved, "version", 3))
 
 
 def test_a_field_added_within_a_version_is_passed_over(saved):

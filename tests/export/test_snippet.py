@@ -10,12 +10,24 @@ import pytest
 import lsfo_core
 from lsfo_core import export
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.prepare import prepare
 from lsfo_core.data.reader import ReadOptions, read_table, table_from_frame
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
+from lsfo_core.explain.posing import pose_table
+from lsfo_core.explain.run import Run
 from lsfo_core.model.settings import Settings
+from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.curve import walk_curve
-from tests.export.samples import HEADER, SETTINGS, csv_bytes, messy_rows, messy_run, run_of
+from tests.export.samples import (
+    HEADER,
+    SETTINGS,
+    csv_bytes,
+    messy_rows,
+    messy_run,
+    run_of,
+    steered_run,
+)
 
 STRICT = replace(SETTINGS, method="strict", gamma=1.2, seed=4)
 
@@ -108,6 +120,34 @@ def test_a_point_of_the_curve(capsys):
     point = execute(run)["point"]
     assert list(point["center_indices"]) == result.center_indices.tolist()
     assert capsys.readouterr().out.startswith(f"{result.cost} {result.max_fairness_ratio}")
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"sited": False, "centers": "free"}], ids=["sites", "free"]
+)
+def test_every_push_is_in_the_script_and_clusters_keep_their_numbers(upload, options):
+    run = steered_run(**options)
+    for table in filter(None, [run.prepared.table, *run.prepared.second_tables.values()]):
+        upload(table.cells.to_csv(index=False).encode(), table.name)
+    assert_reproduces(run)
+    order = np.array([2, 0, 3, 1])
+    labels = execute(replace(run, result=replace(run.result, slots=order)))["labels"]
+    assert np.where(labels < 0, -1, order[labels]).tolist() == run.result.labels.tolist()
+
+
+def test_points_to_start_from_are_in_the_script_and_the_saved_run():
+    table, source = load_dataset("wine"), Source.dataset("wine")
+    start = prepare(table).X[:3] / 3
+    run = run_of(table, source, replace(STRICT, n_clusters=3, centers="free", init=start))
+    names = execute(export.open_run(export.save_run(run)))
+    assert np.array_equal(names["model"].init, start)
+    assert np.array_equal(names["model"].cluster_centers_, run.result.centers)
+
+
+def test_a_built_in_set_without_its_weights():
+    table, source = load_dataset("montreal"), Source.dataset("montreal")
+    prepared = prepare(table, replace(DATASETS["montreal"].recipe, weight_column=None))
+    assert_reproduces(Run(prepared, STRICT, solve(pose_table(prepared, STRICT), STRICT), source))
 
 
 def test_a_baseline_has_none():
