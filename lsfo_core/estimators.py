@@ -5,23 +5,31 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.errors import InputError
 from lsfo_core.compute.pool import threads
-from lsfo_core.geometry.distances import nearest
-from lsfo_core.geometry.space import Space
+from lsfo_core.geometry.distances import nearest, squared_table
+from lsfo_core.geometry.space import Space, costs_of
 from lsfo_core.model.pose import RandomState, pose, seed_from
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import Terms, check_matrix, check_places, terms_from
+from lsfo_core.model.terms import Terms, check_matrix, check_per_row, check_places, terms_from
 from lsfo_core.solvers.solve import solve
 
 
-class _FairClusterer(ClusterMixin, BaseEstimator):
+class _FairClusterer(
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
+):
     """What the two estimators share."""
 
     n_clusters: int
@@ -35,12 +43,53 @@ class _FairClusterer(ClusterMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> Indices:
         """Return the nearest centre of each row, shape (n,). New rows are never outliers."""
-        check_is_fitted(self)
         with threads(self.n_jobs):
             return nearest(*self._embedded(X))[0]
 
+    def transform(self, X: ArrayLike) -> Floats:
+        """Return the distance from each row to each centre, shape (n, k); for places, in km."""
+        with threads(self.n_jobs):
+            return Space(self.metric).distances(squared_table(*self._embedded(X)))
+
+    def score(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> float:
+        """Return minus the cost of serving every row of X from its nearest centre.
+
+        No row is dropped, or a search over ``n_outliers`` would always choose the largest.
+        """
+        with threads(self.n_jobs):
+            squared = nearest(*self._embedded(X))[1]
+        costs = costs_of(squared, Space(self.metric).form(self.objective))
+        if sample_weight is None:
+            return -float(costs.sum())
+        given = np.full(len(costs), sample_weight) if np.isscalar(sample_weight) else sample_weight
+        return -float(costs @ check_per_row(given, len(costs), "weight", "Weights (sample_weight)"))
+
+    def fit_predict(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None, **others: Any
+    ) -> Indices:
+        """Fit, and return ``labels_``, in which outliers are -1."""
+        return self.fit(X, y, sample_weight=sample_weight, **others).labels_
+
+    def fit_transform(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None, **others: Any
+    ) -> Floats:
+        """Fit, and return ``transform(X)``."""
+        return self.fit(X, y, sample_weight=sample_weight, **others).transform(X)
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.cluster_centers_)  # not stored, so that an old pickle has it too
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
     def _embedded(self, X: ArrayLike) -> tuple[Floats, Floats]:
         """Return new rows and the centres, both as the solvers see them."""
+        check_is_fitted(self)
         rows, space = self._validated(X, reset=False), Space(self.metric)
         if space.curved:
             check_places(rows, "the data")
@@ -48,7 +97,7 @@ class _FairClusterer(ClusterMixin, BaseEstimator):
 
     def _validated(self, X: ArrayLike, *, reset: bool) -> Floats:
         options = {"dtype": np.float64, "order": "C", "ensure_all_finite": False}
-        return check_matrix(validate_data(self, X, reset=reset, **options))
+        return check_matrix(validate_data(self, X, reset=reset, accept_sparse=True, **options))
 
     def _fit(
         self, X: ArrayLike, radii: ArrayLike | None, terms: Terms, **own_settings: Any
@@ -144,8 +193,8 @@ class LSFO(_FairClusterer):
         self,
         X: ArrayLike,
         y: object = None,
-        *,
         sample_weight: ArrayLike | None = None,
+        *,
         fair_radii: ArrayLike | None = None,
         **others: ArrayLike | None,
     ) -> Self:
@@ -244,8 +293,8 @@ class StrictLSFO(_FairClusterer):
         self,
         X: ArrayLike,
         y: object = None,
-        *,
         sample_weight: ArrayLike | None = None,
+        *,
         fair_radii: ArrayLike | None = None,
         sites: ArrayLike | None = None,
         fixed: ArrayLike | None = None,

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
+from lsfo_core.base.scalars import plain
 from lsfo_core.compute.pool import threads
 from lsfo_core.model.pose import RandomState, pose, radii_of, seed_from
 from lsfo_core.model.settings import Settings, check_clusters
@@ -37,7 +38,7 @@ def fair_radii(
     By default the radii are exact up to 100,000 distinct rows. Above that they are estimated from
     a sample, with a warning that states the error. ``exact=True`` or ``False`` decides instead.
     """
-    matrix = check_matrix(X)
+    matrix, n_clusters, exact = check_matrix(X), plain(n_clusters), plain(exact)
     check_clusters(n_clusters, len(matrix))
     terms = terms_from(X, metric, sample_weight, sites, fixed)
     with threads(n_jobs):
@@ -93,7 +94,8 @@ def tradeoff_curve(
     terms = terms_from(X, metric, sample_weight, sites, fixed, protected, groups)
     with threads(n_jobs):
         problem = pose(X, settings, fair_radii, terms=terms)
-        *_, points = walk_curve(problem, settings, n_points=n_points, gammas=gammas)
+        ladder = None if gammas is None else map(plain, gammas)
+        *_, points = walk_curve(problem, settings, n_points=plain(n_points), gammas=ladder)
     table, results = curve_table(points), [point.result for point in points]
     if problem.free or problem.spots is not problem.X:
         table["centers"] = [result.centers.tolist() for result in results]
@@ -175,4 +177,4 @@ def cost_lower_bound(
                 f"ones, whose rank may be off by {problem.rank_error:.2%} of the rows.",
                 stacklevel=2,
             )
-        return prove_bound(problem, time_limit=time_limit, progress=progress).value
+        return prove_bound(problem, time_limit=settings.time_limit, progress=progress).value

@@ -18,8 +18,19 @@ pytestmark = pytest.mark.parametrize("Model", [LSFO, StrictLSFO])
 
 def test_scikit_learns_checks(Model, monkeypatch):
     monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # without it, one check is skipped
-    outcomes = check_estimator(Model())
-    assert {outcome["status"] for outcome in outcomes} == {"passed"}
+    # As for KMeans: repeating and shuffling rows changes the draws, and so the clusters' numbers.
+    excused = {f"check_sample_weight_equivalence_on_{kind}_data" for kind in ("dense", "sparse")}
+    outcomes = check_estimator(Model(3), on_fail=None)  # some checks have only 4 distinct rows
+    unmet = {o["check_name"]: o["exception"] for o in outcomes if o["status"] != "passed"}
+    assert set(unmet) <= excused, unmet
+    assert {"check_transformer_general", "check_clustering"} < {o["check_name"] for o in outcomes}
+
+
+def test_weights_give_the_clusters_of_repeated_rows_in_some_order(Model):
+    X, weights = clumps(15), np.random.default_rng(0).integers(0, 5, 15)
+    weighted = Model(3, n_outliers=0, gamma=np.inf).fit(X, sample_weight=weights)
+    repeated = Model(3, n_outliers=0, gamma=np.inf).fit(X.repeat(weights, axis=0))
+    assert np.array_equal(np.sort(weighted.transform(X)), np.sort(repeated.transform(X)))
 
 
 def test_in_a_pipeline(Model):

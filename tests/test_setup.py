@@ -58,7 +58,9 @@ def test_the_requirements_are_exactly_what_is_imported():
     outside = modules - sys.stdlib_module_names - OURS - OPTIONAL
     packages = packages_distributions()
     needed = {packages[module][0].lower().replace("_", "-") for module in outside}
-    listed = re.findall(r"^([\w-]+)>=", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+    listed = re.findall(
+        r"^([\w-]+)>=", (ROOT / "requirements.txt").read_text(encoding="utf-8"), re.MULTILINE
+    )
     assert set(listed) == needed
 
 
@@ -81,7 +83,7 @@ def test_the_wheel_holds_the_whole_app_and_nothing_else(unpacked_wheel):
     assert files(unpacked_wheel / "lsfo_app" / "site", "**/*") == app
     assert {p.name for p in unpacked_wheel.iterdir() if p.suffix != ".dist-info"} == OURS
     [entry_points] = unpacked_wheel.glob("*.dist-info/entry_points.txt")
-    assert "lsfo = lsfo_app.cli:main" in entry_points.read_text()
+    assert "lsfo = lsfo_app.cli:main" in entry_points.read_text(encoding="utf-8")
 
 
 def test_the_wheel_fits_and_finds_its_own_app_from_any_folder(unpacked_wheel, tmp_path):

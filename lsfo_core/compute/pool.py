@@ -11,6 +11,7 @@ from typing import TypeVar
 from joblib import cpu_count
 
 from lsfo_core.base.errors import InputError
+from lsfo_core.base.scalars import plain
 
 T = TypeVar("T")
 
@@ -48,7 +49,7 @@ def threads(n_jobs: int | None) -> Iterator[None]:
     if n_jobs is None:
         yield
         return
-    if not isinstance(n_jobs, Integral) or n_jobs == 0:
+    if not isinstance(plain(n_jobs), Integral) or n_jobs == 0:
         raise InputError(f"n_jobs must be None or a whole number other than 0; got {n_jobs}.")
     token = _limit.set(int(n_jobs) if n_jobs > 0 else max(1, CORES + 1 + int(n_jobs)))
     try:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lsfo_core.base.errors import InputError
+from lsfo_core.base.scalars import make_plain
 from lsfo_core.data.table import Table
 
 SCALINGS = ("standard", "robust", "none")
@@ -30,6 +31,7 @@ class Recipe:
     name_column: str | None = None  # what centres are called; None: see hints.name_columns
 
     def __post_init__(self) -> None:
+        make_plain(self)
         for name in ("columns", "log", "one_hot"):
             if (names := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(dict.fromkeys(names)))

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
+from lsfo_core.base.scalars import make_plain
 
 # The dtype of text. pandas 3 calls it "str"; by that name pandas 2 writes "nan" into the gaps.
 TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
@@ -34,6 +35,7 @@ class ReadOptions:
     roles: tuple[tuple[str, str], ...] = ()  # (column, one of CHOSEN_ROLES)
 
     def __post_init__(self) -> None:
+        make_plain(self)
         # JSON hands back lists, which would not hash.
         pairs = dict(self.roles).items()
         object.__setattr__(self, "roles", tuple(pairs))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lsfo_core.base.errors import InputError
+from lsfo_core.base.scalars import make_plain
 from lsfo_core.geometry.space import OBJECTIVES
 from lsfo_core.model.steering import Steering
 
@@ -32,6 +33,7 @@ class Search:
     prove: bool = False  # strict solver: close the gap to the optimum within ``time_limit``
 
     def __post_init__(self) -> None:
+        make_plain(self)
         if self.init is None:
             return
         given = np.asarray(self.init)  # kept as tuples, since a list or an array would not hash

@@ -1,11 +1,13 @@
 """What data may bring besides its coordinates, and the checks on all of it."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import issparse
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.errors import InputError
@@ -13,6 +15,7 @@ from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.space import METRICS
 
 LARGEST = 1e100  # sums of squares must neither overflow nor vanish in float64
+MAX_DENSE_CELLS = 250_000_000  # 2 GB
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -73,8 +76,9 @@ def _in_order_of(X: object, points: Any, name: str) -> Any:
 
 def check_matrix(X: ArrayLike, name: str = "The data") -> Floats:
     """Return X as a float64 matrix, or raise ``InputError`` naming the first unusable value."""
+    cells = _dense(X, name) if issparse(X) else X
     try:
-        matrix = as_matrix(np.asarray(X))
+        matrix = as_matrix(np.asarray(cells))
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers only: {error}.") from error
     if matrix.ndim != 2 or matrix.size == 0:
@@ -93,6 +97,15 @@ def check_matrix(X: ArrayLike, name: str = "The data") -> Floats:
             f"least {1 / LARGEST:g}. Scale it first."
         )
     return matrix
+
+
+def _dense(X: Any, name: str) -> Floats:
+    if math.prod(X.shape) > MAX_DENSE_CELLS:
+        raise InputError(
+            f"{name} is sparse, and filled in it would have {math.prod(X.shape):,} cells, past the "
+            f"limit of {MAX_DENSE_CELLS:,}; reduce its columns first, as TruncatedSVD does."
+        )
+    return X.toarray()
 
 
 def check_terms(X: Floats, terms: Terms) -> Terms:
