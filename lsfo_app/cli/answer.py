@@ -79,6 +79,9 @@ def summary(run: Run) -> str:
         **{figure.label: figure.shown for figure in service_figures(run)},
         "Outliers": f"{result.n_outliers:,}{' rows' * units.weighted} ({dropped})",
     }
+    if units.weighted:
+        share = text.percent(result.dropped_weight / (prepared.total_weight or 1))
+        lines[f"{units.noun.capitalize()} left out"] += f" ({share})"
     if result.feasible is not None:
         lines["γ was met"] = "yes" if result.feasible else "no"
     if proof := terms.proof(run):
@@ -90,6 +93,7 @@ def summary(run: Run) -> str:
 def _centers(run: Run) -> str:
     if run.prepared.is_plain:
         centers = export.centers_table(run).to_pandas(types_mapper=pd.ArrowDtype)
+        centers = centers.dropna(axis=1, how="all")  # free centres have no row
     else:
         centers = profiles.cluster_profiles(run.prepared, run.result)
         centers = centers.drop(columns=["What sets it apart", "Worst ratio"], errors="ignore")

@@ -41,6 +41,7 @@ _PLACE = (
     r"|district|neighbou?rhood|station|facility|clinic|hospital|school|store|location|address"
     r"|state|province|region|country"
 )
+_JOINT = r"(?i:point\s*)?[(\[]?\s*[-+]?\d{1,3}\.\d+[,;\s]+[-+]?\d{1,3}\.\d+\s*[)\]]?"
 GLANCE = 2000  # rows, spread over the table, by which text columns are judged
 LONGEST_NAME = 60
 
@@ -71,6 +72,14 @@ def named_coordinates(table: Table, *, axes: bool = False) -> list[tuple[str, st
 def named_in_reverse(latitude: str, longitude: str) -> bool:
     """Say whether the names of two columns tell that they were given the wrong way round."""
     return _fit(longitude, latitude, _LATITUDE, _LONGITUDE) is not None
+
+
+def joint_coordinates(table: Table) -> str | None:
+    """Return a column whose cells look like "45.5, -73.6" or "POINT (-73.6 45.5)"."""
+    for name in table.with_role("text", "id"):
+        if np.mean([bool(re.fullmatch(_JOINT, c)) for c in labels(table, name, slice(20))]) > 0.5:
+            return name
+    return None
 
 
 def likely_weight(table: Table) -> str | None:

@@ -40,14 +40,21 @@ def from_rows(table: Table, rows: Indices, features: Sequence[Feature], what: st
     return Listing(table=None, rows=rows, X=X, original=original)
 
 
-def from_table(table: Table, features: Sequence[Feature], what: str, *, degrees: bool) -> Listing:
-    """List the rows of a second table. A site without a number is left out; a centre is refused."""
+def from_table(
+    table: Table, features: Sequence[Feature], what: str, *, near: Floats | None
+) -> Listing:
+    """List the rows of a second table. A site without a number is left out; a centre is refused.
+
+    ``near`` is the data's latitudes and longitudes, if it is places.
+    """
+    degrees = near is not None
     theirs = _match_columns(table, [feature.column for feature in features], what, degrees)
-    notices = [
-        f"{quoted(name)} of {quoted(table.name)} stands for {quoted(ours)}."
+    renamed = [
+        f"{quoted(name)} stands for {quoted(ours)}"
         for ours, name in theirs.items()
         if hints.words(name) != hints.words(ours)
     ]
+    notices = [f"In {quoted(table.name)}, {listed(renamed)}."] if renamed else []
     # The data's median says nothing about where a site is.
     features = [replace(f, column=theirs[f.column], fill=None) for f in features]
     numeric = [feature.column for feature in features if feature.categories is None]
@@ -67,9 +74,12 @@ def from_table(table: Table, features: Sequence[Feature], what: str, *, degrees:
             raise InputError(f"The {what} need a number in every feature, but {where}.")
         notices.append(f"{counted(int(lacking.sum()), 'site')} left out: {where}.")
         rows = rows[~lacking]
-    if degrees:
-        notices += places.check_degrees(read, numeric, rows, f" of {quoted(table.name)}")
-    return replace(from_rows(read, rows, features, what), table=table, notices=tuple(notices))
+    points = from_rows(read, rows, features, what)
+    if near is not None:
+        whose = f" of {quoted(table.name)}"
+        notices += places.check_degrees(read, numeric, rows, whose)
+        notices += places.check_near(points.X, near, listed([*map(quoted, numeric)]) + whose)
+    return replace(points, table=table, notices=tuple(notices))
 
 
 def row_names(table: Table, rows: Indices, columns: Sequence[str]) -> list[str]:
@@ -93,7 +103,8 @@ def _match_columns(table: Table, wanted: list[str], what: str, degrees: bool) ->
         return dict(zip(wanted, places.coordinate_columns(table), strict=True))
     lacking = [quoted(name) for name in found if name not in table.columns and not found[name]]
     lacking = lacking or [quoted(name) for name in found if name not in table.columns]
+    advice = ", so read the data as places (--places)" if hints.find_places(table) else ""
     raise InputError(
         f"The {what} in {quoted(table.name)} need the data's columns, but lack {listed(lacking)}; "
-        f"that table has {listed([quoted(name) for name in table.columns], 8)}."
+        f"that table has {listed([quoted(name) for name in table.columns], 8)}{advice}."
     )

@@ -12,8 +12,11 @@ from lsfo_core.data.features import BLANK, labels
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.recipe import Recipe
 from lsfo_core.data.table import Column, ReadOptions, Table, counted, listed, quoted
+from lsfo_core.geometry.distances import as_matrix, nearest
+from lsfo_core.geometry.space import Space
 
 ANTARCTIC = -60.0  # degrees; hardly anyone lives south of it
+FAR = 1000.0  # km; a second table that comes no nearer to the data is probably wrong
 
 
 def as_places(table: Table, recipe: Recipe | None = None) -> Recipe:
@@ -37,6 +40,11 @@ def coordinate_columns(table: Table, given: tuple[str, ...] | None = None) -> tu
         found = hints.find_places(table) or next(
             iter(hints.named_coordinates(table, axes=True)), None
         )
+        if found is None and (both := hints.joint_coordinates(table)):
+            raise InputError(
+                f"{quoted(both)} of {quoted(table.name)} seems to hold both coordinates: split it "
+                "into a column “latitude” and a column “longitude”."
+            )
         if found is None:
             raise InputError(
                 "No columns are named like a latitude and a longitude, so choose the two, latitude "
@@ -113,6 +121,22 @@ def check_degrees(table: Table, columns: list[str], rows: Indices, whose: str = 
     hint = f"; {first} and {second} look swapped" if swapped and bad[0].mean() > 0.05 else ""
     rule = ("A latitude lies from -90 to 90", "A longitude lies from -180 to 180 (or 0 to 360)")[j]
     raise InputError(f"{rule}, but {found}{whose}{_others(bad[j])}{hint}.")
+
+
+def check_near(points: Floats, data: Floats, columns: str) -> list[str]:
+    """Refuse far-off points that would lie among the data if swapped; note other far-off ones."""
+    globe = Space("great-circle")
+    rows = as_matrix(globe.embed(data[:: len(data) // hints.GLANCE + 1]))
+
+    def gaps(places: Floats) -> Floats:
+        return globe.distances(nearest(as_matrix(globe.embed(places)), rows)[1])
+
+    if (gap := gaps(points).min()) < FAR / 5:
+        return []
+    away = f"every point lies {gap:,.0f} km or more from the data"
+    if np.abs(points).max() <= 90 and np.median(gaps(points[:, ::-1])) < gap / 20:
+        raise InputError(f"{columns} look swapped: as they stand, {away}.")
+    return [f"By {columns}, {away}: is a minus sign missing?"] if gap > FAR else []
 
 
 def read_weights(table: Table, column: str, rows: Indices, marked: Mask) -> Floats:

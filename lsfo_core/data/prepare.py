@@ -34,6 +34,8 @@ def prepare(
     _check_names(table, recipe)
     if recipe.places:
         columns = list(places.coordinate_columns(table, recipe.columns))
+        if recipe.weight_column in columns:
+            raise InputError(f"{quoted(recipe.weight_column)} is a coordinate, not a weight.")
         table = places.with_degrees(table, columns)
     else:
         columns = _numeric_features(table, recipe)
@@ -142,8 +144,8 @@ def _listing(
     what: str, second: Table | None, rows: Indices | None, prepared: Prepared
 ) -> Listing | None:
     if rows is None:
-        features, degrees = prepared.transforms, prepared.places
-        return second and listing.from_table(second, features, what, degrees=degrees)
+        near = prepared.X if prepared.places else None
+        return second and listing.from_table(second, prepared.transforms, what, near=near)
     if second is not None:
         raise InputError(f"The {what} come from a second table or from a column, not from both.")
     if not len(rows):

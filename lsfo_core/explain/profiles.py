@@ -46,7 +46,7 @@ def cluster_profiles(prepared: Prepared, result: Result) -> pd.DataFrame:
     if prepared.places:
         columns |= {MEAN_TRIP: service.mean_trips, LONGEST_TRIP: service.longest_trips}
     columns["Worst ratio"] = service.worst_ratios
-    if prepared.is_plain or (centers.rows >= 0).any():
+    if (centers.rows >= 0).any():
         columns["Centre row"] = pd.Series(centers.rows + 1, dtype="Int64").mask(centers.rows < 0)
     if not prepared.places:
         columns["What sets it apart"] = _distinctions(prepared, result, service.loads)

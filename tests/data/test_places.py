@@ -113,6 +113,8 @@ def test_a_likely_weight_is_found_with_what_it_counts(name, unit):
         ({}, {"sites": pd.DataFrame({"a": [1.5], "Lat": [2.5]})}, "lack “Lon”; that table has “a”"),
         ({}, {"sites": pd.DataFrame({"lat": [95.5], "lon": [2.5]})}, "data row 1 of “sites”"),
         ({}, {"fixed": TOWNS.assign(Lat=[1.5, None, 2, 3])}, "“Lat” of “fixed” .* data row 2"),
+        ({}, {"weight_column": "Lat"}, "“Lat” is a coordinate, not a weight"),
+        ({}, {"sites": TOWNS.assign(Lat=TOWNS.Lon, Lon=TOWNS.Lat)}, "of “sites” look swapped"),
         ({}, {"sites": "no-such.csv"}, "The sites could not be read: no-such.csv"),
         ({}, {"site_rows": "clinic"}, "more than yes and no"),
         ({}, {"site_rows": "clinic=shut"}, "No row has “shut” in “clinic”; it has “open”"),
@@ -122,6 +124,19 @@ def test_a_likely_weight_is_found_with_what_it_counts(name, unit):
 def test_bad_input_gets_one_sentence_that_names_it(changes, options, sentence):
     with pytest.raises(InputError, match=sentence):
         load_data(TOWNS.assign(**changes), **{"places": True, "weight_column": "pop"} | options)
+
+
+def test_a_second_table_far_from_the_data_gets_a_notice():
+    sites = TOWNS.assign(Lat=-TOWNS.Lat)
+    assert "minus sign" in load_data(TOWNS, places=True, sites=sites).notices[-1]
+    assert not load_data(TOWNS, places=True, sites=TOWNS.assign(Lat=TOWNS.Lat + 3)).notices
+
+
+@pytest.mark.parametrize("cell", ["4{}.51, -73.6", "POINT (-73.6 4{}.51)"])
+def test_both_coordinates_in_one_column_are_named(cell):
+    frame = pd.DataFrame({"where": [cell.format(i) for i in range(4)], "pop": [4, 1, 7, 3]})
+    with pytest.raises(InputError, match="“where” of “table” seems to hold both coordinates"):
+        load_data(frame, places=True)
 
 
 def test_a_second_file_is_read_as_forgivingly_as_the_data(tmp_path):

@@ -60,7 +60,7 @@ def test_scaled_data_is_told_in_original_units_and_centres_need_not_be_rows():
     result = scored(prepared.X, np.zeros(4), means, method="kmeans")
     table = cluster_profiles(prepared, result)
     assert table["Cluster (input)"].to_numpy() - 1e8 == pytest.approx([1, 11.5])
-    assert table["Centre row"].isna().all()
+    assert "Centre row" not in table
     assert "100,000,001 vs 100,000,006" in table["What sets it apart"][0]
     assert outlier_table(prepared, result).empty
     assert "fair radius is 0" in worst_served(prepared, result)["Reason"].iloc[0]
