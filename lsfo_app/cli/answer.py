@@ -7,6 +7,7 @@ import pandas as pd
 from lsfo_app.cli import question
 from lsfo_app.cli.terminal import printable
 from lsfo_app.pictures import style, terms, text
+from lsfo_app.pictures.study_tables import from_one
 from lsfo_app.pictures.units import Units, service_figures
 from lsfo_core import export
 from lsfo_core.explain import profiles
@@ -46,8 +47,8 @@ def facts(run: Run) -> dict[str, Any]:
         "radius_rank_error": result.rank_error,
         "sizes": service.sizes,
         "loads": service.loads,
-        "center_rows": [row + 1 if row >= 0 else None for row in centers.rows.tolist()],
-        "listed_rows": [row + 1 if row >= 0 else None for row in centers.listed_rows.tolist()],
+        "center_rows": from_one(centers.rows),
+        "listed_rows": from_one(centers.listed_rows),
         "center_kinds": centers.kinds,
         "center_names": centers.names,
         "centers": centers.original,
