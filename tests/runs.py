@@ -11,10 +11,12 @@ from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
 from lsfo_core.explain.frames import steps_of
+from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.run import Run
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
-from tests.support import solved, squared_matrix
+from lsfo_core.solvers.solve import solve
+from tests.wider import distances
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
@@ -24,14 +26,14 @@ def run_on(data, recipe=None, name="table.csv", **settings):
     frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data).add_prefix("f")
     prepared = prepare(table_from_frame(frame, name), recipe or Recipe(scaling="none"))
     chosen = Settings(**{"n_clusters": 4, "n_outliers": 4, "gamma": 1.1, **settings})
-    return Run(prepared, chosen, solved(prepared.X, chosen), Source.file(name))
+    return Run(prepared, chosen, solve(pose_table(prepared, chosen), chosen), Source.file(name))
 
 
 @functools.cache
 def built_in(name, **settings):
     prepared = prepare(load_dataset(name), DATASETS[name].recipe)
     chosen = replace(DATASETS[name].preset, **settings)
-    return Run(prepared, chosen, solved(prepared.X, chosen), Source.dataset(name))
+    return Run(prepared, chosen, solve(pose_table(prepared, chosen), chosen), Source.dataset(name))
 
 
 def blobs(n=200, d=2, seed=0):
@@ -69,15 +71,51 @@ AWKWARD = {
 }
 
 
+def towns(n=150):
+    """Named places on both sides of the 180° meridian, of very unequal weight."""
+    rng, spread = np.random.default_rng(1), blobs(n) * [0.6, 1.2]
+    longitudes = (spread[:, 1] - np.median(spread[:, 1])) % 360 - 180
+    return pd.DataFrame(
+        {
+            "name": [f"Town {i}" for i in range(n)],
+            "latitude": spread[:, 0] - 40,
+            "longitude": longitudes,
+            "population": np.floor(rng.lognormal(7, 1.2, n)) * (np.arange(n) % 25 != 3),
+            "kind": ["clinic", *(["hall"] + ["none"] * 4) * n][:n],
+        }
+    )
+
+
+def on_towns(recipe=None, **settings):
+    places = Recipe(columns=("latitude", "longitude"), places=True, weight_column="population")
+    recipe = replace(places, scaling="none", **recipe or {})
+    return run_on(towns(), recipe, **{"n_outliers": 0.02, **settings})
+
+
+# Weights, places, sites and centres that are no rows.
+WIDER = {
+    name: functools.cache(make)
+    for name, make in {
+        "free": lambda: run_on(blobs(d=4), method="strict", centers="free", gamma=0.95),
+        "weighted places": on_towns,
+        "free places": lambda: on_towns(method="strict", centers="free", objective="distance"),
+        "sites": lambda: on_towns(
+            {"site_rows": "kind=hall", "fixed_rows": "kind=clinic"}, method="strict", gamma=1.5
+        ),
+    }.items()
+}
+
+
 def plain_replay(run):
     """Yield each step with every row's outlier kind, nearest centre and fairness ratio."""
     X, result = run.prepared.X, run.result
+    metric = "great-circle" if run.prepared.places else "euclidean"
     for step, kinds in replay(steps_of(result), len(X)):
         if len(step.centers) == 0:
             yield step, kinds.copy(), None, None
             continue
-        squared = squared_matrix(X, X[step.centers] if result.trace else result.centers)
-        distances = np.sqrt(squared.min(axis=1))
+        table = distances(X, X[step.centers] if step.points is None else step.points, metric)
+        nearest = table.min(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
-            ratios = np.where(distances > 0, distances / result.fair_radii, 0.0)
-        yield step, kinds.copy(), squared.argmin(axis=1), ratios
+            ratios = np.where(nearest > 0, nearest / result.fair_radii, 0.0)
+        yield step, kinds.copy(), table.argmin(axis=1), ratios

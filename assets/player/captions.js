@@ -1,5 +1,6 @@
 // The words round the picture: legend, tallies, notes, the step's sentence and the pseudocode.
 // A user's text only ever goes in through textContent.
+import { fixedMark, heldMark, padlockMark, ringMark, siteMark } from "./badges.js";
 import { countText, number } from "./format.js";
 import { ROW_MARKS, anchorMark, centerMark, circlePath, flood } from "./marks.js";
 import { kindColors, outline, surface } from "./marks.js";
@@ -44,9 +45,42 @@ function rampIcon(player, stops) {
   return icon(player, draw, 72);
 }
 
+function weightIcon(player) {
+  return icon(player, (pen) => {
+    ROW_MARKS[KEPT](pen, 2.5, 10, 2, player.look.unassigned);
+    ROW_MARKS[KEPT](pen, 10.5, 8, 5, player.look.unassigned);
+  });
+}
+
+/** The page's highlight, as a button that turns it off and on. */
+function highlightEntry(player) {
+  const mark = icon(player, (pen) => ringMark(pen, 8, 8, 5.5, player.look.accent));
+  const button = element("button", "switch", entry(mark, player.options.highlight.label));
+  button.title = "Light these rows up, or show all rows alike";
+  button.setAttribute("aria-pressed", !player.unlit);
+  button.addEventListener("click", () => {
+    player.unlit = !player.unlit;
+    button.setAttribute("aria-pressed", !player.unlit);
+    player.repaint();
+  });
+  return button;
+}
+
+function steeringEntries(player) {
+  const { look, run, rows, scene } = player;
+  const fixedName = scene.map || rows.siteCount ? "Fixed site" : "Fixed centre";
+  return [
+    [run.fixed.length, fixedName, (pen) => fixedMark(pen, look, 8, 8, 6, look.background)],
+    [rows.siteCount, "Candidate site", (pen) => siteMark(pen, 8, 8, 3.2, look.zone)],
+    [run.locked.length, "Locked", (pen) => padlockMark(pen, look, 8, 8, 7)],
+    [run.protected.length, "Protected", (pen) => ringMark(pen, 8, 8, 4.5, look.ink)],
+    [run.lists.held.values.length, "Holds a centre back", (pen) => heldMark(pen, look, 8, 8, 5)],
+  ].flatMap(([occurs, name, draw]) => (occurs ? [entry(icon(player, draw), name)] : []));
+}
+
 /** The same entries at every step, so that the picture keeps its size while it plays. */
 export function showLegend(player) {
-  const { look, run, coloring, parts } = player;
+  const { look, run, rows, scene, options, coloring, parts } = player;
   const { groups = [], ramp, low, high } = coloring.legend;
   const entries = groups.map(([name, color]) => entry(rowIcon(player, KEPT, color), name));
   if (ramp) {
@@ -54,7 +88,9 @@ export function showLegend(player) {
     entries.at(-1).prepend(element("span", "printed", low));
   }
   const center = icon(player, (pen) => centerMark(pen, look, 8, 8, 5.5, look.background));
-  entries.push(entry(center, "Centre"));
+  if (options.highlight) entries.unshift(highlightEntry(player));
+  if (scene.weight) entries.push(entry(weightIcon(player), `Area: ${scene.weight.noun}`));
+  entries.push(entry(center, rows.siteCount ? "Chosen site" : "Centre"), ...steeringEntries(player));
   if (run.lists.anchors.values.length) {
     entries.push(
       entry(
@@ -69,21 +105,29 @@ export function showLegend(player) {
     const occurs = run.lists.changedTo.values.includes(kind);
     if (occurs) entries.push(entry(rowIcon(player, kind, color), KIND_NAMES[kind]));
   }
+  parts.barsTitle.textContent = `${scene.weight?.title ?? "Rows"} by fairness ratio`;
   parts.legend.replaceChildren(...entries);
   const swatches = kindColors(look).map((color, kind) => rowIcon(player, kind, color));
   parts.tally.replaceChildren(...swatches.map((swatch) => entry(swatch, "")));
 }
 
-export function showNotes({ rows, scene, run, scatter, parts, picked }) {
+export function showNotes({ rows, scene, run, scatter, parts, picked, options, setup, lit, bars }) {
   const notes = [];
+  const tiled = scene.map && options.tiles && setup.tiles;
+  const { failed } = scatter.ground.tiles;
+  if (tiled && failed) notes.push("The background could not be loaded.");
+  parts.credit.hidden = !tiled || failed;
+  parts.credit.textContent = options.tiles?.credit ?? "";
   if (rows.count < scene.n) {
     notes.push(
       `${number(rows.count)} of ${number(scene.n)} rows drawn, with every outlier and centre; ` +
         "numbers cover all.",
     );
+    if (lit && lit !== bars?.members && !options.compact) notes.push("Lit bars are estimates.");
   }
-  if (scatter.pinned) notes.push(`${countText(scatter.pinned, "row")} pinned to the edge.`);
-  if (rows.d > 2 && (run.lists.anchors.values.length || picked !== null)) {
+  const beyond = scatter.pins ? "pinned to the edge" : "out of view";
+  if (scatter.pinned) notes.push(`${countText(scatter.pinned, "row")} ${beyond}.`);
+  if (!scene.map && rows.d > 2 && (run.lists.anchors.values.length || picked !== null)) {
     notes.push(
       "A row inside a disc may lie outside its ball: point at the rim to see the members.",
     );
@@ -92,7 +136,7 @@ export function showNotes({ rows, scene, run, scatter, parts, picked }) {
   if (text !== parts.notes.title) parts.notes.textContent = parts.notes.title = text;
 }
 
-export function showStep({ run, replay, parts, options }) {
+export function showStep({ scene, run, replay, parts, options }) {
   const { step, index, last } = replay;
   parts.phase.textContent = step.title;
   parts.phase.dataset.kind = step.kind;
@@ -100,13 +144,16 @@ export function showStep({ run, replay, parts, options }) {
   parts.counter.textContent = `Step ${index + 1} of ${last + 1}`;
   parts.scrubber.value = index;
   parts.scrubber.setAttribute("aria-valuetext", `${parts.counter.textContent}: ${step.title}`);
-  parts.scatter.setAttribute("aria-label", `Scatter plot of the rows. ${step.sentence}`);
+  const picture = scene.map ? "Map" : "Scatter plot";
+  parts.scatter.setAttribute("aria-label", `${picture} of the rows. ${step.sentence}`);
 
   const [kept, fairness, cost] = run.tallies.subarray(3 * index, 3 * index + 3);
+  const dropped = (amount, noun) =>
+    scene.weight ? `${number(amount)} in ${noun}s` : countText(amount, noun);
   const tallies = [
     `${number(kept)} kept`,
-    countText(fairness, "fairness outlier"),
-    countText(cost, "cost outlier"),
+    dropped(fairness, "fairness outlier"),
+    dropped(cost, "cost outlier"),
   ];
   tallies.forEach((text, kind) => (parts.tally.children[kind].lastChild.textContent = text));
   parts.histogram.setAttribute("aria-label", `Histogram of fairness ratios: ${tallies.join(", ")}`);
@@ -139,6 +186,7 @@ export function showTrack({ run, look, parts }) {
     refilter: look.zone,
     swap: look.accent,
     jump: look.accent,
+    glide: look.ratio,
     refused: look.refused,
     discard: look.cost_outlier,
   };

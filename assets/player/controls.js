@@ -1,6 +1,9 @@
 // Buttons, menus and keys.
 import { shorten } from "./format.js";
 import { saveImage } from "./image.js";
+import { pressInPicture } from "./keyboard.js";
+import { loadingsText } from "./loadings.js";
+import { putBack } from "./locking.js";
 import { ballsOf } from "./pointer.js";
 import { pick, pointAt, useLasso } from "./selection.js";
 import { describeBall, showTooltip } from "./tooltip.js";
@@ -18,7 +21,11 @@ const ACTIONS = {
   fit: (player) => player.fitView(),
   lasso: (player) => useLasso(player, !player.lassoTool),
   save: saveImage,
+  arrows: (player) => player.parts.arrows.offsetParent && player.parts.arrows.click(),
+  help: (player) => showHelp(player, player.parts.help.hidden),
   clear: (player) => {
+    if (!player.parts.help.hidden) return showHelp(player, false);
+    if (player.carried) return putBack(player);
     pointAt(player, null);
     showTooltip(player, null);
     pick(player, null);
@@ -37,8 +44,15 @@ const KEYS = {
   "-": "zoomOut",
   0: "fit",
   z: "zone",
+  a: "arrows",
+  "?": "help",
   Escape: "clear",
 };
+
+function showHelp({ parts }, on) {
+  parts.help.hidden = !on;
+  parts.helpButton.setAttribute("aria-expanded", on);
+}
 
 function lightNextZone(player) {
   const zones = ballsOf(player).filter((ball) => "zone" in ball);
@@ -53,10 +67,12 @@ function lightNextZone(player) {
 
 function press(player, event) {
   const action = KEYS[event.key];
-  if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
   const target = event.composedPath()[0];
   const ownsSpace = target.matches?.("button, [type=checkbox]");
   if (target.matches?.("select") || (event.key === " " && ownsSpace)) return;
+  if (pressInPicture(player, event, target)) return event.preventDefault();
+  if (!action) return;
   if (player.options.compact && ["play", "previous", "next", "first", "last"].includes(action))
     return;
   event.preventDefault();
@@ -82,6 +98,12 @@ export function listenToControls(player, signal) {
   parts.scrubber.addEventListener("input", () => player.jumpTo(+parts.scrubber.value));
   parts.speed.addEventListener("change", () => player.playing && player.wait());
   parts.log.addEventListener("change", () => player.redraw());
+  parts.help.addEventListener("click", () => showHelp(player, false));
+  parts.tiles.addEventListener("change", () => player.share({ tiles: parts.tiles.checked }));
+  parts.arrows.addEventListener("change", () => {
+    player.share({ arrows: parts.arrows.checked });
+    if (parts.arrows.checked) player.announce(loadingsText(player));
+  });
   parts.color.addEventListener("change", () => player.share({ colorBy: parts.color.value }));
   [parts.across, parts.up].forEach((menu, side) => {
     menu.addEventListener("change", () => {
@@ -115,7 +137,7 @@ export function fillMenus({ parts, allAxes, scene }) {
       ["Features", named("feature")],
     ];
     menu.replaceChildren(...groups.map(([label, options]) => optionGroup(label, options)));
-    menu.parentElement.hidden = scene.features.length === 1;
+    menu.parentElement.hidden = scene.features.length === 1 || Boolean(scene.map);
   }
   parts.color.replaceChildren(
     new Option("Cluster", "cluster"),

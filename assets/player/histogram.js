@@ -3,6 +3,7 @@ import { mix, ratioText, roundTicks, tickText } from "./format.js";
 import { kindColors, linePath, outline, setType, surface, write } from "./marks.js";
 
 const LEAST_BAR = 2; // pixels: a single badly served row must not vanish
+const UNLIT_BAR = 0.25;
 
 /** Counts by kind and bin; the last bin holds every ratio past `run.topRatio`. */
 export function countsAt(run, index) {
@@ -12,14 +13,16 @@ export function countsAt(run, index) {
 }
 
 const tallest = ([kept, fairness, cost]) =>
-  Math.max(1, ...kept.map((count, bin) => count + fairness[bin] + cost[bin]));
+  Math.max(Number.MIN_VALUE, ...kept.map((count, bin) => count + fairness[bin] + cost[bin]));
 
 export class Histogram {
   constructor(canvas) {
     this.canvas = canvas;
   }
 
-  draw({ run, replay, look, density, logCounts }, share) {
+  draw({ scene, run, replay, look, density, logCounts, bars, litCounts }, share) {
+    // What counts as one: a row, a person, or where weights are tiny, about a row's weight.
+    const unit = Math.min(1, 10 ** Math.floor(Math.log10(scene.weight?.mean ?? 1)));
     const { pen, width, height } = surface(this.canvas, density);
     const [left, right] = [36 * look.zoom, width - 12 * look.zoom];
     const [top, bottom] = [20 * look.zoom, height - 19 * look.zoom];
@@ -36,11 +39,12 @@ export class Histogram {
     const previous = Math.max(0, replay.index - 1);
     const [before, now, last] = [previous, replay.index, replay.last].map((i) => countsAt(run, i));
     const peak = Math.max(tallest(last) * 1.1, mix(tallest(before), tallest(now), share));
-    const scale = logCounts ? (count) => Math.log1p(2 * count) : (count) => count;
+    const scale = logCounts ? (count) => Math.log1p((2 * count) / unit) : (count) => count;
     const toY = (count) => bottom - (scale(count) / scale(peak)) * (bottom - top);
 
     setType(pen, look);
-    for (const { value, text } of countTicks(peak, (bottom - top) / (30 * look.zoom), logCounts)) {
+    const mostTicks = (bottom - top) / (30 * look.zoom);
+    for (const { value, text } of countTicks(peak, mostTicks, logCounts, unit)) {
       pen.fillStyle = look.grid;
       pen.fillRect(left, Math.round(toY(value)), right - left, 1);
       write(pen, text, left - 5, toY(value), look.muted, "right");
@@ -51,19 +55,33 @@ export class Histogram {
     write(pen, `>${run.topRatio}`, overflowX, bottom + 11 * look.zoom, look.muted, "center");
 
     const snap = (x) => Math.round(x * density) / density;
-    for (let bin = 0; bin <= run.bins; bin++) {
-      let [sum, floor] = [0, bottom];
-      kindColors(look).forEach((color, kind) => {
-        const count = mix(before[kind][bin], now[kind][bin], share);
-        if (!count) return;
-        sum += count;
-        const ceiling = snap(Math.min(toY(sum), floor - LEAST_BAR * Math.min(1, count)));
-        const x = snap(barLeft(bin));
-        pen.fillStyle = color;
-        pen.fillRect(x, ceiling, snap(barLeft(bin) + barWidth) - x - 1, floor - ceiling);
-        floor = ceiling;
-      });
+    const drawBars = (countOf) => {
+      for (let bin = 0; bin <= run.bins; bin++) {
+        let [sum, floor] = [0, bottom];
+        kindColors(look).forEach((color, kind) => {
+          const count = countOf(kind, bin);
+          if (!count) return;
+          sum += count;
+          const ceiling = snap(Math.min(toY(sum), floor - LEAST_BAR * Math.min(1, count / unit)));
+          const x = snap(barLeft(bin));
+          pen.fillStyle = color;
+          pen.fillRect(x, ceiling, snap(barLeft(bin) + barWidth) - x - 1, floor - ceiling);
+          floor = ceiling;
+        });
+      }
+    };
+    if (bars?.step === replay.index) {
+      const [from, to] = [snap(barLeft(bars.from)) - 1, snap(barLeft(bars.to) + barWidth)];
+      pen.fillStyle = `${look.accent}22`;
+      pen.fillRect(from, top, to - from, bottom - top);
+      pen.fillStyle = look.accent;
+      pen.fillRect(from, bottom + 1, to - from, 2);
     }
+    pen.globalAlpha = litCounts ? UNLIT_BAR : 1;
+    drawBars((kind, bin) => mix(before[kind][bin], now[kind][bin], share));
+    pen.globalAlpha = share;
+    if (litCounts) drawBars((kind, bin) => litCounts[kind][bin]);
+    pen.globalAlpha = 1;
 
     if (!replay.step.centers.length) {
       setType(pen, look, 12);
@@ -78,12 +96,12 @@ export class Histogram {
   }
 }
 
-function countTicks(peak, most, log) {
-  if (!log) return roundTicks(0, peak, most, 1);
-  const powers = Math.floor(Math.log10(peak)) + 1;
+function countTicks(peak, most, log, unit) {
+  if (!log) return roundTicks(0, peak, most, unit);
+  const powers = Math.max(0, Math.floor(Math.log10(peak / unit))) + 1;
   const stride = Math.ceil(powers / (1.6 * most));
   return Array.from({ length: Math.ceil(powers / stride) }, (_, i) => {
-    const value = 10 ** (i * stride);
+    const value = unit * 10 ** (i * stride);
     return { value, text: tickText(value, value) };
   });
 }

@@ -6,8 +6,11 @@ const MARGIN = 16;
 export function saveImage(player) {
   const { root, parts, look, replay, options } = player;
   const density = Math.max(2, devicePixelRatio);
-  const stage = parts.stage.getBoundingClientRect();
-  const bottom = (options.compact ? parts.stage : parts.story).getBoundingClientRect().bottom;
+  const boxes = [parts.picture, parts.notes, parts.side, parts.story]
+    .map((part) => part.getBoundingClientRect())
+    .filter(({ height }) => height);
+  const stage = { ...root.getBoundingClientRect().toJSON(), top: boxes[0].top };
+  const bottom = Math.max(...boxes.map((box) => box.bottom));
   const canvas = document.createElement("canvas");
   const size = [stage.width, bottom - stage.top].map((side) => side + 2 * MARGIN);
   const { pen } = surface(canvas, density, ...size);

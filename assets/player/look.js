@@ -3,6 +3,7 @@ import { isDark } from "./colors.js";
 import { clamp } from "./format.js";
 
 const PRESENTATION_ZOOM = 1.35;
+const NARROW = 600; // pixels; below this, the charts go under the picture
 const CSS_COLORS = ["background", "panel", "ink", "muted", "grid", "accent", "refused"];
 
 /** The palette that suits the page's background, also handed to the style sheet. */
@@ -24,6 +25,7 @@ export function lookOf({ root, run, options }) {
     presentation: options.presentation,
     "with-code": options.code.length > 0,
     "with-lasso": options.lasso,
+    "with-locks": options.locking,
     still: run.steps.length === 1,
     ready: true,
   };
@@ -33,6 +35,9 @@ export function lookOf({ root, run, options }) {
 
 /** Unless a height was asked for, fill the window below the player's place on the page. */
 export function fitHeight({ root, options }) {
+  const stacked = root.clientWidth < NARROW && !options.compact;
+  root.classList.toggle("stacked", stacked);
+  if (stacked) return root.style.removeProperty("height");
   let top = root.getBoundingClientRect().top;
   for (let node = root; node; node = node.parentNode ?? node.host) top += node.scrollTop ?? 0;
   const room = innerHeight - (top < 0.55 * innerHeight ? top + 12 : 140);

@@ -22,7 +22,8 @@ export default function mount({ data, parentElement, setStateValue, setTriggerVa
   if (!mounted.has(root)) mounted.set(root, new Player(root));
   const player = mounted.get(root);
   const report = (selection) => setStateValue?.("selection", selection);
-  if (scene) player.show(scene, message.run, message.options, report);
+  const ask = (lock) => setTriggerValue?.("lock", lock);
+  if (scene) player.show(scene, message.run, message.options, { report, ask });
   else setTriggerValue("missing", message.sceneId);
   // Streamlit may also call this for a render that it has overtaken, with the player still up.
   return () => setTimeout(() => root.isConnected || player.close());

@@ -1,6 +1,11 @@
 // What lies over the rows: zones, centres, the step's move, and what the viewer points at.
+import { drawBearings, drawNames } from "./atlas.js";
+import { drawHeld, drawTrails, fixedMark, padlockMark } from "./badges.js";
 import { clusterColor } from "./colors.js";
 import { clamp, mix } from "./format.js";
+import { capPath } from "./globe.js";
+import { drawLoadings } from "./loadings.js";
+import { drawCarrying, isLocked, steeredSpot } from "./locking.js";
 import { anchorMark, arrow, centerMark, circlePath, cross, diamondPath } from "./marks.js";
 import { flood, kindColors, linePath, outline, setType, write } from "./marks.js";
 
@@ -11,22 +16,33 @@ const MOST_NUMBERED = 40;
 export function drawOverlay(pen, player, scatter, share) {
   const { look, replay } = player;
   const { step } = replay;
-  const before = replay.stepAt(Math.max(0, replay.index - 1));
+  const before = player.arrival ? step : replay.stepAt(Math.max(0, replay.index - 1));
   const size = centerSize(player);
   const at = (row) => [scatter.px[row], scatter.py[row]];
   const stage = { pen, player, look, step, before, share, size, at, view: scatter.view };
   drawZones(stage);
-  if (share < 1) drawLeavers(stage, scatter.dotSize);
+  if (share < 1 && !player.arrival) drawLeavers(stage, scatter.dotSize);
   if (player.picked !== null) drawFairBall(stage, player.picked);
   if (step.kind === "refused") drawRefusal(stage);
-  drawCenters(stage);
+  const marks = moveCenters(stage);
+  if (step.kind === "glide") drawTrails(stage, marks);
+  drawHeld(stage, marks, scatter.dotSize);
+  drawCarrying(stage);
+  if (player.setup.arrows) drawLoadings(stage, marks);
+  drawCenters(stage, marks);
+  if (player.scene.map) {
+    drawNames(stage, marks);
+    drawBearings(stage);
+  }
   drawPointing(stage, scatter.dotSize);
 }
 
-export const centerSize = ({ run, look }) => (run.k > MOST_NUMBERED ? 6 : 11.5) * look.zoom;
+export const centerSize = ({ run, look, scatter }) =>
+  (run.k > MOST_NUMBERED ? 6 : scatter.size.width < 450 ? 9.5 : 11.5) * look.zoom;
 
-/** The shadow of a ball: a disc, or a band where there is one feature. */
+/** The shadow of a ball: a disc, a band where there is one feature, or on a map its true outline. */
 function ballPath({ pen, player, view }, row, radius) {
+  if (player.scene.map) return capPath(pen, view, player.rows.pointOf(row)[0], player.xs[row], radius);
   const [x, y] = [view.toX(player.xs[row]), view.toY(player.ys[row])];
   const reach = radius * view.scale;
   if (!view.flat) return circlePath(pen, x, y, reach);
@@ -37,8 +53,8 @@ function ballPath({ pen, player, view }, row, radius) {
 }
 
 /** A dashed outline of millions of pixels would freeze the page. */
-const dashFor = ({ view, look }, radius) =>
-  radius * view.scale < 5000 ? [5 * look.zoom, 4 * look.zoom] : [];
+const dashFor = ({ player, view, look }, radius) =>
+  (player.scene.map ? radius / 50 : radius) * view.scale < 5000 ? [5 * look.zoom, 4 * look.zoom] : [];
 
 function drawZones(stage) {
   const { pen, player, look, step, before, share, size, at } = stage;
@@ -100,14 +116,21 @@ function drawRefusal({ pen, look, step, share, size, at, view }) {
   write(pen, "Refused", labelX, labelY, look.refused, "center", look.background);
 }
 
-function drawCenters({ pen, player, look, step, before, share, size, at }) {
-  const { centers } = step;
-  const crowded = centers.length > Math.max(player.run.k, MOST_NUMBERED);
-  const moves = step.kind === "swap" || step.kind === "jump";
-  const marks = Array.from(centers, (row, slot) => {
+/** Find where each centre is at this moment, and draw the arrows of those that leap. */
+function moveCenters({ pen, player, look, step, before, share, size, at, view }) {
+  const leaps = step.kind === "swap" || step.kind === "jump";
+  const toward = (from, row) => from.map((pixel, side) => mix(pixel, at(row)[side], share));
+  const marks = Array.from(step.centers, (row, slot) => {
+    const steered = steeredSpot(player, slot);
+    if (steered) return { slot, place: steered, growth: 1, moved: true };
+    const [x, y] = player.arrival?.[slot] ?? [];
+    if (x !== undefined) return { slot, place: toward([view.toX(x), view.toY(y)], row), growth: 1 };
     const former = before.centers[slot];
     if (former === row) return { slot, place: at(row), growth: 1 };
-    if (!moves || former === undefined) return { slot, place: at(row), growth: share };
+    if (former !== undefined && (step.kind === "glide" || step.kind === "done")) {
+      return { slot, place: toward(at(former), row), growth: 1 };
+    }
+    if (!leaps || former === undefined) return { slot, place: at(row), growth: share };
     diamondPath(pen, ...at(former), size * 0.7);
     flood(pen, look.background, 0.75);
     outline(pen, clusterColor(look, slot), 2 * look.zoom);
@@ -115,7 +138,11 @@ function drawCenters({ pen, player, look, step, before, share, size, at }) {
     const place = arrow(pen, look, at(former), at(row), style);
     return { slot, place, growth: 1, moved: true };
   });
-  marks.sort((a, b) => Boolean(a.moved) - Boolean(b.moved));
+  return marks.sort((a, b) => Boolean(a.moved) - Boolean(b.moved));
+}
+
+function drawCenters({ pen, player, look, step, size }, marks) {
+  const crowded = marks.length > Math.max(player.run.k, MOST_NUMBERED);
   for (const { slot, place, growth, moved } of marks) {
     const color = player.colorBy === "cluster" ? clusterColor(look, slot) : look.background;
     if (crowded) {
@@ -128,7 +155,10 @@ function drawCenters({ pen, player, look, step, before, share, size, at }) {
       flood(pen, clusterColor(look, slot), 0.3);
     }
     const label = player.run.k > MOST_NUMBERED ? "" : String(slot);
-    centerMark(pen, look, ...place, size * growth, color, label);
+    const mark = player.run.fixed.includes(step.centers[slot]) ? fixedMark : centerMark;
+    mark(pen, look, ...place, size * growth, color, label);
+    if (!isLocked(player, slot)) continue;
+    padlockMark(pen, look, place[0] + 0.9 * size, place[1] - 0.9 * size, 7 * look.zoom * growth);
   }
 }
 
@@ -136,7 +166,7 @@ function drawPointing({ pen, player, look, at, view }, dot) {
   for (const row of [player.picked, player.pointed?.row]) {
     if (row === null || row === undefined) continue;
     const isCenter = player.replay.step.centers.includes(row);
-    circlePath(pen, ...at(row), isCenter ? centerSize(player) + 4 : dot + 4);
+    circlePath(pen, ...at(row), isCenter ? centerSize(player) + 4 : player.rows.markSize(row, dot) + 4);
     outline(pen, look.background, 4.5);
     outline(pen, row === player.picked ? look.accent : look.ink, 2.2);
   }

@@ -26,6 +26,10 @@ export class Replay {
     return { ...this.run.steps[index], ...Object.fromEntries(lists) };
   }
 
+  centersAt(index) {
+    return listAt(this.run.lists.centers, index);
+  }
+
   seek(index) {
     if (index < this.index) {
       this.kinds.fill(KEPT);
@@ -48,7 +52,7 @@ export class Replay {
   }
 
   distance(row) {
-    return Math.sqrt(this.squared[row]);
+    return this.rows.length(this.squared[row]);
   }
 
   ratio(row) {

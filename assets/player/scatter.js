@@ -1,5 +1,7 @@
 // The main picture: axes, rows, and over them whatever the current step has to show.
+import { stampedBadges } from "./badges.js";
 import { clamp, shorten } from "./format.js";
+import { Ground } from "./ground.js";
 import { linePath, outline, setType, surface, write } from "./marks.js";
 import { drawOverlay } from "./overlay.js";
 import { Raster, dotSize } from "./raster.js";
@@ -8,41 +10,48 @@ import { View } from "./view.js";
 export class Scatter {
   rasters = [new Raster(), new Raster()]; // this step's rows, and the step before's
 
-  constructor(canvas) {
+  constructor(canvas, onNewGround) {
     this.canvas = canvas;
+    this.ground = new Ground(onNewGround);
   }
 
   /** Lay the view over the canvas, leaving room for the widest tick label. */
-  arrange({ look, density, box, homeBox, axes, xs, ys, rows }) {
+  arrange(player) {
+    const { scene, look, density, box, homeBox, axes, xs, ys, rows } = player;
+    const titleRoom = scene.map ? 0 : 19 * look.zoom;
     const { pen, width, height } = surface(this.canvas, density);
     const frameFrom = (left) => ({
       left,
       top: 1,
       width: Math.max(20, width - left - 1),
-      height: Math.max(20, height - 38 * look.zoom),
+      height: Math.max(20, height - 19 * look.zoom - titleRoom),
     });
     const flat = axes[1].kind === "spread";
     const widest = (ticks) => Math.max(0, ...ticks.map(({ text }) => pen.measureText(text).width));
     setType(pen, look);
     let view = new View(box, frameFrom(50 * look.zoom), flat);
     const room = Math.max(flat ? 0 : 22 * look.zoom, widest(ticksUp(view, axes[1], look)));
-    view = new View(box, frameFrom(Math.ceil(room + 28 * look.zoom)), flat);
+    view = new View(box, frameFrom(Math.ceil(room + 9 * look.zoom + titleRoom)), flat);
     const spacing = Math.max(70 * look.zoom, 1.4 * widest(ticksAcross(view, axes[0], 70)));
     this.ticks = [ticksAcross(view, axes[0], spacing), ticksUp(view, axes[1], look)];
     this.view = view;
     this.size = { width, height };
     this.dotSize = dotSize(rows.count, look) * clamp((homeBox.width / box.width) ** 0.3, 1, 1.8);
-    Object.assign(this, view.place(xs, ys, rows.count));
+    // On a map that the viewer has moved, a mark at the edge would be taken for a place there.
+    Object.assign(this, view.place(xs, ys, rows.count, !scene.map || box === homeBox));
+    this.groundPixels = this.ground.paint(player, view, this.canvas);
   }
 
   /** Redraw the rows. With `keepOld`, the former picture stays to fade from. */
-  paintRows({ look, density, replay, coloring, lit }, keepOld) {
+  paintRows(player, keepOld) {
+    const { look, density, rows, replay, coloring, lit } = player;
     if (keepOld) this.rasters.reverse();
     this.fading = keepOld;
     const { width, height } = this.canvas;
     const { px, py, dotSize: size } = this;
     const { kinds } = replay;
-    this.rasters[0].paint({ width, height, density, size, px, py, kinds, coloring, lit, look });
+    const marks = { size, px, py, rows, kinds, coloring, lit, badges: stampedBadges(player, size) };
+    this.rasters[0].paint({ width, height, density, look, ground: this.groundPixels, ...marks });
   }
 
   /** `share` is how far the move into the current step has come, from 0 to 1. */

@@ -1,6 +1,8 @@
 // What the viewer points at, clicks or lassoes, and what Python is told of it.
 import { clamp } from "./format.js";
 
+const NO_EDGES = { left: -1e12, right: 1e12, top: -1e12, bottom: 1e12 };
+
 /** `target` has a `row`, a ball's `anchor` and `radius`, or both. A ball lights its members. */
 export function pointAt(player, target) {
   const former = player.pointed;
@@ -16,11 +18,12 @@ export function pointAt(player, target) {
   else player.repaint();
 }
 
-/** Choose a row, here and in any twin. Choosing none also clears the lasso. */
+/** Choose a row, here and in any twin. Choosing none also clears the lasso and the brush. */
 export function pick(player, row) {
   const position = player.rows.positions[row];
-  if (position === player.rows.positions[player.picked] && (row !== null || !player.lasso)) return;
-  if (position === undefined) player.lasso = null;
+  const selected = player.lasso || player.bars;
+  if (position === player.rows.positions[player.picked] && (row !== null || !selected)) return;
+  if (position === undefined) player.lasso = player.brush = null;
   for (const each of [player, ...player.twins()]) {
     each.picked = each.rows.find(position);
     each.repaint();
@@ -36,13 +39,14 @@ export function useLasso(player, on) {
 export function traceLasso(player, polygon) {
   const wasLit = player.lit;
   player.lasso = { polygon };
+  player.brush = null;
   if (wasLit) player.repaint();
   else player.redraw();
 }
 
 export function closeLasso(player) {
-  const { view } = player.scatter;
-  const { left, right, top, bottom } = view.inner;
+  const { view, pins } = player.scatter;
+  const { left, right, top, bottom } = pins ? view.inner : NO_EDGES;
   player.lasso.bounds = [view.fromX(left), view.fromX(right), view.fromY(bottom), view.fromY(top)];
   player.lasso.axes = player.axes.map(({ kind, index }) => [kind, index]);
   fillLasso(player);
@@ -60,11 +64,16 @@ export function dropLasso(player) {
   sendSelection(player);
 }
 
-/** Python gets the outline, not the rows, so that it can find the undrawn ones too. */
-function sendSelection({ report, scene, rows, picked, lasso }) {
+/** Python gets the outline or the bars, not the rows, so that it can find the undrawn ones too. */
+export function sendSelection({ report, scene, rows, picked, lasso, bars }) {
   const { polygon, bounds, axes } = lasso ?? {};
   const row = rows.positions[picked] ?? null;
-  report({ scene: scene.id, row, lasso: bounds ? { polygon, bounds, axes } : null });
+  report({
+    scene: scene.id,
+    row,
+    lasso: bounds ? { polygon, bounds, axes } : null,
+    bars: bars && { run: bars.run, step: bars.step, from: bars.from, to: bars.to },
+  });
 }
 
 /** Flag the rows inside a lasso, by the even-odd rule; a pinned row counts where it was drawn. */

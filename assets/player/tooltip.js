@@ -1,8 +1,10 @@
 // The card that describes what is pointed at, and the one for the chosen row.
+import { centerName } from "./atlas.js";
 import { KIND_NAMES, element } from "./captions.js";
 import { clamp, countText, number, ratioText, shorten } from "./format.js";
+import { placeText } from "./globe.js";
 import { countsAt } from "./histogram.js";
-import { KEPT } from "./replay.js";
+import { isLocked, steerable } from "./locking.js";
 
 const MOST_CELLS = 10;
 
@@ -17,27 +19,72 @@ function facts(pairs) {
   return element("dl", "", ...cells);
 }
 
-function roleOf({ replay }, row) {
-  if (replay.kinds[row] !== KEPT) return KIND_NAMES[replay.kinds[row]].toLowerCase();
+function centerRole(player, slot) {
+  const fixed = player.run.fixed.includes(player.replay.step.centers[slot]);
+  return `${fixed ? "fixed " : isLocked(player, slot) ? "locked " : ""}centre of cluster ${slot}`;
+}
+
+function roleOf(player, row) {
+  const { replay } = player;
+  if (replay.kinds[row]) return KIND_NAMES[replay.kinds[row]].toLowerCase();
   const slot = replay.step.centers.indexOf(row);
-  if (slot >= 0) return `centre of cluster ${slot}`;
+  if (slot >= 0) return centerRole(player, slot);
+  if (row >= player.rows.count) return "candidate site";
   return replay.slots[row] < 0 ? "no centre yet" : `cluster ${replay.slots[row]}`;
 }
 
-function service({ rows, replay }, row) {
-  const pairs = [["Fair radius", number(rows.radii[row], 3)]];
+const rowName = (rows, row) => shorten(rows.nameOf(row), 40) || `row ${number(rows.numbers[row])}`;
+const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
+
+/** What a row, a site or a centre is called, and its part in this step. */
+export function titleOf(player, row) {
+  const { rows, replay } = player;
+  const [slot, site] = [replay.step.centers.indexOf(row), rows.siteOf(row)];
+  let name = slot < 0 ? rows.nameOf(row) : centerName(player, slot);
+  if (row < rows.count) name = rowName(rows, row);
+  else if (site !== null) name ||= `site ${number(site + 1)}`;
+  return capitalized([shorten(name, 44), roleOf(player, row)].filter(Boolean).join(": "));
+}
+
+function service(player, row) {
+  const { rows, replay, scene } = player;
+  const pairs = [["Fair radius", rows.lengthText(rows.radii[row])]];
+  if (scene.weight) pairs.unshift([scene.weight.title, number(rows.weights[row])]);
   if (replay.slots[row] >= 0) {
-    pairs.push(["Nearest centre at", number(replay.distance(row), 3)]);
+    const name = scene.map && centerName(player, replay.slots[row]);
+    if (name) pairs.push(["Nearest centre", name]);
+    pairs.push([scene.map ? "Trip" : "Nearest centre at", rows.lengthText(replay.distance(row))]);
     pairs.push(["Fairness ratio", ratioText(replay.ratio(row))]);
   }
   return facts(pairs);
 }
 
-export function describeRow(player, row) {
-  const { rows, scene, axes, replay, colorBy } = player;
+function remarksOn(player, row, keys) {
+  const { run, replay } = player;
+  const slot = replay.step.centers.indexOf(row);
+  const [press, move] = keys ? ["Press Enter", "Shift and arrows move it"] : ["Click", "drag to move it"];
+  const remarks = [
+    run.protected.includes(row) && "Protected: it is never dropped.",
+    replay.step.held.includes(row) && "Its limit holds its centre back from the cluster's mean.",
+    steerable(player, slot) &&
+      `${press} to ${isLocked(player, slot) ? "release it" : "lock it here"}; ${move}.`,
+  ];
+  return remarks.filter(Boolean).map(remark);
+}
+
+/** What a centre of the result serves. */
+function loadOf({ scene, run, replay }, row) {
+  const slot = replay.step.centers.indexOf(row);
+  if (slot < 0 || replay.index < replay.last) return [];
+  return [facts([[`${scene.weight?.title ?? "Rows"} served`, number(run.loads[slot])]])];
+}
+
+export function describeRow(player, row, { keys = false } = {}) {
+  const { rows, scene, axes, colorBy } = player;
+  const opening = [heading(titleOf(player, row)), ...remarksOn(player, row, keys), ...loadOf(player, row)];
   if (row >= rows.count) {
-    const title = `Centre of cluster ${replay.step.centers.indexOf(row)}`;
-    return [heading(title), remark("A point of its own, not a row of the table.")];
+    if (scene.map) return [...opening, remark(placeText(rows.pointOf(row)))];
+    return [...opening, remark("A point of its own, not a row of the table.")];
   }
   // Features come first among the columns, so a feature's index is its column's too.
   const inUse = axes.filter(({ kind }) => kind === "feature").map(({ index }) => index);
@@ -45,7 +92,7 @@ export function describeRow(player, row) {
   const columns = [...new Set([...inUse, ...scene.columns.keys()])].slice(0, MOST_CELLS);
   const unseen = scene.columns.length - columns.length;
   return [
-    heading(`Row ${number(rows.numbers[row])}: ${roleOf(player, row)}`),
+    ...opening,
     service(player, row),
     facts(columns.map((column) => [scene.columns[column], rows.cellText(column, row)])),
     unseen ? remark(`and ${countText(unseen, "more column")}`) : "",
@@ -55,24 +102,29 @@ export function describeRow(player, row) {
 export function describeBall({ rows, scene, replay, lit }, { zone, anchor, radius }) {
   const members = lit.reduce((sum, flag) => sum + flag, 0);
   const name = zone === undefined ? "Fair ball" : "Zone";
-  const centers = replay.step.centers.filter((row) => lit[row]).length;
+  const reach = radius * (1 + 1e-9);
+  const inside = (row) => rows.length(rows.squared(row, anchor)) <= reach;
   return [
-    heading(`${name} of row ${number(rows.numbers[anchor])}`),
+    heading(`${name} of ${rowName(rows, anchor)}`),
     facts([
-      ["Radius", number(radius, 3)],
+      ["Radius", rows.lengthText(radius)],
       [rows.count < scene.n ? "Drawn rows inside" : "Rows inside", number(members)],
-      ["Centres inside", number(centers)],
+      ["Centres inside", number(replay.step.centers.filter(inside).length)],
     ]),
   ];
 }
 
-export function describeBin({ run, replay }, bin) {
+export function binRange(run, from, to) {
   const edge = (i) => number((i * run.topRatio) / run.bins);
-  const range = bin < run.bins ? `from ${edge(bin)} to ${edge(bin + 1)}` : `above ${run.topRatio}`;
-  const counts = countsAt(run, replay.index);
+  return to < run.bins ? `from ${edge(from)} to ${edge(to + 1)}` : `above ${edge(from)}`;
+}
+
+export function describeBin({ run, replay }, from, to) {
+  const total = (counts) => counts.subarray(from, to + 1).reduce((sum, count) => sum + count);
+  const totals = countsAt(run, replay.index).map(total);
   return [
-    heading(`Fairness ratio ${range}`),
-    facts(KIND_NAMES.map((name, kind) => [name, number(counts[kind][bin])])),
+    heading(`Fairness ratio ${binRange(run, from, to)}`),
+    facts(KIND_NAMES.map((name, kind) => [name, number(totals[kind])])),
   ];
 }
 
@@ -89,16 +141,16 @@ export function showTooltip({ root, parts: { tooltip } }, content, event) {
 }
 
 export function showPicked(player) {
-  const { parts, picked, rows } = player;
+  const { parts, picked } = player;
   parts.picked.hidden = picked === null;
   if (picked === null) return;
-  // The card takes the top corner that is farther from its row.
-  const { view, px } = player.scatter;
+  // The card takes the top corner that is farther from its row; in a narrow picture, any corner.
+  const { view, px, py } = player.scatter;
   const onLeft = px[picked] > view.originX;
+  const below = view.frame.width < 450 && py[picked] < view.originY;
+  parts.picked.style.top = below ? "auto" : "8px";
+  parts.picked.style.bottom = below ? `${player.scatter.size.height - view.inner.bottom}px` : "auto";
   parts.picked.style.left = onLeft ? `${view.frame.left + 8}px` : "auto";
   parts.picked.style.right = onLeft ? "auto" : "9px";
-  parts.picked.replaceChildren(
-    heading(`Row ${number(rows.numbers[picked])}: ${roleOf(player, picked)}`),
-    service(player, picked),
-  );
+  parts.picked.replaceChildren(heading(titleOf(player, picked)), service(player, picked));
 }

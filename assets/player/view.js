@@ -64,19 +64,24 @@ export class View {
     return this.middleY - (py - this.originY) / this.scaleY;
   }
 
-  /** Every row's pixel, with the rows outside the view pinned to its edge. */
-  place(xs, ys, count) {
+  shows([x, y]) {
+    const { left, top, width, height } = this.frame;
+    return x >= left && x <= left + width && y >= top && y <= top + height;
+  }
+
+  /** Every row's pixel. With `pins`, the rows outside the view are pinned to its edge. */
+  place(xs, ys, count, pins) {
     const { left, right, top, bottom } = this.inner;
     const [px, py] = [new Float32Array(xs.length), new Float32Array(xs.length)];
     let pinned = 0;
     for (let row = 0; row < xs.length; row++) {
       const x = this.toX(xs[row]);
       const y = this.toY(ys[row]);
-      px[row] = clamp(x, left, right);
-      py[row] = clamp(y, top, bottom);
+      px[row] = pins ? clamp(x, left, right) : x;
+      py[row] = pins ? clamp(y, top, bottom) : y;
       if (row < count && (x < left || x > right || y < top || y > bottom)) pinned++;
     }
-    return { px, py, pinned };
+    return { px, py, pins, pinned };
   }
 
   /** The box after zooming in by `factor` about a pixel, which stays where it is. */

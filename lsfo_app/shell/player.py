@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from lsfo_app.pictures import text
 from lsfo_app.pictures.player import sources
 from lsfo_app.pictures.player.options import CodeLine, Highlight, Options
-from lsfo_app.pictures.player.payload import build_payload
+from lsfo_app.pictures.player.payload import build_payload, identity
 from lsfo_app.pictures.player.scene import Scene, build_scene
+from lsfo_app.pictures.player.tiles import tile_server
 from lsfo_app.shell.cache import remember
 from lsfo_app.shell.progress import progress_bar
 from lsfo_core.base.arrays import Indices, no_indices
 from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain.frames import BINS, bins_of, space_of, steps_of, top_ratio
 from lsfo_core.explain.projection import Axis, inside_polygon
 from lsfo_core.explain.run import Run
 from lsfo_core.model.trace import StepKind
@@ -79,6 +82,8 @@ def show_player(
         compact=compact,
         lasso=lasso,
         locking=on_lock is not None,
+        answered=st.session_state.get(f"player.answered.{key}"),
+        tiles=tile_server(),
         highlight=highlight,
         link=link,
     )
@@ -95,15 +100,16 @@ def show_player(
             key=f"player-{key}",
             data=payload,
             on_selection_change=lambda: None,
-            on_lock_change=functools.partial(_pass_on_lock, f"player-{key}", on_lock),
+            on_lock_change=functools.partial(_pass_on_lock, key, on_lock),
             on_missing_change=lambda: st.session_state.pop(sent, None),  # the browser asks again
         )
     st.session_state[sent] = scene.id
-    return read_selection(run.prepared, state.get("selection"))
+    return read_selection(run, state.get("selection"))
 
 
 def _pass_on_lock(key: str, on_lock: Callable[[Lock], None] | None) -> None:
-    if on_lock and (wish := st.session_state[key].get("lock")):
+    if on_lock and (wish := st.session_state[f"player-{key}"].get("lock")):
+        st.session_state[f"player.answered.{key}"] = wish["id"]
         on_lock(read_lock(wish))
 
 
@@ -118,14 +124,31 @@ def scene_of(prepared: Prepared) -> Scene:
     return remember(("scene", prepared.digest), lambda: build_scene(prepared))
 
 
-def read_selection(prepared: Prepared, report: Mapping[str, Any] | None) -> Selection:
+def read_selection(run: Run, report: Mapping[str, Any] | None) -> Selection:
     """Turn what the browser reported into rows. A report on other data selects nothing."""
+    prepared = run.prepared
     if not report or report["scene"] != prepared.digest:
         return Selection()
+    if (bars := report.get("bars")) and bars["run"] == identity(run):
+        rows = remember(("bars", json.dumps(bars)), lambda: _brushed(run, bars))
+        return Selection(report["row"], rows, _brush_title(run, bars))
     if not (lasso := report["lasso"]):
         return Selection(report["row"])
     key = ("lasso", prepared.digest, json.dumps(lasso))
     return Selection(report["row"], remember(key, lambda: _lassoed(prepared, lasso)))
+
+
+def _brushed(run: Run, bars: Mapping[str, Any]) -> Indices:
+    bins = bins_of(run.prepared.X, run.result, bars["step"], space_of(run.prepared))
+    return np.flatnonzero((bins >= bars["from"]) & (bins <= bars["to"]))
+
+
+def _brush_title(run: Run, bars: Mapping[str, Any]) -> str:
+    width = top_ratio(run.result) / BINS
+    low, high = text.number(bars["from"] * width), text.number((bars["to"] + 1) * width)
+    span = f"from {low} to {high}" if bars["to"] < BINS else f"above {low}"
+    earlier = bars["step"] < len(steps_of(run.result)) - 1
+    return f"with a fairness ratio {span}" + f" at step {bars['step'] + 1}" * earlier
 
 
 def _lassoed(prepared: Prepared, lasso: Mapping[str, Any]) -> Indices:

@@ -9,13 +9,17 @@ from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.jit import inlined, kernel
 from lsfo_core.compute.pool import map_chunks
-from lsfo_core.geometry.distances import as_matrix
-from lsfo_core.model.result import Result
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.geometry.distances import as_matrix, nearest
+from lsfo_core.geometry.space import Space, cost_of
+from lsfo_core.model.result import Result, fairness_ratios
 from lsfo_core.model.trace import Step, StepKind, Trace
 
 BINS = 40
 TOP_RATIOS = (2, 4, 8)  # with each of these, a ratio of 1 is the edge of a bin
 BLOCK_ROWS = 2048  # a block stays in the processor's cache through all the steps
+FLAT = Space()
+ARC_SLACK = 1 - 1e-10  # an arc's rounding must not push a ratio of 1 into the next bin
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,15 +28,15 @@ class Frames:
 
     steps: Trace
     top_ratio: int
-    # (steps, 3, BINS + 1): rows by outlier kind and ratio. A bin includes its upper edge, and the
-    # last one holds every ratio above `top_ratio`.
-    counts: Indices
-    tallies: Indices  # (steps, 3): rows by outlier kind
+    # (steps, 3, BINS + 1): rows, or their weight, by outlier kind and ratio. A bin includes its
+    # upper edge, and the last one holds every ratio above `top_ratio`.
+    counts: Floats
+    tallies: Floats  # (steps, 3): the same by outlier kind alone
     rho: Floats  # NaN without centres
     costs: Floats  # NaN until the solver has all its centres
 
     def share_within_radius(self, step: int) -> float:
-        """Return the share of kept rows whose ratio is at most 1."""
+        """Return the share of the kept weight whose ratio is at most 1."""
         return float(self.counts[step, 0, : BINS // self.top_ratio].sum() / self.tallies[step, 0])
 
 
@@ -40,8 +44,17 @@ class _Moves(NamedTuple):
     """Every step's centres, end to end."""
 
     starts: Indices  # (steps + 1,)
-    centers: Indices
+    points: Floats  # as the solvers see them
     is_new: Mask  # whether that centre was not in its slot a step earlier
+
+
+class _Rows(NamedTuple):
+    """The rows as the solvers see them."""
+
+    X: Floats
+    radii: Floats
+    mass: Floats
+    form: int  # turns a squared distance into a distance; see ``cost_of``
 
 
 class _Changes(NamedTuple):
@@ -65,22 +78,57 @@ def steps_of(result: Result) -> Trace:
         changed=dropped,
         changed_to=result.outlier_kind[dropped],
         cost=result.cost,
+        points=result.centers,
     )
     return (done,)
 
 
-def compute_frames(X: Floats, result: Result, progress: Progress = silent) -> Frames:
-    """Replay a result's trace over all rows of X. The last frame is read off the result itself."""
-    steps = steps_of(result)
+def space_of(prepared: Prepared) -> Space:
+    """Return how distances between some data's rows are measured."""
+    return Space("great-circle") if prepared.places else FLAT
+
+
+def points_of(X: Floats, step: Step) -> Floats:
+    """Return a step's centres, rows or not, in the coordinates of X."""
+    return X[step.centers] if step.points is None else step.points
+
+
+def bins_of(X: Floats, result: Result, step: int, space: Space = FLAT) -> Indices:
+    """Return the bar of the histogram that each row is in, at a step that has centres."""
+    steps, ratios, top = steps_of(result), result.fairness_ratios, top_ratio(result)
+    if step < len(steps) - 1:
+        points = as_matrix(space.embed(points_of(X, steps[step])))
+        squared = nearest(as_matrix(space.embed(X)), points)[1]
+        ratios = fairness_ratios(space.distances(squared), result.fair_radii)
+    bins = np.ceil(np.minimum(ratios, 2 * top) * _bins_per_unit(top, space)) - 1
+    return bins.clip(0, BINS).astype(np.int64)
+
+
+def top_ratio(result: Result) -> int:
+    """Return the ratio past which the histogram has one bar for all."""
     rho, ratios = result.max_fairness_ratio, result.fairness_ratios
     finite = rho if rho < np.inf else ratios.max(where=result.kept & (ratios < np.inf), initial=0)
-    top = next((top for top in TOP_RATIOS if finite <= top), TOP_RATIOS[-1])
-    counts, worst = _replay(X, result.fair_radii, steps[:-1], top, progress)
-    bins = np.clip(np.ceil(np.minimum(ratios, 2 * top) * (BINS / top)) - 1, 0, BINS)
-    cells = result.outlier_kind.astype(np.int64) * (BINS + 1) + bins.astype(np.int64)
-    final = np.bincount(cells, minlength=3 * (BINS + 1)).reshape(1, 3, BINS + 1)
+    return next((top for top in TOP_RATIOS if finite <= top), TOP_RATIOS[-1])
 
-    counts, worst = np.concatenate([counts, final]), np.append(worst, rho)
+
+def _bins_per_unit(top: int, space: Space) -> float:
+    return BINS / top * (ARC_SLACK if space.curved else 1)
+
+
+def compute_frames(
+    X: Floats, result: Result, progress: Progress = silent, space: Space = FLAT
+) -> Frames:
+    """Replay a result's trace over all rows of X. The last frame is read off the result itself."""
+    steps, top = steps_of(result), top_ratio(result)
+    mass = np.ones(len(X)) if result.weights is None else result.weights
+    counts, worst = _replay(X, result.fair_radii, mass, space, steps[:-1], top, progress)
+    if result.weights is not None:  # weight that came and went leaves a crumb of rounding
+        counts[counts < 1e-13 * mass.sum()] = 0
+    bins = bins_of(X, result, len(steps) - 1, space)
+    cells = result.outlier_kind.astype(np.int64) * (BINS + 1) + bins
+    final = np.bincount(cells, mass, minlength=3 * (BINS + 1)).reshape(1, 3, BINS + 1)
+
+    counts, worst = np.concatenate([counts, final]), np.append(worst, result.max_fairness_ratio)
     tallies = counts.sum(axis=2)
     centerless = np.array([len(step.centers) == 0 for step in steps])
     counts[centerless], worst[centerless] = 0, np.nan
@@ -93,29 +141,31 @@ def compute_frames(X: Floats, result: Result, progress: Progress = silent) -> Fr
 def warm_up() -> None:
     """Compile the kernel, or load it from disk."""
     step = Step(kind=StepKind.FILL, centers=np.array([0]))
-    _replay(np.eye(2), np.ones(2), (step,), 2, silent)
+    _replay(np.eye(2), np.ones(2), np.ones(2), FLAT, (step,), 2, silent)
 
 
 def _replay(
-    X: Floats, radii: Floats, steps: Trace, top: int, progress: Progress
-) -> tuple[Indices, Floats]:
+    X: Floats, radii: Floats, mass: Floats, space: Space, steps: Trace, top: int, progress: Progress
+) -> tuple[Floats, Floats]:
     shape = (len(steps), 3, BINS + 1)
     if not steps:
-        return np.zeros(shape, dtype=np.int64), np.zeros(0)
-    X, radii, moves = as_matrix(X), as_matrix(radii), _moves_of(steps)
+        return np.zeros(shape), np.zeros(0)
+    form = space.form("distance")
+    rows = _Rows(as_matrix(space.embed(X)), as_matrix(radii), as_matrix(mass), form)
+    moves, bins_per_unit = _moves_of(X, steps, space), _bins_per_unit(top, space)
     changes = _Changes(
         np.repeat(np.arange(len(steps)), [len(step.changed) for step in steps]),
         np.concatenate([step.changed for step in steps]).astype(np.int64),
         np.concatenate([step.changed_to for step in steps]).astype(np.int8),
     )
 
-    def work(start: int, stop: int) -> tuple[Indices, Floats]:
-        gains, worst = np.zeros(shape, dtype=np.int64), np.zeros(len(steps))
+    def work(start: int, stop: int) -> tuple[Floats, Floats]:
+        gains, worst = np.zeros(shape), np.zeros(len(steps))
         mine = (start <= changes.rows) & (changes.rows < stop)
         own = _Changes(changes.steps[mine], changes.rows[mine], changes.kinds[mine])
         for first in range(start, stop, BLOCK_ROWS):
             last = min(first + BLOCK_ROWS, stop)
-            _replay_block(X, radii, first, last, moves, own, BINS / top, gains, worst)
+            _replay_block(rows, first, last, moves, own, bins_per_unit, gains, worst)
         return gains, worst
 
     chunk = BLOCK_ROWS * max(2, len(X) // (32 * BLOCK_ROWS))
@@ -124,17 +174,17 @@ def _replay(
     return np.cumsum(sum(gains), axis=0), np.max(worst, axis=0)
 
 
-def _moves_of(steps: Trace) -> _Moves:
-    is_new, before = [], steps[0].centers[:0]
-    for step in steps:
-        common = min(len(before), len(step.centers))
-        flags = np.ones(len(step.centers), dtype=bool)
-        flags[:common] = step.centers[:common] != before[:common]
+def _moves_of(X: Floats, steps: Trace, space: Space) -> _Moves:
+    layouts = [points_of(X, step) for step in steps]
+    is_new, before = [], X[:0]
+    for points in layouts:
+        common = min(len(before), len(points))
+        flags = np.ones(len(points), dtype=bool)
+        flags[:common] = (points[:common] != before[:common]).any(axis=1)
         is_new.append(flags)
-        before = step.centers
-    starts = np.cumsum([0, *(len(step.centers) for step in steps)])
-    centers = np.concatenate([step.centers for step in steps]).astype(np.int64)
-    return _Moves(starts, centers, np.concatenate(is_new))
+        before = points
+    starts = np.cumsum([0, *map(len, layouts)])
+    return _Moves(starts, as_matrix(space.embed(np.concatenate(layouts))), np.concatenate(is_new))
 
 
 @inlined
@@ -159,14 +209,13 @@ def _offer(squared: Floats, count: int, slot: int, least: Floats, slots: Indices
 
 @kernel
 def _replay_block(
-    X: Floats,
-    radii: Floats,
+    rows: _Rows,
     first: int,
     last: int,
     moves: _Moves,
     changes: _Changes,
     bins_per_unit: float,
-    gains: Indices,
+    gains: Floats,
     worst: Floats,
 ) -> None:
     """Take some rows through all steps, adding to each step's ``gains`` in counts and its ρ.
@@ -174,6 +223,7 @@ def _replay_block(
     A step costs one distance a row for each new centre. Only the rows whose own centre has gone
     look at all the centres again, and only those whose distance has changed are binned anew.
     """
+    X, radii, mass = rows.X, rows.radii[first:last], rows.mass[first:last]
     n, d = last - first, X.shape[1]
     columns, strayed = np.empty((d, n)), np.empty((d, n))
     for i in range(n):
@@ -184,12 +234,12 @@ def _replay_block(
     squared, listed = np.empty(n), np.empty(n + 1, dtype=np.uint64)
     binned, ratios = np.full(n, np.inf), np.full(n, np.inf)  # `least` and the ratio, as counted
     bins, kinds = np.full(n, BINS), np.zeros(n, dtype=np.int8)
-    gains[0, 0, BINS] += n
+    gains[0, 0, BINS] += mass.sum()
     change = 0
 
     for step in range(len(worst)):
         begin, end = moves.starts[step], moves.starts[step + 1]
-        centers, is_new, gain = moves.centers[begin:end], moves.is_new[begin:end], gains[step]
+        centers, is_new, gain = moves.points[begin:end], moves.is_new[begin:end], gains[step]
         count = 0
         for i in range(n):
             listed[count] = i
@@ -200,10 +250,10 @@ def _replay_block(
         for i in range(count):
             stray_least[i], stray_slots[i] = np.inf, -1
         for slot in range(len(centers)):
-            _measure(strayed, count, X[centers[slot]], squared)
+            _measure(strayed, count, centers[slot], squared)
             _offer(squared, count, slot, stray_least, stray_slots)
             if is_new[slot] and count < n:
-                _measure(columns, n, X[centers[slot]], squared)
+                _measure(columns, n, centers[slot], squared)
                 _offer(squared, n, slot, least, slots)
         for i in range(count):
             least[listed[i]], slots[listed[i]] = stray_least[i], stray_slots[i]
@@ -213,18 +263,19 @@ def _replay_block(
             listed[count] = i
             count += least[i] != binned[i]
         for row in listed[:count]:
-            ratio = np.sqrt(least[row]) / radii[first + np.int64(row)] if least[row] > 0 else 0.0
+            ratio = cost_of(least[row], rows.form) / radii[row] if least[row] > 0 else 0.0
             landing = int(min(max(np.ceil(ratio * bins_per_unit) - 1, 0), BINS))
-            gain[kinds[row], bins[row]] -= 1
-            gain[kinds[row], landing] += 1
-            binned[row], ratios[row], bins[row] = least[row], ratio, landing
+            gain[kinds[row], bins[row]] -= mass[row]
+            gain[kinds[row], landing] += mass[row]
+            binned[row], bins[row] = least[row], landing
+            ratios[row] = ratio if mass[row] > 0 else 0.0  # a row of no weight never sets ρ
 
         while change < len(changes.rows) and changes.steps[change] == step:
             if first <= changes.rows[change] < last:
                 i = changes.rows[change] - first
-                gain[kinds[i], bins[i]] -= 1
+                gain[kinds[i], bins[i]] -= mass[i]
                 kinds[i] = changes.kinds[change]
-                gain[kinds[i], bins[i]] += 1
+                gain[kinds[i], bins[i]] += mass[i]
             change += 1
 
         # Floats from 0 up are ordered as their bits are, and a maximum of integers vectorises.

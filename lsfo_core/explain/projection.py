@@ -1,4 +1,4 @@
-"""Flat views of the data: principal components, and the rows inside a shape drawn on a view."""
+"""Flat views of the data: principal components or a map, and the rows inside a drawn shape."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -11,12 +11,14 @@ from lsfo_core.base.arrays import Floats, Indices
 MAX_COMPONENTS = 50
 FITTED_CELLS = 4_000_000  # of a larger matrix, a sample this large gives the directions
 GOLDEN = 0.6180339887498949
+TOP_LATITUDE = 85.0511287798  # where the square world of Web Mercator ends
+NARROW_SEA = 40  # degrees; places with no wider gap between them go round the world
 
 
 class Axis(NamedTuple):
-    """A principal component, a feature, or the spread that keeps one-feature rows apart."""
+    """A principal component, a feature, the spread of one-feature rows, or a side of a map."""
 
-    kind: Literal["component", "feature", "spread"]
+    kind: Literal["component", "feature", "spread", "east", "north"]
     number: int = 0
 
 
@@ -27,9 +29,15 @@ class Projection:
     mean: Floats  # (d,)
     components: Floats  # (c, d)
     explained: Floats  # (c,) each direction's share of the variance of all rows
+    meridian: float = 0.0  # the longitude in the middle of a map
 
     def coordinates(self, X: Floats, axis: Axis) -> Floats:
-        """Return every row's place along an axis."""
+        """Return every row's place along an axis. A map's unit is a degree of longitude."""
+        if axis.kind == "east":
+            return X[:, 1] - 360 * np.floor((X[:, 1] - self.meridian + 180) / 360)
+        if axis.kind == "north":
+            latitudes = np.radians(X[:, 0].clip(-TOP_LATITUDE, TOP_LATITUDE))
+            return np.degrees(np.arcsinh(np.tan(latitudes)))
         if axis.kind == "feature":
             return X[:, axis.number]
         if axis.kind == "spread":
@@ -55,6 +63,16 @@ def project(X: Floats) -> Projection:
         along += np.square(centered @ components.T).sum(axis=0)
         total += np.square(centered).sum()
     return Projection(mean, np.ascontiguousarray(components), along / total)
+
+
+def project_places(places: Floats) -> Projection:
+    """Lay (latitude, longitude) out in Web Mercator, cutting the world where no place is near."""
+    longitudes = np.unique((places[:, 1] + 180) % 360 - 180)
+    gaps = np.diff(longitudes, append=longitudes[0] + 360)
+    # The usual cut, at 180°, unless another is much better.
+    cut = int(gaps.argmax()) if gaps.max() > max(NARROW_SEA, 2 * gaps[-1]) else -1
+    meridian = (longitudes[cut] + gaps[cut] / 2) % 360 - 180
+    return Projection(np.zeros(2), np.eye(2), np.zeros(2), float(meridian))
 
 
 def sample_rows(n_rows: int, most: int) -> Indices:

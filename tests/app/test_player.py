@@ -9,14 +9,17 @@ import pytest
 from lsfo_app.pictures import text
 from lsfo_app.pictures.player import scene
 from lsfo_app.pictures.player.narration import narrate
-from lsfo_app.pictures.player.options import Options
+from lsfo_app.pictures.player.options import Highlight, Options
 from lsfo_app.pictures.player.packing import narrowed
 from lsfo_app.pictures.player.payload import build_payload
 from lsfo_app.pictures.player.scene import build_scene
+from lsfo_app.pictures.player.tiles import tile_server
+from lsfo_app.pictures.units import Units
 from lsfo_app.shell.player import read_selection
-from lsfo_core.explain.frames import compute_frames
+from lsfo_core.explain.frames import compute_frames, space_of
+from lsfo_core.model.steering import Steering
 from lsfo_core.model.trace import Step, StepKind
-from tests.runs import AWKWARD, blobs, built_in, run_on
+from tests.runs import AWKWARD, WIDER, blobs, built_in, run_on
 
 
 def unpack(blob):
@@ -31,9 +34,8 @@ def unpack(blob):
 
 
 def sentences(run):
-    return [
-        caption.sentence for caption in narrate(run, compute_frames(run.prepared.X, run.result))
-    ]
+    frames = compute_frames(run.prepared.X, run.result, space=space_of(run.prepared))
+    return [caption.sentence for caption in narrate(run, frames)]
 
 
 @pytest.fixture
@@ -66,6 +68,51 @@ def test_outliers_centres_and_the_focus_are_drawn_beyond_the_sample(sampled):
     assert focused["scene"] is None
 
 
+@pytest.mark.usefixtures("sampled")
+def test_protected_and_highlighted_rows_are_drawn_and_a_lock_is_marked():
+    X = blobs(401, 3)
+    steering = Steering(locked=((1.5, 2.5, 3.5),), protected_rows=range(20))
+    run = run_on(X, method="strict", steering=steering)
+    options = Options(highlight=Highlight(np.arange(100, 130), "changed"))
+    message = unpack(build_payload(run, build_scene(run.prepared), options))
+    about, highlight = message["run"], message["options"]["highlight"]
+    common = unpack(message["scene"].tobytes())["block"]["positions"]
+    drawn = np.r_[common, about["block"]["positions"]]
+    assert drawn[about["protected"]].tolist() == list(range(20))
+    assert drawn[highlight["rows"]].tolist() == list(range(100, 130))
+    assert highlight["label"] == "30 rows changed"
+    assert (about["locked"], about["points"].tolist()) == ([len(drawn)], [1.5, 2.5, 3.5])
+
+
+def test_sentences_speak_of_people_names_and_gliding():
+    run = WIDER["weighted places"]()
+    told, total = sentences(run), run.prepared.weights.sum()
+    assert told[0].startswith(f"150 rows ({total:,.0f} people)")
+    assert " km or more" in told[1]
+    assert told[2].startswith(f"Town {run.result.trace[2].anchors[0]} has the smallest")
+
+    run = run_on(np.array([0.5, 1.5, 4.5, 9.5]), n_clusters=1, n_outliers=0, method="strict")
+    glide = {"kind": StepKind.GLIDE, "centers": np.array([-1])}
+    trace = (
+        Step(kind=StepKind.FILL, centers=np.array([1]), cost=74.0),
+        Step(**glide, points=np.array([[3.0]]), cost=53.0, held=np.array([0])),
+        run.result.trace[-1],
+    )
+    assert sentences(replace(run, result=replace(run.result, trace=trace)))[1] == (
+        "1 centre glides by up to 1.5: the cost falls from 74 to 53 (28.4%); "
+        "the limit of row 1 holds its centre back from the mean."
+    )
+
+
+def test_the_tile_server_can_be_replaced_or_turned_off(monkeypatch):
+    monkeypatch.delenv("LSFO_TILES", raising=False)
+    assert "OpenStreetMap" in tile_server().credit
+    monkeypatch.setenv("LSFO_TILES", "http://127.0.0.1/{z}/{x}/{y}")
+    assert tile_server().url.startswith("http://127.0.0.1/")
+    monkeypatch.setenv("LSFO_TILES", "off")
+    assert tile_server() is None
+
+
 def test_a_lasso_takes_undrawn_and_pinned_rows(sampled):
     X = sampled.prepared.X
     lasso = {
@@ -74,11 +121,11 @@ def test_a_lasso_takes_undrawn_and_pinned_rows(sampled):
         "bounds": [-3, 3, -9, 9],
     }
     report = {"scene": sampled.prepared.digest, "row": 7, "lasso": lasso}
-    selection = read_selection(sampled.prepared, report)
+    selection = read_selection(sampled, report)
     expected = np.flatnonzero((X[:, 0] > 0) & (X[:, 2] > -1) & (X[:, 2] < 2))
     assert X[expected, 0].max() > 3.1
     assert (selection.row, selection.rows.tolist()) == (7, expected.tolist())
-    stale = read_selection(sampled.prepared, {**report, "scene": "other data"})
+    stale = read_selection(sampled, {**report, "scene": "other data"})
     assert (stale.row, len(stale.rows)) == (None, 0)
 
 
@@ -89,14 +136,14 @@ def test_narrowing_loses_nothing(values):
     np.testing.assert_array_equal(narrowed(np.array(values)), values)
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("name", AWKWARD | WIDER)
 def test_each_step_has_one_sentence_and_the_last_states_the_result(name):
-    run = AWKWARD[name]()
+    run = (AWKWARD | WIDER)[name]()
     told = sentences(run)
     for sentence in told:
         assert re.fullmatch(r"[A-Z\d](?:[^.]|\.\d)*\.", sentence)
         assert not re.search(r"nan|None|–|row 0\b|\b1 rows", sentence)
-    assert f"cost {text.number(run.result.cost)}, " in told[-1]
+    assert f"cost {Units.of(run.prepared).cost(run.result.cost)}, " in told[-1]
     assert f"ρ = {text.ratio(run.result.max_fairness_ratio)}, " in told[-1]
     assert ("No solution" in told[-1]) == (run.result.feasible is False)
 

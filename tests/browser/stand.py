@@ -1,19 +1,24 @@
 """The player on a bare page, with no server: quick to test, and to time."""
 
 import base64
+from contextlib import contextmanager
 
 from lsfo_app.pictures.player import sources
 from lsfo_app.pictures.player.options import Options
 from lsfo_app.pictures.player.payload import build_payload
 from lsfo_app.pictures.player.scene import build_scene
+from tests.browser.harness import visit
 
 # The bundle's own names are in reach of code appended to it.
 BRIDGE = """
 window.reports = [];
+window.locks = [];
+window.inside = { capPath, placeAt, scaleBarOf };
 window.stand = (id, encoded) => {
     const parentElement = document.getElementById(id);
     const data = Uint8Array.from(atob(encoded), (letter) => letter.charCodeAt(0));
-    mount({ data, parentElement, setStateValue: (_, value) => reports.push(value) });
+    const [setStateValue, setTriggerValue] = [reports, locks].map((to) => (_, v) => to.push(v));
+    mount({ data, parentElement, setStateValue, setTriggerValue });
     window[id + "Player"] = mounted.get(parentElement.firstElementChild);
 };
 """
@@ -24,12 +29,29 @@ def set_up(page, places=("main",), background="#ffffff"):
     players = "".join(f'<div id="{id}">{sources.read("player.html")}</div>' for id in places)
     page.goto("about:blank")
     page.set_content(
-        f"<style>{sources.read('player.css')} body > div {{ flex: 1 }}</style>"
+        '<meta name="viewport" content="width=device-width">'
+        f"<style>{sources.read('player.css')} body > div {{ flex: 1; min-width: 0 }}</style>"
         f'<body style="display: flex; gap: 16px; background: {background}; '
         f'--st-background-color: {background}">{players}</body>'
     )
     page.add_script_tag(content=sources.script() + BRIDGE, type="module")
     page.wait_for_function("window.stand !== undefined")
+
+
+@contextmanager
+def stand(browser, size=(1100, 700), **options):
+    """Yield a tab with an empty player, and fail if anything goes wrong in it."""
+    with visit(browser, "about:blank", size=size, reduced_motion="reduce", **options) as visitor:
+        set_up(visitor[0])
+        yield visitor[0]
+    assert not visitor[1]
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=2)
+    page.mouse.up()
 
 
 def put(page, run, place="main", **options):

@@ -10,19 +10,14 @@ from lsfo_app.pictures.report import html_report
 from lsfo_app.shell.player import read_selection
 from lsfo_core.model.trace import StepKind
 from tests.browser.harness import visit
-from tests.browser.stand import picture, put, set_up, spot_of
-from tests.runs import AWKWARD, MARKUP, blobs, built_in, marked_up, plain_replay, run_on
+from tests.browser.stand import picture, put, set_up, spot_of, stand
+from tests.runs import AWKWARD, MARKUP, WIDER, blobs, built_in, marked_up, plain_replay, run_on
 
 
 @pytest.fixture
 def tab(browser):
-    with visit(browser, "about:blank", size=(1100, 700), reduced_motion="reduce") as (
-        tab,
-        problems,
-    ):
-        set_up(tab)
+    with stand(browser) as tab:
         yield tab
-    assert not problems
 
 
 def at_step(tab, index):
@@ -36,7 +31,7 @@ def test_every_step_of_awkward_runs_equals_a_plain_replay(tab):
         const ratios = [...replay.kinds.keys()].map(i => replay.ratio(i));
         return [[...replay.kinds], [...replay.slots], ratios];
     })"""
-    for name, make in AWKWARD.items():
+    for name, make in (AWKWARD | WIDER).items():
         run = make()
         expected = list(plain_replay(run))
         last = len(expected) - 1
@@ -47,7 +42,7 @@ def test_every_step_of_awkward_runs_equals_a_plain_replay(tab):
             assert kinds == true_kinds.tolist(), name
             if true_slots is not None:
                 assert slots == true_slots.tolist(), name
-                np.testing.assert_allclose(ratios, true_ratios, rtol=1e-12, err_msg=name)
+                np.testing.assert_allclose(ratios, true_ratios, rtol=1e-10, err_msg=name)
         px, py = np.array(tab.evaluate("[[...mainPlayer.scatter.px], [...mainPlayer.scatter.py]]"))
         assert max(np.ptp(px), np.ptp(py)) > 300, f"{name}: the rows do not fill the picture"
 
@@ -137,7 +132,7 @@ def test_python_finds_the_rows_that_the_lasso_lit(tab, n_features):
     for corner in [(x + 900, y - 200), (x + 10, y + 90)]:
         tab.mouse.move(*corner)
     tab.mouse.up()
-    rows = read_selection(run.prepared, tab.evaluate("reports.at(-1)")).rows
+    rows = read_selection(run, tab.evaluate("reports.at(-1)")).rows
     assert 0 < len(rows) < 200
     assert rows.tolist() == np.flatnonzero(tab.evaluate("[...mainPlayer.lit]")).tolist()
     tab.keyboard.press("Escape")

@@ -5,13 +5,14 @@ import pytest
 
 from lsfo_core.base.progress import Cancelled
 from lsfo_core.compute.pool import threads
-from lsfo_core.explain.frames import BINS, BLOCK_ROWS, compute_frames
+from lsfo_core.explain.frames import BINS, BLOCK_ROWS, compute_frames, space_of
 from lsfo_core.model.trace import Step, StepKind
-from tests.runs import AWKWARD, blobs, built_in, plain_replay, run_on
+from tests.runs import AWKWARD, WIDER, blobs, built_in, plain_replay, run_on
 from tests.support import scored
 
 RUNS = {
     **AWKWARD,
+    **WIDER,
     "city": lambda: built_in("city"),
     "many blocks": lambda: run_on(blobs(2 * BLOCK_ROWS + 77, 3), n_outliers=50, epsilon=0.01),
 }
@@ -20,19 +21,20 @@ RUNS = {
 @pytest.mark.parametrize("name", RUNS)
 def test_frames_equal_a_plain_replay(name):
     run = RUNS[name]()
-    frames = compute_frames(run.prepared.X, run.result)
-    upper_edges = np.arange(1, BINS + 1)
+    frames = compute_frames(run.prepared.X, run.result, space=space_of(run.prepared))
+    upper_edges = np.arange(1, BINS + 1) * (1 + 1e-11 * run.prepared.places)
+    mass = np.ones(len(run.prepared.X)) if run.prepared.weights is None else run.prepared.weights
     for i, (step, kinds, _, ratios) in enumerate(plain_replay(run)):
-        assert frames.tallies[i].tolist() == np.bincount(kinds, minlength=3).tolist()
+        assert frames.tallies[i].tolist() == np.bincount(kinds, mass, minlength=3).tolist()
         if ratios is None:
             assert np.isnan(frames.rho[i])
             assert not frames.counts[i].any()
             continue
-        expected = np.zeros((3, BINS + 1), dtype=int)
+        expected = np.zeros((3, BINS + 1))
         bins = np.searchsorted(upper_edges, ratios * (BINS / frames.top_ratio))
-        np.add.at(expected, (kinds, bins), 1)
+        np.add.at(expected, (kinds, bins), mass)
         np.testing.assert_array_equal(frames.counts[i], expected)
-        assert frames.rho[i] == pytest.approx(ratios[kinds == 0].max(), rel=1e-12)
+        assert frames.rho[i] == pytest.approx(ratios[(kinds == 0) & (mass > 0)].max(), rel=1e-10)
         assert np.isnan(frames.costs[i]) == (step.cost is None)
     assert frames.costs[-1] == run.result.cost
     assert frames.share_within_radius(-1) == run.result.share_within_radius

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from lsfo_app.pictures.player.tiles import Tiles
 from lsfo_app.pictures.style import PALETTES
 from lsfo_core.base.arrays import Indices
 from lsfo_core.explain.frames import steps_of
@@ -41,6 +42,8 @@ class Options:
     compact: bool = False
     lasso: bool = False
     locking: bool = False
+    answered: str | None = None  # the last lock that the page has dealt with
+    tiles: Tiles | None = None
     highlight: Highlight | None = None
     link: str | None = None
 
@@ -55,6 +58,8 @@ class Options:
             "compact": self.compact,
             "lasso": self.lasso and not self.compact,
             "locking": self.locking,
+            "answered": self.answered,
+            "tiles": self.tiles._asdict() if self.tiles else None,
             "link": self.link or ("compact" if self.compact else None),
             "filename": f"{run.source.stem}-{run.result.method}",
             "palettes": {theme: asdict(palette) for theme, palette in PALETTES.items()},

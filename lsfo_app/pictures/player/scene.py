@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from lsfo_app.pictures.player.packing import narrowed, pack
+from lsfo_app.pictures.units import Units
 from lsfo_core.base.arrays import Indices
 from lsfo_core.data.features import labels
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.projection import Projection, project, sample_rows
+from lsfo_core.explain.projection import Projection, project, project_places, sample_rows
 
 ALL_ROWS = 50_000  # up to here every row is drawn
 SAMPLED_ROWS = 20_000  # past it, this many, and those that a run needs
@@ -38,19 +39,31 @@ def describe_rows(prepared: Prepared, rows: Indices) -> dict[str, Any]:
             columns.append({"values": narrowed(numbers[in_table])})
         else:
             codes, texts = pd.factorize(labels(table, name, in_table))
-            shortened = [text[:LONGEST_TEXT] for text in texts.tolist()]
-            columns.append({"values": narrowed(codes), "labels": shortened})
+            columns.append({"values": narrowed(codes), "labels": _shortened(texts.tolist())})
     return {
         "positions": rows.astype(np.int32),
         "numbers": (in_table + 1).astype(np.int32),
         "X": prepared.X[rows],
         "columns": columns,
+        "weights": None if prepared.weights is None else narrowed(prepared.weights[rows]),
+        "names": _shortened(prepared.names(rows)) if prepared.places else None,
     }
+
+
+def _shortened(texts: list[str]) -> list[str]:
+    return [text[:LONGEST_TEXT] for text in texts]
 
 
 def _other_columns(prepared: Prepared) -> list[str]:
     features = set(prepared.features)
     return [name for name in prepared.table.columns if name not in features]
+
+
+def _projection_of(prepared: Prepared) -> Projection:
+    if not prepared.places:
+        return project(prepared.X)
+    every = (prepared.X, prepared.sites, prepared.fixed)
+    return project_places(np.vstack([places for places in every if places is not None]))
 
 
 def build_scene(prepared: Prepared) -> Scene:
@@ -59,7 +72,10 @@ def build_scene(prepared: Prepared) -> Scene:
     columns = [*prepared.features, *_other_columns(prepared)]
     affordable = max(LEAST_ROWS, MOST_CELLS // (d + len(columns)))
     rows = sample_rows(n, min(affordable, ALL_ROWS if n <= ALL_ROWS else SAMPLED_ROWS))
-    projection = project(prepared.X)
+    projection, sites, weight = _projection_of(prepared), prepared.site_list, None
+    if prepared.total_weight is not None:
+        noun = Units.of(prepared).noun
+        weight = {"noun": noun, "title": noun.capitalize(), "mean": prepared.total_weight / n}
     message = {
         "id": prepared.digest,
         "n": n,
@@ -71,6 +87,10 @@ def build_scene(prepared: Prepared) -> Scene:
         "mean": projection.mean,
         "components": projection.components,
         "explained": projection.explained,
+        "map": {"meridian": projection.meridian} if prepared.places else None,
+        "weight": weight,
+        "sites": np.empty(0) if sites is None else sites.X,
+        "siteNames": sites and _shortened(prepared.listed_names(sites)),
         "block": describe_rows(prepared, rows),
     }
     return Scene(prepared.digest, rows, projection, pack(message))
