@@ -8,7 +8,7 @@ from lsfo_app.cli import question
 from lsfo_app.cli.terminal import printable
 from lsfo_app.pictures import style, terms, text
 from lsfo_app.pictures.study_tables import from_one
-from lsfo_app.pictures.units import Units, service_figures
+from lsfo_app.pictures.units import Units, lined_up, service_figures
 from lsfo_core import export
 from lsfo_core.explain import profiles
 from lsfo_core.explain.centers import centers_of
@@ -98,15 +98,12 @@ def _centers(run: Run) -> str:
     else:
         centers = profiles.cluster_profiles(run.prepared, run.result)
         centers = centers.drop(columns=["What sets it apart", "Worst ratio"], errors="ignore")
-    degrees = centers.columns[-2:] if run.prepared.places else ()
-    shown = {
-        printable(name): [_cell(cell, name in degrees) for cell in cells]
-        for name, cells in centers.items()
-    }
+        centers = lined_up(centers, run.prepared.places)
+    shown = {printable(name): [*map(_cell, cells)] for name, cells in centers.items()}
     return pd.DataFrame(shown).to_string(index=False, max_rows=MOST_CENTERS_SHOWN, max_cols=11)
 
 
-def _cell(cell: Any, degrees: bool) -> str:
+def _cell(cell: Any) -> str:
     if isinstance(cell, str):
         return printable(cell)
-    return "" if cell is pd.NA else f"{cell:.5f}" if degrees else text.number(cell)
+    return "" if cell is pd.NA else text.number(cell)

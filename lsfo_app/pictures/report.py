@@ -14,7 +14,7 @@ from lsfo_app.pictures.player import sources
 from lsfo_app.pictures.player.options import Options
 from lsfo_app.pictures.player.payload import build_payload
 from lsfo_app.pictures.player.scene import build_scene
-from lsfo_app.pictures.units import Units, cluster_caption, service_figures
+from lsfo_app.pictures.units import Units, cluster_caption, lined_up, service_figures
 from lsfo_core.data.sources.catalogue import DATASETS
 from lsfo_core.explain import profiles
 from lsfo_core.explain.run import Run
@@ -122,15 +122,20 @@ def _settings(run: Run) -> list[tuple[str, str]]:
         (style.CLUSTERS, str(settings.n_clusters)),
         (style.OUTLIERS, Units.of(run.prepared).amount(run.m)),
         (style.GAMMA, text.number(settings.gamma, 6)),
-        (style.EPSILON, text.number(settings.epsilon)),
+        *[(style.EPSILON, text.number(settings.epsilon))] * (result.method != "strict"),
         (style.SEED, str(settings.seed)),
         ("Starts", str(settings.n_init)),
         *terms.described(run).items(),
     ]
     if result.method == "lsfo":
         pairs.append(("Locally optimal", "Yes" if result.locally_optimal else "Not proven"))
+        pairs.append(("Swaps tried", settings.swap_search.capitalize()))
+    if settings.init or settings.init_points:
+        pairs.append(("Also started from", "Given centres, which the script lists"))
     if proof := terms.proof(run):
         pairs.append(("Proof", proof))
+    if settings.prove:
+        pairs.append(("Time limit", f"{text.number(settings.time_limit)} s"))
     if settings.max_outliers is not None:
         pairs.append(("Most outliers", f"{settings.max_outliers:,}"))
     if run.curve_point is not None:
@@ -145,6 +150,8 @@ def _settings(run: Run) -> list[tuple[str, str]]:
     ]
     if recipe.log:
         pairs.append(("Logarithm of", ", ".join(recipe.log)))
+    if recipe.subsample or recipe.noise:
+        pairs.append(("Seed of the sample and noise", str(recipe.seed)))
     return pairs
 
 
@@ -169,10 +176,7 @@ def _table(frame: pd.DataFrame, degrees: bool = False) -> str:
     shown = frame.iloc[:, :MOST_COLUMNS]
     kinds = ["number" if dtype.kind in "iuf" else "words" for dtype in shown.dtypes]
     kinds = ["sentence" if n in SENTENCES else kind for n, kind in zip(shown, kinds, strict=True)]
-    if degrees:
-        shown = shown.assign(
-            **{name: shown[name].map("{:.5f}".format) for name in shown.columns[-2:]}
-        )
+    shown = lined_up(shown, degrees)
 
     def line(tag: str, values: Iterable[object]) -> str:
         cells = zip(kinds, map(_cell, values), strict=True)

@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import pandas as pd
+
 from lsfo_app.pictures import text
 from lsfo_core.data.hints import weight_unit
 from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain import profiles
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.service import service_of
 from lsfo_core.model.settings import Settings
@@ -105,4 +108,23 @@ def cluster_caption(run: Run) -> str:
         "One line for each cluster. “What sets it apart” sets its mean against that of all kept "
         "rows. The last columns are its centre in original units, which "
         f"{'is one of the rows' if is_row else 'need not be a row'}."
+    )
+
+
+def lined_up(table: pd.DataFrame, degrees: bool = False) -> pd.DataFrame:
+    """Return a table of ``profiles`` with its trips and ratios as text, to equal decimals.
+
+    With ``degrees`` its last two columns are given to about a metre.
+    """
+    decimals = dict.fromkeys(table.columns.intersection(["Worst ratio", "Fairness ratio"]), 3)
+    for name in table.columns.intersection(
+        [profiles.MEAN_TRIP, profiles.LONGEST_TRIP, profiles.TRIP]
+    ):
+        decimals[name] = 1 if table[name].median() >= 10 else 3
+    decimals |= dict.fromkeys(table.columns[-2:] if degrees else (), 5)
+    return table.assign(
+        **{
+            name: [f"{x:,.{n}f}" if abs(x) < 1e6 else text.number(x) for x in table[name]]
+            for name, n in decimals.items()
+        }
     )
