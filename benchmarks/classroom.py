@@ -16,6 +16,7 @@ from benchmarks.measure import Row
 from benchmarks.server import Server, serve
 from benchmarks.visitor import Visitor
 from lsfo_app.pictures import style, text
+from lsfo_app.shell.controls import NO_LIMIT
 from lsfo_core.data.prepare import Prepared, prepare
 from lsfo_core.data.reader import read_table
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
@@ -119,7 +120,8 @@ def _work(visitor: Visitor, pupil: Pupil, size: int, end: float) -> None:
             if errors := visitor.errors():
                 pupil.errors += errors
                 return
-            k, m, gamma, epsilon = (float(asked[name].replace(",", "")) for name in SLIDERS)
+            words = (asked[name].replace(",", "").replace(NO_LIMIT, "inf") for name in SLIDERS)
+            k, m, gamma, epsilon = map(float, words)
             settings = Settings(n_clusters=int(k), n_outliers=int(m), gamma=gamma, epsilon=epsilon)
             table = visitor.table()
             centers, sizes = table["Centre row"].tolist(), table["Rows"].tolist()
@@ -136,11 +138,12 @@ def mismatches(pupil: Pupil) -> list[Settings]:
         k = settings.n_clusters
         radii[k] = radii.get(k) or compute_radii(prepared.X, k)
         alone = solve(pose(prepared.X, settings, radii[k]), replace(settings, seed=seed))
-        same = (
+        rows = (prepared.rows[alone.center_indices] + 1).tolist()
+        counts = np.bincount(alone.labels[alone.kept], minlength=k).tolist()
+        same = (  # but for the clusters' numbers, which follow the visitor's last run
             metrics[style.COST] == text.number(alone.cost)
             and metrics[style.WORST_RATIO] == text.ratio(alone.max_fairness_ratio)
-            and centers == (prepared.rows[alone.center_indices] + 1).tolist()
-            and sizes == np.bincount(alone.labels[alone.kept], minlength=k).tolist()
+            and dict(zip(centers, sizes, strict=True)) == dict(zip(rows, counts, strict=True))
         )
         if not same:
             different.append(settings)

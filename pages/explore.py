@@ -3,34 +3,55 @@
 import streamlit as st
 
 from lsfo_app.pictures import text
-from lsfo_app.shell import navigation, state, work
+from lsfo_app.shell import navigation, state, steer, work
 from lsfo_app.shell.player import show_player
-from lsfo_app.views.explore import finder, headline, offer, tables
+from lsfo_app.views.explore import finder, headline, offer, pinned, runs, steering, tables
+from lsfo_core.base.errors import InputError
 
 navigation.enter_page("explore")
 
 with st.container(key="explore-title", horizontal=True, vertical_alignment="center"):
     st.title(text.escape(state.current_title()), anchor=False, width="content")
-    subtitle = st.container()
-    search = st.container(width="content", horizontal=True, gap="xsmall")
+    subtitle = st.container(key="explore-subtitle")
+    tools = st.container(key="explore-tools", width="content", horizontal=True, gap="xsmall")
 
-run = work.current_run()
+try:
+    run = work.current_run()
+except InputError:
+    steer.chips(None)  # a push may be the cause, so it must stay removable
+    raise
 with subtitle:
     headline.subtitle(run)
-with search:
+with tools:
+    runs.buttons(run)
     finder.search_box(run.prepared)
 
 headline.numbers(run)
-with st.container(key="explore-verdict"):
+# All that comes and goes stands in a container, so that the player keeps its place and its picture.
+with st.container(key="explore-verdict", gap="xsmall"):
+    in_the_way = None
     if run.result.feasible is False:
-        offer.smallest_gamma(run)
+        in_the_way = offer.why_not(run)
     else:
-        headline.outlier_line(run)
+        with st.container(key="line-outliers", horizontal=True, vertical_alignment="center"):
+            st.caption(headline.describe_outliers(run))
+            steering.who_button(run)
+    pinned.line(run)
+    steer.chips(run)
 
-selection = show_player(run, key="explore", focus_row=finder.focus(run.prepared))
+selection = show_player(
+    run,
+    key="explore",
+    focus_row=finder.focus(run.prepared),
+    on_lock=steer.follow_player,
+    highlight=in_the_way,
+)
 
 with st.container():
-    finder.row_card(run, selection.row)
+    if (row := finder.row_card(run, selection.row)) is not None:
+        steering.row_buttons(run, row)
+    tables.selected(run, selection)
     headline.notices(run)
-    tables.lassoed(run, selection.rows)
+with st.container():
+    pinned.comparison(run)
 tables.understand(run)

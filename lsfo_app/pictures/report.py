@@ -3,17 +3,18 @@
 import base64
 import html
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from string import Template
 
 import pandas as pd
 
-from lsfo_app.pictures import style, terms, text
+from lsfo_app.pictures import report_steering, style, terms, text
 from lsfo_app.pictures.paths import ASSETS
 from lsfo_app.pictures.player import sources
 from lsfo_app.pictures.player.options import Options
 from lsfo_app.pictures.player.payload import build_payload
 from lsfo_app.pictures.player.scene import build_scene
+from lsfo_app.pictures.pushes import Price
 from lsfo_app.pictures.units import Units, cluster_caption, lined_up, service_figures
 from lsfo_core.data.sources.catalogue import DATASETS
 from lsfo_core.explain import profiles
@@ -28,10 +29,12 @@ SENTENCES = ("What sets it apart", "Reason", "What drives its distance")
 SCALINGS = {"standard": "Standard", "robust": "Robust", "none": "None"}
 
 
-def html_report(run: Run) -> str:
+def html_report(run: Run, *, pinned: Run | None = None, prices: Sequence[Price] = ()) -> str:
     """Return the report. It holds the drawn rows' cells, so it is as private as the data."""
     prepared, result = run.prepared, run.result
-    payload = zlib.compress(build_payload(run, build_scene(run.prepared), Options()), 6)
+    scene, beside = build_scene(prepared), report_steering.pictures(pinned, run)
+    payloads = [build_payload(run, scene, Options())]
+    payloads += [build_payload(one, scene, options, with_scene=False) for one, options in beside]
     n_rows, n_features = prepared.X.shape
     data = f"{text.count(n_rows, 'row')} and {text.count(n_features, 'feature')}"
     if prepared.places:
@@ -59,7 +62,9 @@ def html_report(run: Run) -> str:
         player_html=sources.read("player.html"),
         player_css=sources.read("player.css"),
         player_js=sources.script(),
-        payload=base64.b64encode(payload).decode(),
+        prices=report_steering.prices_section(prices, _table),
+        pinned=report_steering.pinned_section(pinned, run, _table),
+        payloads=" ".join(base64.b64encode(zlib.compress(one, 6)).decode() for one in payloads),
     )
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import streamlit as st
 
+from lsfo_app.pictures import text
 from lsfo_app.pictures.style import SOLVER_TITLES
-from lsfo_app.shell import state
+from lsfo_app.shell import links, state
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.recipe import OPTIONAL_COLUMNS, Recipe
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
@@ -39,7 +40,7 @@ def _seed(word: str) -> int:
     return int(word)
 
 
-# Parameter: its field in Settings, and how to read it. The last four appear only when changed.
+# Parameter: its field in Settings, and how to read it. Most appear only when changed.
 PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "solver": ("method", _solver),
     "k": ("n_clusters", int),
@@ -47,13 +48,15 @@ PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "gamma": ("gamma", float),
     "epsilon": ("epsilon", float),
     "seed": ("seed", _seed),
-    "limit": ("max_outliers", int),
+    "centers": ("centers", str),
+    "objective": ("objective", str),
+    "limit": ("max_outliers", text.read_count_or_share),
     "search": ("swap_search", str),
     "starts": ("n_init", _restarts),
     "init": ("init", lambda word: tuple(map(int, word.split("-")))),
 }
-_OPTIONAL = ("limit", "search", "starts", "init")
-_OURS = ("data", "prepare", *PARAMETERS)
+_OPTIONAL = ("centers", "objective", "limit", "search", "starts", "init")
+_OURS = ("data", "prepare", *PARAMETERS, *links.PARAMETERS)
 _RECIPE_TYPES: dict[str, type | UnionType] = {
     "columns": list | None,
     "scaling": str,
@@ -94,9 +97,18 @@ def follow(query: Mapping[str, str]) -> None:
     except InputError as error:
         notices.append(f"The link's way of preparing the data was left out. {error}")
         choice = state.use_dataset(name)
-    settings, refused = parse_settings(query, choice.settings, len(choice.prepared.X))
-    state.use_settings(settings)
-    st.session_state[NOTICES] = notices + refused
+    prepared, preset = choice.prepared, state.plain(choice.settings)
+    settings, refused = parse_settings(query, preset, len(prepared.X), prepared.total_weight)
+    settings, unusable = links.parse_pushes(query, settings, prepared)
+    if settings != state.plain(settings) and "solver" not in query:
+        settings = replace(settings, method="strict")
+    elif settings.method == "lsfo" and settings.objective != Settings.objective:
+        notices.append("The link's objective was left out: it needs solver=strict.")
+    try:
+        state.use_settings(settings)
+    except InputError as error:
+        notices.append(f"The link's settings were left out. {error}")
+    st.session_state[NOTICES] = notices + refused + unusable
 
 
 def write() -> None:
@@ -107,6 +119,7 @@ def write() -> None:
     wanted = {}
     if state.is_built_in(choice.source):
         wanted = to_query(choice.source.name, choice.prepared.recipe, choice.settings)
+        wanted |= links.to_query(choice.prepared, choice.settings)
     present = st.query_params.to_dict()
     wanted |= {name: value for name, value in present.items() if name not in _OURS}
     if wanted != present:
@@ -138,20 +151,22 @@ def to_query(name: str, recipe: Recipe, settings: Settings) -> dict[str, str]:
 
 
 def parse_settings(
-    query: Mapping[str, str], preset: Settings, n_rows: int
+    query: Mapping[str, str], preset: Settings, n_rows: int, total_weight: float | None = None
 ) -> tuple[Settings, list[str]]:
     """Return the preset with the link's usable values, and a sentence for each of the others."""
     # m waits for its turn: the preset's m must not be the reason that a large k is refused.
     settings, notices = replace(preset, n_outliers=0), []
     for parameter, (field, convert) in PARAMETERS.items():
         if parameter == "m":
-            m = min(preset.outlier_count(n_rows), n_rows - settings.n_clusters)
+            m = preset.n_outliers
+            if total_weight is None:
+                m = min(preset.outlier_count(n_rows), n_rows - settings.n_clusters)
             settings = replace(settings, n_outliers=m)
         if parameter not in query:
             continue
         try:
             changed = replace(settings, **{field: convert(query[parameter])})
-            changed.check(n_rows)
+            changed.check(n_rows, total_weight)
             settings = changed
         except ValueError as error:
             why = error if isinstance(error, InputError) else "It is not a number of that kind."

@@ -1,14 +1,18 @@
 """The sidebar: which data, which solver, and its settings."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import streamlit as st
 
 from lsfo_app.pictures import style, text
+from lsfo_app.pictures.units import Units
 from lsfo_app.shell import address, state
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
+from lsfo_core.explain.posing import budget_of
 from lsfo_core.model.settings import MAX_CLUSTERS, SWAP_SEARCHES, Settings
 
 PROMISES = {
@@ -24,11 +28,25 @@ HELP = {
     "fairness, then more where that lowers the cost.",
     "gamma": "How far from a centre a row may be, in fair radii. Smaller is fairer and costs "
     "more. Strict holds every kept row to γ. LSFO uses it to size its zones, which matter most "
-    "between 1.05 and 1.5.",
+    "between 1.05 and 1.5. The last notch sets no limit.",
     "epsilon": "LSFO stops when no move lowers the cost by more than the fraction ε/k. "
-    "Larger stops sooner. Strict does not use it.",
+    "Larger stops sooner.",
+    "centers": "**Anywhere** puts each centre at the best point, as k-means does. Choose it to "
+    "describe groups: it costs less, and with many features much less.\n\n**On rows** makes each "
+    "centre one of your rows. Choose it when a centre must be real, such as a place to build or an "
+    "example to show, or to have the cost proven near the best.",
+    "objective": "**Squares** of distances punish a long way most, as in k-means.\n\nPlain "
+    "**distances** make the mean way as short as it can be, as in k-median and p-median.",
     "seed": "Decides the random choices. The same seed always gives the same result.",
 }
+WEIGHT_HELP = (
+    "How much weight may be left out, in whole rows. Strict drops at most m. LSFO drops m for "
+    "fairness, then more where that lowers the cost."
+)
+CENTER_TITLES = {"rows": "On rows", "free": "Anywhere"}
+NO_LIMIT = "No limit"
+OBJECTIVE = "Cost adds up"
+OBJECTIVE_TITLES = {"squared": "Squares", "distance": "Distances"}
 SEARCH_TITLES = dict(zip(SWAP_SEARCHES, ("By size of data", "Every swap", "A sample"), strict=True))
 
 # The sliders' notches: fine where results change quickly, coarse elsewhere.
@@ -41,10 +59,11 @@ M_NOTCHES = (
         for lead in (10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
     ),
 )
+SHARE_NOTCHES = (1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.005, *(n / 100 for n in (*range(1, 11), 15, 20)))
 GAMMA_NOTCHES = (
     *(0.5, 0.6, 0.7, 0.8),
     *(n / 100 for n in range(85, 151, 5)),
-    *(1.6, 1.7, 1.8, 1.9, 2.0, 2.5, 3.0, 4.0, 5.0),
+    *(1.6, 1.7, 1.8, 1.9, 2.0, 2.5, 3.0, 4.0, 5.0, math.inf),
 )
 EPSILON_NOTCHES = (1e-6, 1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.9)
 _OWN = ""  # in the list of data sets: the visitor's own
@@ -74,7 +93,7 @@ def link_notices() -> None:
             title = DATASETS[query["data"]].title
             st.info(f"This link is for {title}, which has not been downloaded yet.")
         with st.container(horizontal=True):
-            download = query and st.button(f"Download {title} from UCI", type="primary")
+            download = query and st.button(f"Download {title}", type="primary")
             dismiss = st.button("Dismiss", help="Carry on with what is shown.")
     if download or dismiss:
         st.session_state[address.NOTICES] = st.session_state[address.PENDING] = None
@@ -123,8 +142,7 @@ def _data_picker() -> None:
 
 
 def _sliders() -> Settings:
-    now, initial = state.current_settings(), state.session().initial
-    n_rows = len(state.current_data().X)
+    prepared, now, initial = state.current_data(), state.current().wanted, state.session().initial
     method = st.segmented_control(
         "Solver",
         list(PROMISES),
@@ -135,24 +153,37 @@ def _sliders() -> Settings:
         width="stretch",
         help="\n\n".join(f"**{style.SOLVER_TITLES[m]}.** {says}" for m, says in PROMISES.items()),
     )
-    st.caption(PROMISES[method or now.method])
+    method = method or now.method
+    st.caption(PROMISES[method])
+    if method == "strict" and prepared.sites is None:
+        now = replace(now, centers=_switch("Centres", "centers", CENTER_TITLES))
+    if method == "strict" and prepared.places:
+        now = replace(now, objective=_switch(OBJECTIVE, "objective", OBJECTIVE_TITLES))
 
-    def slider(name: str, notches: Iterable[float]) -> float:
+    def slider(
+        name: str, notches: Iterable[float], spell: Callable[[float], str] = _notch_label
+    ) -> float:
+        by_label = {spell(value): value for value in (*notches, getattr(initial, name))}
         return st.select_slider(
             style.SETTING_LABELS[name],
-            sorted({getattr(initial, name), *notches}),
-            value=getattr(initial, name),
-            format_func=_notch_label,
+            sorted(by_label.values(), key=amount if name == "n_outliers" else float),
+            value=getattr(now, name),
+            format_func=spell,
             key=_key(name),
-            help=HELP[name],
-            disabled=name == "epsilon" and method == "strict",
+            help=_help(name, prepared),
         )
 
-    most_outliers = min(n_rows - 1, max(20, n_rows // 5))
-    k = slider("n_clusters", (k for k in K_NOTCHES if k <= n_rows))
-    m = slider("n_outliers", (m for m in M_NOTCHES if m <= most_outliers))
+    def amount(m: float) -> float:
+        return budget_of(prepared, replace(initial, n_outliers=m))
+
+    k = slider("n_clusters", (k for k in K_NOTCHES if k <= len(prepared.X)))
+    if prepared.total_weight is None:
+        m = slider("n_outliers", _outlier_notches(prepared))
+    else:
+        units = Units.of(prepared)
+        m = slider("n_outliers", _outlier_notches(prepared), lambda m: units.amount(amount(m)))
     gamma = slider("gamma", GAMMA_NOTCHES)
-    epsilon = slider("epsilon", EPSILON_NOTCHES)
+    epsilon = slider("epsilon", EPSILON_NOTCHES) if method == "lsfo" else now.epsilon
     seed = st.number_input(
         style.SEED,
         min_value=0,
@@ -161,42 +192,90 @@ def _sliders() -> Settings:
         key=_key("seed"),
         help=HELP["seed"],
     )
+    limit = initial.max_outliers
     return replace(
         now,
-        method=method or now.method,
+        method=method,
         n_clusters=int(k),
-        n_outliers=int(m),
+        n_outliers=m,
         gamma=gamma,
         epsilon=epsilon,
         seed=seed,
-        max_outliers=None if initial.max_outliers is None else max(initial.max_outliers, int(m)),
+        max_outliers=None if limit is None else max(limit, math.ceil(amount(m))),
     )
+
+
+def _switch(label: str, name: str, titles: dict[str, str]) -> str:
+    value = getattr(state.current().wanted, name)
+    picked = st.segmented_control(
+        label,
+        list(titles),
+        default=value,
+        required=True,
+        format_func=titles.__getitem__,
+        key=_key(name),
+        width="stretch",
+        help=HELP[name],
+    )
+    return picked or value
+
+
+def _help(name: str, prepared: Prepared) -> str:
+    return WEIGHT_HELP if name == "n_outliers" and prepared.total_weight is not None else HELP[name]
+
+
+def _outlier_notches(prepared: Prepared) -> list[float]:
+    """Return counts of rows, or round weights. A weight below 1 can only be given as a share."""
+    n_rows, total = len(prepared.X), prepared.total_weight
+    if total is None:
+        return [m for m in M_NOTCHES if m <= min(n_rows - 1, max(20, n_rows // 5))]
+    return [0, *(s if s * total < 1 else state.round_weight(s * total) for s in SHARE_NOTCHES)]
 
 
 def _notch_label(value: float) -> str:
     """Spell a value in full: a slider tells its notches apart by their labels."""
+    if value == math.inf:
+        return NO_LIMIT
     return f"{value:,}".removesuffix(".0").replace("1e-05", "0.00001").replace("1e-06", "0.000001")
 
 
 def _exact_values() -> None:
-    now, n_rows = state.current_settings(), len(state.current_data().X)
+    now, prepared = state.current().wanted, state.current_data()
+    n_rows, number = len(prepared.X), int if prepared.total_weight is None else float
     with st.form("sidebar.exact", border=False):
         left, right = st.columns(2)
         most = min(n_rows, MAX_CLUSTERS)
         k = left.number_input(style.CLUSTERS, 1, most, now.n_clusters, help=HELP["n_clusters"])
         m = right.number_input(
-            style.OUTLIERS, 0, None, int(now.n_outliers), help=HELP["n_outliers"]
+            style.OUTLIERS,
+            min_value=number(0),
+            value=number(now.n_outliers),
+            format=None if number is int else "%.10g",
+            help=_help("n_outliers", prepared) + " Below 1, it is a share." * (number is float),
         )
         gamma = left.number_input(
-            "Slack, γ", value=float(now.gamma), format="%g", help=HELP["gamma"]
+            "Slack, γ",
+            value=float(now.gamma) if now.gamma < math.inf else None,
+            format="%g",
+            placeholder=NO_LIMIT,
+            help="How far from a centre a row may be, in fair radii. Leave it empty for no limit.",
         )
         epsilon = right.number_input(
             "Gain, ε", value=now.epsilon, format="%g", help=HELP["epsilon"]
         )
+        objective = now.objective
+        if now.method == "strict" and not prepared.places:
+            objective = st.selectbox(
+                OBJECTIVE,
+                list(OBJECTIVE_TITLES),
+                index=list(OBJECTIVE_TITLES).index(objective),
+                format_func=OBJECTIVE_TITLES.__getitem__,
+                help=HELP["objective"],
+            )
         limit = st.number_input(
-            "Most rows that LSFO may drop",
-            min_value=0,
-            value=now.max_outliers,
+            f"Most {Units.of(prepared).noun} that LSFO may drop",
+            min_value=number(0),
+            value=None if now.max_outliers is None else number(now.max_outliers),
             placeholder="Three times m",
             help="LSFO drops more than m rows. This is where it must stop.",
         )
@@ -217,7 +296,8 @@ def _exact_values() -> None:
         )
         if not st.form_submit_button("Apply", type="primary", width="stretch"):
             return
-    typed = replace(now, n_clusters=k, n_outliers=m, gamma=gamma, epsilon=epsilon, init=None)
+    typed = replace(state.unstarted(now), n_clusters=k, n_outliers=m, epsilon=epsilon)
+    typed = replace(typed, gamma=math.inf if gamma is None else gamma, objective=objective)
     try:
         state.use_settings(replace(typed, max_outliers=limit, swap_search=search, n_init=starts))
     except InputError as error:

@@ -1,7 +1,7 @@
 """Draw the tables of Explore, with the same columns looking the same in each."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -86,6 +86,17 @@ def show(
         tags = [[] if pd.isna(label) else [str(label)] for label in shown["Cluster"]]
         shown = shown.assign(Cluster=tags)
     st.dataframe(shown, **options)
+
+
+def show_shares(table: pd.DataFrame, shares: Sequence[str]) -> None:
+    """Draw a table of groups, with some columns as bars on one scale."""
+    percents = 100 * table[list(shares)]
+    top = float(percents.max(axis=None)) or 1.0
+    bar = st.column_config.ProgressColumn(
+        format="%.1f%%", min_value=0, max_value=top, color=charts.palette().kept
+    )
+    columns = {**dict.fromkeys(shares, bar), "Rows": st.column_config.NumberColumn(format="%,d")}
+    st.dataframe(table.assign(**percents), hide_index=True, column_config=columns)
 
 
 def _fitted_columns(table: pd.DataFrame) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import streamlit as st
 from lsfo_app.pictures import text
 from lsfo_app.pictures.paths import APP_FOLDER, ASSETS
 from lsfo_app.shell import address, controls, state
+from lsfo_app.shell.work import NeedsStrictError
 from lsfo_core.base.errors import InputError
 
 # A page's name is its file's name and its address. Pages have no icons: the browser would fetch
@@ -75,6 +76,10 @@ def plain_errors() -> Iterator[None]:
     """
     try:
         yield
+    except NeedsStrictError as error:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(text.escape(error), icon=":material/info:")
+            st.button("Switch to Strict", type="primary", on_click=state.use_strict)
     except InputError as error:
         st.error(text.escape(error), icon=":material/error:")
     except MemoryError:

@@ -2,22 +2,25 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from lsfo_app.pictures.style import SOLVER_TITLES
 from lsfo_app.shell.cache import remember
 from lsfo_app.shell.progress import progress_bar
-from lsfo_core.base.arrays import Floats
 from lsfo_core.data.prepare import Prepared, Recipe, prepare
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import Table
+from lsfo_core.explain.posing import budget_of, check_settings
 from lsfo_core.explain.run import Run
 from lsfo_core.model.settings import Settings
+from lsfo_core.model.steering import Steering
 
 FIRST_DATASET = "city"
 MAX_SEED = 2**32 - 1
+STRICT_ONLY = ("centers", "objective", "steering", "max_group_share")
 _KEY = "state.session"
 
 
@@ -27,8 +30,15 @@ class Choice:
 
     prepared: Prepared
     source: Source
-    settings: Settings  # its method is one of the two solvers, and m is a count
+    # The method is one of the two solvers, and m is a count or a weight. What only Strict offers
+    # waits here while LSFO is chosen.
+    wanted: Settings
     opened: Run | None = None  # shown in place of a fresh fit until a setting moves
+
+    @property
+    def settings(self) -> Settings:
+        """The settings that the chosen solver is given."""
+        return self.wanted if self.wanted.method == "strict" else plain(self.wanted)
 
 
 @dataclass
@@ -67,8 +77,23 @@ def current_source() -> Source:
 
 
 def current_settings() -> Settings:
-    """Return the sidebar's settings. ``n_outliers`` is a count."""
+    """Return the sidebar's settings. ``n_outliers`` is a count or a weight; below 1, a share."""
     return current().settings
+
+
+def plain(settings: Settings) -> Settings:
+    """Return settings without what only Strict offers."""
+    return replace(settings, **{name: getattr(Settings(), name) for name in STRICT_ONLY})
+
+
+def unstarted(settings: Settings) -> Settings:
+    """Return settings without centres to start from."""
+    return replace(settings, init=None, init_points=None)
+
+
+def needs_strict(prepared: Prepared) -> bool:
+    """Say whether the data itself asks for something that LSFO does not offer."""
+    return prepared.sites is not None or prepared.fixed is not None
 
 
 def current_title() -> str:
@@ -100,23 +125,18 @@ def use_prepared(prepared: Prepared, source: Source, preset: Settings | None = N
     """
     old = session().choice
     if preset is None and old is not None:
-        same_table = old.prepared.table.digest == prepared.table.digest
-        if same_table and (old.prepared.recipe, old.source) == (prepared.recipe, source):
+        if (old.prepared.digest, old.source) == (prepared.digest, source):
             return old
-        share = old.settings.n_outliers / len(old.prepared.X)
-        preset = replace(
-            old.settings,
-            n_clusters=session().wanted_k or old.settings.n_clusters,
-            n_outliers=share if same_table else Settings.n_outliers,
-            max_outliers=None,
-            init=None,
-        )
-    settings = preset or Settings()
-    k = _possible_k(prepared.X, settings.n_clusters)
-    session().wanted_k = settings.n_clusters if k < settings.n_clusters else None
-    return choose(
-        Choice(prepared, source, _fit_to(replace(settings, n_clusters=k), len(prepared.X)))
-    )
+        preset = _carried_over(old, prepared)
+    settings = replace(preset or Settings(), centers=_first_centers(prepared, old))
+    if needs_strict(prepared):
+        settings = replace(settings, method="strict")
+    k = _possible_k(prepared, settings.n_clusters)
+    session().wanted_k = settings.n_clusters if k != settings.n_clusters else None
+    settings = _fit_to(replace(settings, n_clusters=k), prepared)
+    if prepared.total_weight is not None and settings.n_outliers >= 1:
+        settings = replace(settings, n_outliers=round_weight(settings.n_outliers))
+    return choose(Choice(prepared, source, settings))
 
 
 def use_dataset(name: str, recipe: Recipe | None = None) -> Choice:
@@ -134,17 +154,28 @@ def use_dataset(name: str, recipe: Recipe | None = None) -> Choice:
     return use_prepared(prepared, Source.dataset(name), preset)
 
 
-def use_settings(settings: Settings) -> None:
-    """Move the sidebar's controls to these settings."""
+def use_settings(settings: Settings, opened: Run | None = None) -> None:
+    """Move the sidebar's controls to these settings. ``opened`` is shown in place of their fit."""
     choice = current()
-    settings.check(len(choice.prepared.X))
-    choose(Choice(choice.prepared, choice.source, _fit_to(settings, len(choice.prepared.X))))
+    check_settings(choice.prepared, settings)
+    choose(Choice(choice.prepared, choice.source, _adopted(settings, choice.prepared), opened))
+
+
+def use_strict() -> None:
+    """Switch to the strict solver, with all that was waiting for it."""
+    choose(replace(current(), wanted=replace(current().wanted, method="strict"), opened=None))
 
 
 def open_in_explore(run: Run) -> None:
     """Go to Explore and show this very run there, until a setting moves. Does not return."""
-    choose(Choice(run.prepared, run.source, _fit_to(run.settings, len(run.prepared.X)), run))
+    choose(Choice(run.prepared, run.source, _adopted(run.settings, run.prepared), run))
     st.switch_page("pages/explore.py")
+
+
+def round_weight(weight: float) -> int:
+    """Round a weight down to two digits, as a slider's notch."""
+    unit = 10 ** max(0, len(str(int(weight))) - 2)
+    return int(weight * (1 + 1e-12)) // unit * unit
 
 
 def choose(choice: Choice) -> Choice:
@@ -154,7 +185,7 @@ def choose(choice: Choice) -> Choice:
         visitor.own = None
     elif visitor.choice and not is_built_in(visitor.choice.source):
         visitor.own = visitor.choice
-    visitor.choice, visitor.initial = choice, choice.settings
+    visitor.choice, visitor.initial = choice, choice.wanted
     visitor.edition += 1
     return choice
 
@@ -164,9 +195,9 @@ def follow_sidebar(settings: Settings) -> None:
     choice = current()
     if settings.n_clusters != choice.settings.n_clusters:
         session().wanted_k = None
-    if settings != choice.settings:
+    if settings != choice.wanted:
         # Starting centres were chosen for one setting of the sliders, and go when it does.
-        session().choice = replace(choice, settings=replace(settings, init=None), opened=None)
+        session().choice = replace(choice, wanted=unstarted(settings), opened=None)
 
 
 def begin_page(name: str) -> None:
@@ -183,19 +214,64 @@ def changed_since_drawn() -> bool:
     return session().edition != session().drawn_edition
 
 
-def _possible_k(X: Floats, k: int) -> int:
-    """Lower k where new data is too small for it, so that it opens on a result, not a refusal."""
-    if len(X) <= k:
-        k = max(1, len(X) // 2)
+def _carried_over(old: Choice, prepared: Prepared) -> Settings:
+    """Return old settings for new data. Pushes on rows and points mean nothing there."""
+    same_table = old.prepared.table.digest == prepared.table.digest
+    settings, steering = old.wanted, old.wanted.steering
+    share = budget_of(old.prepared, settings) / (old.prepared.total_weight or len(old.prepared.X))
+    return replace(
+        unstarted(settings),
+        n_clusters=session().wanted_k or settings.n_clusters,
+        n_outliers=share if same_table else Settings.n_outliers,
+        max_outliers=None,
+        steering=replace(steering, locked=(), protected_rows=()) if same_table else Steering(),
+        max_group_share=settings.max_group_share if same_table else None,
+        objective=settings.objective if same_table else Settings.objective,
+    )
+
+
+def _first_centers(prepared: Prepared, old: Choice | None) -> str:
+    """Centres start anywhere in a table and at real places on a map. A choice made stays."""
+    if prepared.sites is not None:
+        return "rows"
+    if old and old.prepared.sites is None and old.prepared.places == prepared.places:
+        return old.wanted.centers
+    return "rows" if prepared.places else "free"
+
+
+def _adopted(settings: Settings, prepared: Prepared) -> Settings:
+    """Settings for LSFO say nothing of centres or the objective, so those choices stay."""
+    settings, old = _fit_to(settings, prepared), session().choice
+    if settings.method == "strict" or settings.centers != Settings.centers:
+        return settings
+    objective = old.wanted.objective if old else settings.objective
+    return replace(settings, centers=_first_centers(prepared, old), objective=objective)
+
+
+def _possible_k(prepared: Prepared, k: int) -> int:
+    """Fit k to new data, so that it opens on a result, not a refusal."""
+    X, fixed = prepared.X, prepared.fixed
+    if prepared.sites is not None:
+        X = prepared.sites if fixed is None else np.vstack([fixed, prepared.sites])
+    elif prepared.weights is not None:
+        X = X[prepared.weights > 0]
+    if (room := min(len(X), len(prepared.X))) <= k:
+        k = max(1, room // 2)
     for rows in (X[: 10 * k], X):  # the first few nearly always settle it
         n_distinct = int((~pd.DataFrame(rows).duplicated()).sum())
         if n_distinct >= k:
-            return k
-    return n_distinct
+            break
+    return max(min(k, n_distinct), 0 if fixed is None else min(len(fixed), len(prepared.X)))
 
 
-def _fit_to(settings: Settings, n_rows: int) -> Settings:
+def _fit_to(settings: Settings, prepared: Prepared) -> Settings:
     """Bring settings into the form, and the range, that the sidebar can show."""
-    m = min(settings.outlier_count(n_rows), n_rows - settings.n_clusters)
+    m = budget_of(prepared, settings)
+    if prepared.total_weight is None:
+        m = min(m, len(prepared.X) - settings.n_clusters)
+    elif m < 1:  # it would be read as a share
+        m = settings.n_outliers
     method = settings.method if settings.method in SOLVER_TITLES else Settings.method
-    return replace(settings, method=method, n_outliers=m)
+    return replace(
+        settings, method=method, n_outliers=m, prove=False, time_limit=Settings.time_limit
+    )

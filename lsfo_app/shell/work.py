@@ -5,30 +5,53 @@ import gc
 import threading
 from dataclasses import replace
 
-from lsfo_app.shell import state
+import numpy as np
+
+from lsfo_app.pictures import pushes
+from lsfo_app.shell import history, state
 from lsfo_app.shell.cache import POLL_SECONDS, remember
 from lsfo_app.shell.progress import progress_bar
+from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain import frames
 from lsfo_core.explain.posing import budget_of, check_settings, pose_table, radii_key, table_radii
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.standout import Standout, most_dropped
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve, warm_up
 
-__all__ = ["current_run", "problem_of", "progress_bar", "remember", "result_of"]
+__all__ = ["current_run", "problem_of", "progress_bar", "remember", "result_of", "standout"]
+
+
+class NeedsStrictError(InputError):
+    """LSFO is chosen for data that only Strict can take. The page offers to switch."""
 
 
 def current_run() -> Run:
-    """Return the run that the visitor opened, or else the one for the sidebar's settings."""
+    """Return the run that the visitor opened, or else the one for the sidebar's settings.
+
+    It joins the visitor's history, and its clusters are numbered like those of the run before.
+    """
     choice = state.current()
+    run, prepared = choice.opened, choice.prepared
     with progress_bar() as progress:
-        if choice.opened:
-            return choice.opened
-        result = result_of(choice.prepared, choice.settings, progress)
-    return Run(choice.prepared, choice.settings, result, choice.source)
+        if run is None:
+            if choice.settings.method == "lsfo" and state.needs_strict(prepared):
+                raise NeedsStrictError(
+                    "LSFO is the paper's method, and takes no sites or fixed centres. Strict does."
+                )
+            settings = _started(prepared, choice.settings, progress)
+            run = Run(prepared, settings, result_of(prepared, settings, progress), choice.source)
+    return history.history().admit(run, choice.settings, stored=choice.opened is not None)
+
+
+def standout(run: Run) -> Standout | None:
+    """Return the group that is dropped most, among the columns of text."""
+    key = ("standout", run.prepared.digest, np.packbits(run.result.kept).tobytes())
+    return remember(key, lambda: most_dropped(run.prepared, run.result))
 
 
 def problem_of(prepared: Prepared, settings: Settings, progress: Progress) -> Problem:
@@ -44,6 +67,7 @@ def problem_of(prepared: Prepared, settings: Settings, progress: Progress) -> Pr
 def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Result:
     """Return the result of any method on any data."""
     check_settings(prepared, settings)
+    settings = _started(prepared, settings, progress)
     m = budget_of(prepared, settings)
     if not 0 < m < 1:  # a weight below 1 would be read as a share
         settings = replace(settings, n_outliers=m)
@@ -52,6 +76,22 @@ def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Res
         lambda: solve(problem_of(prepared, settings, progress), settings, progress=progress),
         progress,
     )
+
+
+def _started(prepared: Prepared, settings: Settings, progress: Progress) -> Settings:
+    """Have a steered search start from the unsteered answer too.
+
+    The other centres then settle around a push, and its price is not the luck of another search.
+    """
+    if (
+        settings.method != "strict"
+        or not settings.steering
+        or settings != state.unstarted(settings)
+    ):
+        return settings
+    check_settings(prepared, settings)
+    centers = result_of(prepared, pushes.unsteered(settings), progress).centers
+    return replace(settings, init_points=tuple(map(tuple, centers.tolist())))
 
 
 def _ensure_compiled(progress: Progress) -> None:

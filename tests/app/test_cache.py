@@ -54,8 +54,10 @@ def prepared_from(points):
 
 
 def test_radii_are_computed_again_only_for_another_k(monkeypatch):
-    asked, compute = [], work.compute_radii
-    monkeypatch.setattr(work, "compute_radii", lambda X, k, **o: asked.append(k) or compute(X, k))
+    asked, compute = [], work.table_radii
+    monkeypatch.setattr(
+        work, "table_radii", lambda data, s, _: asked.append(s.n_clusters) or compute(data, s)
+    )
     prepared = prepared_from(np.random.default_rng(7).normal(size=(60, 2)))
     for change in ({}, {"n_outliers": 4}, {"gamma": 1.1}, {"epsilon": 0.1}, {"n_clusters": 4}):
         work.result_of(prepared, Settings(**change), silent)

@@ -57,8 +57,8 @@ class Download:
         return file.getvalue()
 
 
-def downloads(run: Run) -> dict[str, Download]:
-    """Return all that a run can be saved as."""
+def downloads(run: Run, report: Callable[[], bytes] | None = None) -> dict[str, Download]:
+    """Return all that a run can be saved as. ``report`` writes a fuller one than the run's own."""
     stem = run.source.stem
     offers = {
         format: Download(
@@ -86,7 +86,7 @@ def downloads(run: Run) -> dict[str, Download]:
         "Report",
         "One HTML file for any browser. It holds the values of the rows that it draws.",
         f"{stem}-report.html",
-        lambda file: file.write(html_report(run).encode()),
+        lambda file: file.write(report() if report else html_report(run).encode()),
     )
     offers["saved"] = Download(
         "Saved run",
@@ -119,9 +119,9 @@ def _write_zip(parts: list[Download], file: BinaryIO) -> None:
                 archive.writestr(part.name, part.build())
 
 
-def download_panel(run: Run) -> None:
+def download_panel(run: Run, report: Callable[[], bytes] | None = None) -> None:
     """Draw every download of a run, and its Python snippet."""
-    offers = downloads(run)
+    offers = downloads(run, report)
     rows = text.count(run.prepared.table.n_rows, "row")
     cards = {
         "Your table, labelled": (
@@ -130,7 +130,8 @@ def download_panel(run: Run) -> None:
             export.TABLE_FORMATS,
         ),
         "To hand on": (
-            "The report opens offline, with the settings, the clusters and the player.",
+            "The report opens offline, with the player, the clusters, the price of each push and "
+            "any comparison with a pinned run.",
             ("report", "centers", "geojson") if run.prepared.places else ("report", "centers"),
         ),
         "To come back to": (

@@ -76,20 +76,24 @@ def focus(prepared: Prepared) -> int | None:
     return int(positions[0]) if len(positions) else None
 
 
-def row_card(run: Run, clicked: int | None) -> None:
-    """Say how the row that was last found or clicked fares, or why it is not in the picture."""
+def row_card(run: Run, clicked: int | None) -> int | None:
+    """Say how the row that was last found or clicked fares, or why it is not in the picture.
+
+    Returns its position in the matrix, if it has one.
+    """
     prepared = run.prepared
     if clicked != st.session_state.get(_CLICKED):
         st.session_state[_CLICKED] = clicked
         point_at(prepared, None if clicked is None else int(prepared.rows[clicked]))
     row, position = _table_row(prepared), focus(prepared)
     if row is None:
-        return
+        return None
     if position is None:
         why = text.escape(prepared.unused_reasons().iloc[row])
         st.info(f"Row {row + 1:,} is not in the picture, because it was not clustered: {why}.")
-        return
+        return None
     grid.show(grid.with_cells(prepared, explain_rows(prepared, run.result, np.array([position]))))
+    return position
 
 
 def _table_row(prepared: Prepared) -> int | None:

@@ -1,13 +1,14 @@
 """The headline numbers of a run, and what must be said beside them."""
 
+import math
 from collections.abc import Sequence
 
 import streamlit as st
 
-from lsfo_app.pictures import style, text
-from lsfo_app.shell import state
+from lsfo_app.pictures import runs, style, text
+from lsfo_app.pictures.units import Units
+from lsfo_app.shell import history, state
 from lsfo_core.explain.run import Run
-from lsfo_core.model.result import OutlierKind
 
 MOST_UNFOLDED = 2  # notices about the data
 
@@ -15,9 +16,10 @@ MOST_UNFOLDED = 2  # notices about the data
 def subtitle(run: Run) -> None:
     """Say how large the data is and where the result came from."""
     n_rows, n_features = run.prepared.X.shape
-    rows = text.count(n_rows, "row")
+    noun = "place" if run.prepared.places else "row"
+    rows = text.count(n_rows, noun)
     if n_rows < len(run.prepared.table.cells):
-        rows = f"{n_rows:,} of {len(run.prepared.table.cells):,} rows"
+        rows = f"{n_rows:,} of {len(run.prepared.table.cells):,} {noun}s"
     if noisy := int(run.prepared.noisy.sum()):
         rows += f", {noisy:,} with noise added"
     solver = style.SOLVER_TITLES.get(run.result.method, run.result.method)
@@ -27,70 +29,55 @@ def subtitle(run: Run) -> None:
         origin = f"a stored {solver} run, until a setting moves"
     else:
         origin = f"solved in {max(run.result.seconds, 0.01):.2f} s"
-    st.caption(f"{rows} · {text.count(n_features, 'feature')} · {origin}")
+    parts = [rows, *[text.count(n_features, "feature")] * (not run.prepared.places)]
+    if run.prepared.total_weight is not None:
+        parts.append(Units.of(run.prepared).amount(run.prepared.total_weight))
+    if run.prepared.sites is not None:
+        parts.append(text.count(len(run.prepared.sites), "site"))
+    st.caption(" · ".join([*parts, origin]))
 
 
 def numbers(run: Run) -> None:
-    """Draw cost, ρ, the share within the fair radius, and the outliers of each kind."""
-    result, strict = run.result, run.result.method == "strict"
-    cost, worst, within, fairness, costly = st.container(key="explore-numbers").columns(5)
-    cost.metric(
-        style.COST,
-        text.number(result.cost),
-        help="The sum of squared distances from kept rows to their nearest centre, after scaling. "
-        "Lower is tighter.",
-    )
-    worst.metric(
-        style.WORST_RATIO,
-        text.ratio(result.max_fairness_ratio),
-        help="A row's fairness ratio is its distance to a centre, divided by its fair radius. "
-        "This is the largest among kept rows. At 1 or less, everyone is served fairly.",
-    )
-    within.metric(
-        style.WITHIN_RADIUS,
-        text.percent(result.share_within_radius),
-        help="The share of kept rows with a centre within their own fair radius: the distance "
-        "within which the row finds 1/k of all rows.",
-    )
-    fairness.metric(
-        "Fairness outliers",
-        f"{result.count(OutlierKind.FAIRNESS):,}",
-        help="Rows dropped because no centre lies within γ times their fair radius."
-        if strict
-        else "The m rows of largest fair radius, dropped before any centre is placed.",
-    )
-    costly.metric(
-        "Cost outliers",
-        f"{result.count(OutlierKind.COST):,}",
-        help="Rows dropped because they lay farthest from the centres.",
-    )
-
-
-def outlier_line(run: Run) -> None:
-    """Say in one line how the number of rows dropped relates to m."""
-    st.caption(describe_outliers(run))
+    """Draw each headline number, with its change since the pinned run or else the last one."""
+    past = history.history()
+    other = past.before if past.pinned is None else past.rival and past.rival.entry
+    before = dict(other.figures) if other else {}
+    if other and other.settings.objective != run.settings.objective:
+        before.pop(style.COST, None)
+    since = f" The small figure is its change since run {other.number}." if other else ""
+    with st.container(key="explore-numbers"):
+        for figure in runs.figures(run):
+            shift = runs.shift(figure, before[figure.label]) if figure.label in before else None
+            judged = "normal" if figure.label == style.WITHIN_RADIUS else "inverse"
+            st.metric(
+                figure.label,
+                figure.shown,
+                shift,
+                delta_color="off" if figure.label.endswith("outliers") else judged,  # type: ignore[arg-type]
+                delta_arrow="off",
+                help=figure.help + since * bool(shift),
+            )
 
 
 def describe_outliers(run: Run) -> str:
-    """Return the sentence of ``outlier_line``."""
-    result = run.result
-    m, dropped = run.settings.outlier_count(len(run.prepared.X)), result.n_outliers
-    rows = text.count(dropped, "row")
+    """Say in one line how what was dropped relates to m."""
+    result, units, gamma = run.result, Units.of(run.prepared), run.settings.gamma
+    m, dropped = text.number(run.m, 3), units.amount(result.dropped_weight)
     if result.feasible:
-        promise = f"within γ = {text.number(run.settings.gamma, 6)} fair radii of a centre"
-        if result.max_fairness_ratio > run.settings.gamma * (1 + 1e-9):
-            return f"{rows} dropped, of at most m = {m:,}, with no limit on the fairness ratio."
-        checked = "Checked with estimated radii" if result.rank_error else "Checked"
-        return f"**{checked}:** {rows} dropped, of at most m = {m:,}; every other row is {promise}."
-    if dropped == 0:
-        return "Every row is kept." + (" Raise m to let the farthest go." if m == 0 else "")
-    if result.method == "lsfo" and dropped > m:
+        if gamma == math.inf or result.max_fairness_ratio > gamma * (1 + 1e-9):
+            return f"{dropped} dropped, of at most m = {m}, with no limit on the fairness ratio."
+        others = "everyone else" if units.noun == "people" else "every other row"
+        promise = f"within γ = {text.number(gamma, 6)} fair radii of a centre"
+        return f"**Checked:** {dropped} dropped, of at most m = {m}; {others} is {promise}."
+    if result.n_outliers == 0:
+        return "Every row is kept." + (" Raise m to let the farthest go." if run.m == 0 else "")
+    if result.method == "lsfo" and result.dropped_weight > run.m:
         line = (
-            f"**{rows} dropped, more than m = {m:,}:** LSFO first drops the m most isolated rows, "
-            "then the m farthest from its centres whenever that lowers the cost."
+            f"**{dropped} dropped, more than m = {m}:** LSFO first drops the m most isolated, "
+            "then the m farthest whenever that lowers the cost."
         )
         return line + (" It stopped at its limit." if result.limit_reached else "")
-    return f"{rows} dropped, with m = {m:,}."
+    return f"{dropped} dropped, with m = {m}."
 
 
 def notices(run: Run) -> None:

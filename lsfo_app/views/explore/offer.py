@@ -13,7 +13,7 @@ from lsfo_core.model.settings import Settings
 ALWAYS_MET = 2.0  # with the usual fair radii, a solution exists at this γ
 
 
-def smallest_gamma(run: Run) -> None:
+def why_not(run: Run) -> None:
     """Draw the warning and its button."""
     asked, met = text.number(run.settings.gamma, 6), run.result.max_fairness_ratio
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -43,4 +43,9 @@ def round_up(ratio: float) -> float:
 
 def settings_meeting(run: Run, gamma: float) -> Settings:
     """Return settings at ``gamma`` that start from the run's centres, so cannot miss them."""
-    return replace(run.settings, gamma=gamma, init=tuple(run.result.center_indices.tolist()))
+    return replace(
+        run.settings,
+        gamma=gamma,
+        init=None,
+        init_points=tuple(map(tuple, run.result.centers.tolist())),
+    )

@@ -1,31 +1,37 @@
 """Under the picture: the clusters, who is badly served, who was left out, and the downloads."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from lsfo_app.pictures import text
 from lsfo_app.pictures.units import cluster_caption
-from lsfo_app.shell import grid
-from lsfo_app.views.explore import finder
+from lsfo_app.shell import grid, navigation, steer
+from lsfo_app.shell.player import Selection
+from lsfo_app.views.explore import finder, heatmap, steering
 from lsfo_app.views.explore.downloads import download_panel
-from lsfo_core.base.arrays import Indices
 from lsfo_core.explain import profiles
 from lsfo_core.explain.run import Run
 
 N_WORST = 50
 MOST_ROWS = 5000  # in one table on the page; the download has them all
-_HINT = "Tick a line to see that row in the picture."
+_HINT = "Tick a line to see that row in the picture, and to protect it."
 
 
-def lassoed(run: Run, rows: Indices) -> None:
-    """Show the rows inside the lasso, if there are any."""
+def selected(run: Run, selection: Selection) -> None:
+    """Show the rows inside the lasso or under the brush, if there are any."""
+    rows = selection.rows
     if len(rows) == 0:
         return
-    st.subheader(f"{text.count(len(rows), 'row')} in the lasso", anchor=False)
-    _list(
-        run, "lasso", profiles.measure_rows(run.prepared, run.result, rows[:MOST_ROWS]), len(rows)
-    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        title = f"{text.count(len(rows), 'row')} {selection.title}"
+        st.subheader(title, anchor=False, width="content")
+        steering.protect_button(run, rows, "explore.protect.selected")
+        st.caption(f"{np.count_nonzero(~run.result.kept[rows]):,} of them dropped.")
+    table = profiles.measure_rows(run.prepared, run.result, rows[:MOST_ROWS])
+    _list(run, "lasso", table, len(rows))
 
 
 def understand(run: Run) -> None:
@@ -34,20 +40,19 @@ def understand(run: Run) -> None:
         "Clusters": _clusters,
         "Worst served": _worst_served,
         "Outliers": _outliers,
-        "Download": download_panel,
+        "Steer": steering.panel,
+        "Download": lambda run: download_panel(run, steer.reporter(run)),
     }
-    tabs = st.tabs(list(panels), key="explore.tab", on_change="rerun")
-    for tab, draw in zip(tabs, panels.values(), strict=True):
-        if tab.open:
-            with tab:
-                draw(run)
+    parts = {title: functools.partial(draw, run) for title, draw in panels.items()}
+    navigation.show_parts(parts, key="explore.tab")
 
 
 def _clusters(run: Run) -> None:
     table, centers = profiles.cluster_profiles(run.prepared, run.result), run.result.center_indices
-    st.caption(f"{cluster_caption(run)} Tick a line to see its centre.")
+    st.caption(cluster_caption(run) + " Tick a line to see its centre." * bool(centers.max() >= 0))
     grid.show(table, key=_key("clusters", run), on_pick=finder.pointer(run.prepared, centers))
     grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
+    heatmap.show(run)
 
 
 def _worst_served(run: Run) -> None:

@@ -1,0 +1,134 @@
+"""Locks, protections, caps and first centres as query parameters."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from urllib.parse import urlencode
+
+import numpy as np
+
+from lsfo_app.pictures import pushes, text
+from lsfo_core.base.errors import InputError
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain.posing import check_settings
+from lsfo_core.model.settings import Settings
+from lsfo_core.model.terms import LARGEST
+
+LONGEST = 1800  # characters; with the rest of the address, within what mail and chat programs pass
+PARAMETERS = ("lock", "protect", "keep", "cap", "groups", "pooled", "from")
+
+
+def to_query(prepared: Prepared, settings: Settings) -> dict[str, str]:
+    """Return the pushes if they fit in an address, and the first centres if they do too."""
+    pushed = _pushes(prepared, settings)
+    start = "_".join(_spell_point(prepared, point) for point in settings.init_points or ())
+    choices = (pushed | {"from": start} if start else pushed, pushed, {})
+    return next(query for query in choices if len(urlencode(query)) <= LONGEST)
+
+
+def fits(prepared: Prepared, settings: Settings) -> bool:
+    """Say whether an address can carry the pushes."""
+    return len(urlencode(_pushes(prepared, settings))) <= LONGEST
+
+
+def _pushes(prepared: Prepared, settings: Settings) -> dict[str, str]:
+    steering = settings.steering
+    query = {
+        "lock": "_".join(_spell_point(prepared, point) for point in steering.locked),
+        "keep": _spell_rows(steering.protected_rows),
+    }
+    if steering.protected_values:
+        pairs = [list(pair) for pair in steering.protected_values]
+        query["protect"] = json.dumps(pairs, separators=(",", ":"))
+    if steering.groups and settings.max_group_share is not None:
+        query |= {"groups": steering.groups, "cap": str(settings.max_group_share)}
+        query["pooled"] = "" if steering.pooled else "0"
+    return {name: value for name, value in query.items() if value}
+
+
+def parse_pushes(
+    query: Mapping[str, str], settings: Settings, prepared: Prepared
+) -> tuple[Settings, list[str]]:
+    """Return the settings with the link's usable pushes, and a sentence for each of the others."""
+
+    def steered(**fields: object) -> Settings:
+        return pushes.steered(settings, **fields)
+
+    def capped(word: str) -> Settings:
+        if "groups" not in query:
+            raise InputError("It needs groups, the name of a column.")
+        prepared.column(query["groups"])
+        grouped = steered(groups=query["groups"], pooled=query.get("pooled") != "0")
+        return replace(grouped, max_group_share=text.read_count_or_share(word))
+
+    readers: dict[str, Callable[[str], Settings]] = {
+        "lock": lambda word: steered(locked=_read_points(prepared, word, settings.n_clusters)),
+        "protect": lambda word: steered(protected_values=_read_values(prepared, word)),
+        "keep": lambda word: steered(protected_rows=_read_rows(word, len(prepared.X))),
+        "cap": capped,
+        "from": lambda word: replace(
+            settings, init_points=_read_points(prepared, word, settings.n_clusters)
+        ),
+    }
+    notices = []
+    for name, read in readers.items():
+        if name not in query:
+            continue
+        try:
+            changed = read(query[name])
+            check_settings(prepared, changed)
+            settings = changed
+        except (ValueError, TypeError, RecursionError) as error:
+            why = error if isinstance(error, InputError) else "It is not of that form."
+            notices.append(f"The link's {name}={query[name][:40]} was left out. {why}")
+    return settings, notices
+
+
+def _spell_point(prepared: Prepared, point: tuple[float, ...]) -> str:
+    """A row is shorter as its position. Coordinates always have a point or an exponent."""
+    rows = np.flatnonzero(prepared.X[:, 0] == point[0])
+    rows = rows[(prepared.X[rows] == point).all(axis=1)]
+    return str(rows[0]) if len(rows) else ",".join(map(repr, point))
+
+
+def _read_points(prepared: Prepared, word: str, k: int) -> tuple[tuple[float, ...], ...]:
+    points = [
+        prepared.X[_read_rows(part, len(prepared.X))[0]].tolist()
+        if part.isdecimal()
+        else [float(number) for number in part.split(",")]
+        for part in word.split("_")
+    ]
+    if len(points) > k:
+        raise InputError(f"It names {len(points)} centres, and k is {k}.")
+    for point in points:
+        if len(point) != prepared.X.shape[1]:
+            raise InputError(f"A point needs {prepared.X.shape[1]} coordinates; got {len(point)}.")
+        limits = (90, 360) if prepared.places else (LARGEST,) * len(point)
+        if not all(math.fabs(x) <= limit for x, limit in zip(point, limits, strict=True)):
+            raise InputError("A coordinate is out of range.")
+    return tuple(map(tuple, points))
+
+
+def _spell_rows(rows: tuple[int, ...]) -> str:
+    """Write rising positions with their runs shortened, as in ``3-7_12``."""
+    runs = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1) if rows else []
+    return "_".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+def _read_rows(word: str, n_rows: int) -> list[int]:
+    named = np.zeros(n_rows, dtype=bool)
+    for part in word.split("_"):
+        first, _, last = part.partition("-")
+        start, end = int(first), int(last or first)
+        if not 0 <= start <= end < n_rows:
+            raise InputError(f"Positions of rows run from 0 to {n_rows - 1}.")
+        named[start : end + 1] = True
+    return np.flatnonzero(named).tolist()
+
+
+def _read_values(prepared: Prepared, word: str) -> list[tuple[str, str]]:
+    pairs = [(str(column), str(value)) for column, value in json.loads(word)]
+    for column, value in pairs:
+        prepared.where(column, value)
+    return pairs

@@ -1,0 +1,58 @@
+"""Number one result's clusters after another's, so that a cluster keeps its number and colour."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.model.result import Result
+from lsfo_core.model.trace import Step
+
+
+def numbered_like(result: Result, model: Result) -> Result:
+    """Renumber clusters so that as many rows as can have the label that they have in ``model``.
+
+    Numbers stay 0 to k - 1, so where k has shrunk, the highest move into the gaps.
+    """
+    k = len(result.centers)
+    shared = overlaps(model, result)[:k]
+    gains = np.vstack([shared, np.eye(k)[len(shared) :] / (k + 1)])
+    return renumbered(result, linear_sum_assignment(gains, maximize=True)[1])
+
+
+def overlaps(one: Result, other: Result) -> Floats:
+    """Count the rows that each cluster of one result shares with each of another.
+
+    Equal numbers get less than one row more in all, which breaks ties in favour of no change.
+    """
+    a, b, both = len(one.centers), len(other.centers), one.kept & other.kept
+    counts = np.bincount(one.labels[both] * b + other.labels[both], minlength=a * b)
+    return counts.reshape(a, b) + np.eye(a, b) / (b + 1)
+
+
+def renumbered(result: Result, order: Indices) -> Result:
+    """Return the same clustering, in which cluster i is what cluster ``order[i]`` was."""
+    if (order == np.arange(len(order))).all():
+        return result
+    numbers = np.argsort(order)
+    return replace(
+        result,
+        centers=result.centers[order],
+        center_indices=result.center_indices[order],
+        site_indices=None if result.site_indices is None else result.site_indices[order],
+        slots=order if result.slots is None else result.slots[order],
+        labels=np.where(result.kept, numbers[result.labels], -1),
+        trace=tuple(_renumbered_step(step, order, numbers) for step in result.trace),
+    )
+
+
+def _renumbered_step(step: Step, order: Indices, numbers: Indices) -> Step:
+    if step.cost is None or len(step.centers) != len(order):  # only anchors so far
+        return step
+    return replace(
+        step,
+        centers=step.centers[order],
+        points=None if step.points is None else step.points[order],
+        slot=int(numbers[step.slot]) if step.slot >= 0 else -1,
+    )
