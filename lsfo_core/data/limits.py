@@ -38,6 +38,12 @@ def check_unpacked(size: int, packed: int | None = None) -> None:
         )
 
 
+def check_line(size: int) -> None:
+    """Refuse a line of text that is too long."""
+    if size > MAX_LINE_BYTES:
+        raise InputError(f"A line is longer than the limit of {MAX_LINE_BYTES // MB} MB.")
+
+
 def check_shape(n_rows: int, n_columns: int, max_cells: int | None = None) -> None:
     """Refuse a table with too many rows, columns or cells."""
     max_cells = max_cells or MAX_CELLS

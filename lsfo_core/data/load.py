@@ -62,6 +62,7 @@ def load_data(
     header_row: int | None = None,
     sheet: str | None = None,
     roles: Mapping[str, str] | None = None,
+    keep_totals: bool = False,
     places: bool | None = None,
     weight_column: str | None = None,
     sites: FileOrFrame | None = None,
@@ -74,7 +75,7 @@ def load_data(
     Parameters
     ----------
     source : a file's path, a built-in set's name such as ``"wine"``, ``"uci:ID"``, or a DataFrame
-    columns : the numeric columns to cluster by
+    columns : the numeric columns to cluster by; a year, a code or a yes/no column is used if named
     scaling : ``"standard"``, ``"robust"`` or ``"none"``
     missing : ``"drop"`` a row that lacks a number, or fill in the ``"median"``
     log, one_hot : columns to take the logarithm of, and columns to turn into 0/1 features
@@ -82,6 +83,7 @@ def load_data(
     subsample, noise, seed : use this many random rows; add the paper's noise to this share of them
     encoding, separator, decimal, header_row, sheet : how to read a file, in place of detection
     roles : for any column, one of ``"number"``, ``"text"``, ``"id"`` and ``"date"``
+    keep_totals : take rows that look like totals, means or labels as data
     places : X is latitude and longitude, found by name or given as ``columns``, and not scaled
     weight_column : a column that says how many people each row stands for; it is no feature
     sites, fixed : files or DataFrames of candidate sites and fixed centres, with the same features
@@ -94,6 +96,7 @@ def load_data(
         header_row=header_row,
         sheet=sheet,
         roles=tuple((roles or {}).items()),
+        keep_totals=keep_totals,
     )
     choices = {
         "columns": _names(columns),
@@ -111,8 +114,10 @@ def load_data(
         "fixed_rows": fixed_rows,
     }
     if isinstance(source, pd.DataFrame):
-        table, recipe = table_from_frame(source, "table", options), _change(Recipe(), choices)
-        prepared = prepare(table, recipe, **_second_tables(sites, fixed, silent))
+        table = table_from_frame(source, "table", options)
+        prepared = prepare(
+            table, _change(Recipe(), choices), **_second_tables(sites, fixed, silent)
+        )
     else:
         prepared = load_prepared(find_source(source, options), choices, sites=sites, fixed=fixed)
     return Data(
@@ -174,7 +179,7 @@ def load_prepared(
     table = _read(source, progress)
     second = _second_tables(sites, fixed, progress)
     progress("Preparing the features", None)
-    return prepare(table, recipe, **second)
+    return prepare(table, _by_true_names(recipe, table), **second)
 
 
 def _second_tables(
@@ -193,11 +198,27 @@ def _second_tables(
     return tables
 
 
+def _by_true_names(recipe: Recipe, table: Table) -> Recipe:
+    if not table.aliases:
+        return recipe
+
+    def true(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(table.aliases.get(name, name) for name in names)
+
+    return replace(
+        recipe,
+        columns=recipe.columns and true(recipe.columns),
+        log=true(recipe.log),
+        one_hot=true(recipe.one_hot),
+        radius_column=recipe.radius_column and true((recipe.radius_column,))[0],
+    )
+
+
 def _read(source: Source, progress: Progress) -> Table:
     options = source.options or ReadOptions()
     if source.kind == "file":
         return read_table(Path(source.name), options=options, progress=progress)
-    if replace(options, roles=()) != ReadOptions():
+    if replace(options, roles=(), keep_totals=False) != ReadOptions():
         raise InputError(
             "The encoding, separator, decimal mark, header row and sheet apply only to a file."
         )
@@ -205,10 +226,10 @@ def _read(source: Source, progress: Progress) -> Table:
         table = load_uci(int(source.name), progress=progress)
     else:
         table = load_dataset(source.name, progress=progress)
-    if not options.roles:
+    if options == ReadOptions():
         return table
-    roles = ReadOptions(roles=(*table.options.roles, *options.roles))
-    return table_from_frame(table.cells, table.name, roles)
+    options = replace(options, roles=(*table.options.roles, *options.roles))
+    return table_from_frame(table.cells, table.name, options)
 
 
 def _change(recipe: Recipe, choices: Mapping[str, Any]) -> Recipe:

@@ -9,10 +9,12 @@ import numpy as np
 
 from lsfo_core.base.arrays import Indices
 from lsfo_core.base.errors import InputError
-from lsfo_core.data import limits, listing, places
+from lsfo_core.data import gaps, limits, listing, places
+from lsfo_core.data.columns.interpret import with_numbers
 from lsfo_core.data.features import MAX_CATEGORIES, Feature, one_hot_features
 from lsfo_core.data.listing import FIXED, SITES, Listing
 from lsfo_core.data.marks import check_column, marked, split_mark
+from lsfo_core.data.notices import Rank, notice, ranked
 from lsfo_core.data.prepared import Prepared, unusable
 from lsfo_core.data.recipe import Recipe, default_columns
 from lsfo_core.data.table import Table, counted, listed, quoted
@@ -32,6 +34,8 @@ def prepare(
     ``sites`` and ``fixed`` are second tables with the same features, which are scaled alike.
     """
     _check_names(table, recipe)
+    named = {*(recipe.columns or ()), *recipe.log} - set(recipe.one_hot)
+    table = with_numbers(table, named | {recipe.radius_column, recipe.weight_column})
     if recipe.places:
         columns = list(places.coordinate_columns(table, recipe.columns))
         if recipe.weight_column in columns:
@@ -93,8 +97,13 @@ def prepare(
         for what, second in ((SITES, sites), (FIXED, fixed))
     )
     notices = [*table.notices, *_notices(prepared, len(usable)), *doubts]
-    notices += [notice for found in (site_list, fixed_list) if found for notice in found.notices]
-    return replace(prepared, notices=tuple(notices), site_list=site_list, fixed_list=fixed_list)
+    notices += [said for found in (site_list, fixed_list) if found for said in found.notices]
+    return replace(
+        prepared,
+        notices=tuple(map(str, ranked(notices))),
+        site_list=site_list,
+        fixed_list=fixed_list,
+    )
 
 
 def _check_names(table: Table, recipe: Recipe) -> None:
@@ -181,16 +190,20 @@ def _notices(prepared: Prepared, n_usable: int) -> list[str]:
     if recipe.columns is None and not recipe.places:
         taken = {*default_columns(table), *_reserved(table, recipe)}
         if sparse := [quoted(name) for name in table.with_role("number") if name not in taken]:
-            notices.append(f"Not used unless chosen, being mostly empty: {listed(sparse)}.")
+            sentence = f"Not used unless chosen, being mostly empty: {listed(sparse, 12)}."
+            notices.append(notice(Rank.COLUMNS, sentence))
     if lost := table.n_rows - len(table.left_out) - n_usable:
         lack = "a number" if recipe.radius_column is None else "a number or a fair radius"
-        notices.append(f"Left out for lack of {lack}: {counted(lost, 'row')}.")
+        numeric = [f.column for f in prepared.transforms if f.categories is None and f.fill is None]
+        notices.append(gaps.loss_notice(table, numeric, lost, lack, may_fill=not recipe.places))
+    filled = [feature for feature in prepared.transforms if feature.fill is not None]
+    if len(filled) == 1:
+        where = f"{quoted(filled[0].name)} are filled with its median, {filled[0].fill:g}"
+        notices.append(notice(Rank.GUESS, f"Missing cells of {where}."))
+    elif filled:
+        where = listed([f"{quoted(feature.name)} ({feature.fill:g})" for feature in filled])
+        notices.append(notice(Rank.GUESS, f"Missing cells are filled with the median in {where}."))
     for feature in prepared.transforms:
-        if feature.fill is not None:
-            notices.append(
-                f"Missing cells of {quoted(feature.name)} are filled with its median, "
-                f"{feature.fill:g}."
-            )
         if feature.categories and len(feature.categories) > 1:
             notices.append(
                 f"{quoted(feature.column)} has many values: the {MAX_CATEGORIES} commonest get a "

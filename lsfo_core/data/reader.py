@@ -12,14 +12,17 @@ import pandas as pd
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data import limits
-from lsfo_core.data.columns.interpret import Cells, interpret
+from lsfo_core.data.columns.cells import Cells
+from lsfo_core.data.columns.interpret import interpret
 from lsfo_core.data.formats import archives
+from lsfo_core.data.formats.arff import looks_like_arff, read_arff
 from lsfo_core.data.formats.delimited import read_delimited
 from lsfo_core.data.formats.encoding import to_utf8
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.json_records import looks_like_json, read_json
 from lsfo_core.data.formats.parquet import read_parquet
 from lsfo_core.data.formats.spreadsheet import read_spreadsheet
+from lsfo_core.data.formats.spss_stata import PROGRAMS, read_statistics
 from lsfo_core.data.table import ReadOptions, Table, quoted
 
 __all__ = ["ReadOptions", "read_table", "table_from_frame"]
@@ -33,6 +36,8 @@ _FORMATS = {
     "bzip2": rb"BZh\d1AY&SY",
     "xz": rb"\xfd7zXZ",
     "xls": rb"\xd0\xcf\x11\xe0",
+    "sav": rb"\$FL[23]@",
+    "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
 }
 _NOT_TABLES = {
     "a PDF": rb"%PDF-",
@@ -49,21 +54,28 @@ def read_table(
     name: str | None = None,
     options: ReadOptions = _DETECT,
     progress: Progress = silent,
+    spare_roles: bool = False,
 ) -> Table:
-    """Read a file of any supported kind, or raise ``InputError`` with the reason."""
+    """Read a file of any supported kind, or raise ``InputError`` with the reason.
+
+    With ``spare_roles``, a role for a column that is not there is passed over and not refused.
+    """
     if isinstance(source, bytes):
         limits.check_bytes(len(source))
         cells = _read_bytes(source, options, progress)
     else:
         name = name or Path(source).name
         cells = _read_path(Path(source), options, progress)
+    if spare_roles:
+        options = replace(options, roles=tuple(r for r in options.roles if r[0] in cells.frame))
     return interpret(cells, name or "table", options, progress)
 
 
 def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions = _DETECT) -> Table:
     """Make a table of a DataFrame's columns, without copying them. Its index is dropped."""
     columns = [column for _, column in frame.reset_index(drop=True).items()]
-    return interpret(frame_cells([str(n) for n in frame.columns], columns, "table"), name, options)
+    cells = frame_cells([str(n) for n in frame.columns], columns, "table")
+    return interpret(cells, name, options)
 
 
 def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Cells:
@@ -106,6 +118,8 @@ def _read_unpacked(
 ) -> Cells:
     if kind == "parquet":
         return read_parquet(data, progress)
+    if kind in PROGRAMS:
+        return read_statistics(data, kind, progress)
     if kind is not None:
         return read_spreadsheet(data, kind, options, progress)
     if what := _match(_NOT_TABLES, data):
@@ -113,6 +127,8 @@ def _read_unpacked(
     text, encoding, notices = to_utf8(data, options.encoding)
     if looks_like_json(text) and options.separator is None:
         cells = read_json(text, options, progress)
+    elif looks_like_arff(text) and options.separator is None:
+        cells = read_arff(text, progress)
     else:
         cells = read_delimited(text, options, progress)
     cells.detected = replace(cells.detected, encoding=encoding)

@@ -18,9 +18,12 @@ from lsfo_core.base.scalars import make_plain
 
 # The dtype of text. pandas 3 calls it "str"; by that name pandas 2 writes "nan" into the gaps.
 TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
-# Only a "number" is a feature by default. The last two are found, never chosen.
+# Only a "number" is a feature by default. The last three are found, never chosen.
 CHOSEN_ROLES = ("number", "text", "id", "date")
-ROLES = (*CHOSEN_ROLES, "constant", "empty")
+ROLES = (*CHOSEN_ROLES, "constant", "empty", "derived")
+CHOSEN = "as you chose"  # the note on a role that was not detected
+# What an export adds to a table, and a second reading must not take for measurements.
+ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +36,7 @@ class ReadOptions:
     header_row: int | None = None  # counted from 1, blank rows included; 0: there is no header
     sheet: str | None = None
     roles: tuple[tuple[str, str], ...] = ()  # (column, one of CHOSEN_ROLES)
+    keep_totals: bool = False  # take rows of totals, means or labels as data
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -78,6 +82,8 @@ class Column:
     decimal: str | None = None  # the mark by which text was read as numbers
     n_missing: int = 0
     note: str = ""  # a few words on why it has its role, or on what was converted
+    stand_ins: tuple[float, ...] = ()  # such as -999: missing, unless the role was chosen
+    offered: bool = False  # it is no "number", but is read as one if a recipe names it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -91,6 +97,8 @@ class Table:
     detected: Detected = Detected()
     options: ReadOptions = ReadOptions()
     notices: tuple[str, ...] = ()
+    # Other names that a script may know a column by: its position, or one row of a joined header.
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def n_rows(self) -> int:
@@ -118,7 +126,7 @@ class Table:
         """A hash of every cell and of how it is read, independent of the layout in memory."""
         digest = hashlib.sha256(repr((self.n_rows, sorted(self.left_out))).encode())
         for name, column in self.columns.items():
-            digest.update(repr((name, column.role, column.decimal)).encode())
+            digest.update(repr((name, column.role, column.decimal, column.n_missing)).encode())
             cells = self.cells[name]
             if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iuf":
                 digest.update(cells.dtype.str.encode())

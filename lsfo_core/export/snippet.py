@@ -49,8 +49,8 @@ def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     source, prepared = run.source, run.prepared
     usual = default_recipe(source)
     choices = _changed(prepared.recipe, usual)
-    if "columns" in choices:  # None would mean the default, so name them
-        choices["columns"] = tuple(f.column for f in prepared.transforms if f.categories is None)
+    # Named, so that a version that detects columns better still gives this result.
+    choices["columns"] = tuple(f.column for f in prepared.transforms if f.categories is None)
     choices |= {name: "" for name in OPTIONAL_COLUMNS if choices.get(name, "") is None}
     choices.pop("name_column", None)  # which changes no result
     if prepared.places:
@@ -62,6 +62,8 @@ def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     overrides = _changed(options, type(options)())
     if "roles" in overrides:
         overrides["roles"] = dict(options.roles)
+    if len(prepared.table.detected.sheets) > 1:
+        overrides["sheet"] = prepared.table.detected.sheet
 
     before, first = [], repr(source.name)
     if source.kind == "uci":

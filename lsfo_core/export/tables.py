@@ -10,13 +10,12 @@ import pyarrow.compute as pc
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.data.table import TEXT, Table, as_text, quoted
+from lsfo_core.data.table import ADDED_COLUMNS, TEXT, Table, as_text, quoted
 from lsfo_core.explain.centers import centers_of
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.service import service_of
 from lsfo_core.export.formats import check_fit, write_table
 
-ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
 OUTLIER_REASONS = (None, "fairness outlier", "cost outlier")  # by OutlierKind
 NOISE = "noise added"
 MOST_DIGITS = 15  # a spreadsheet rounds longer numbers

@@ -109,7 +109,7 @@ def test_conversions_are_reported():
             "text",
         ),
         ("paid", [1, 0, 1, 1], "number"),
-        ("year", [1999, 2005, 2024], "number"),
+        ("year", [1999, 2005, 2024], "date"),
         ("x", range(30), "number"),
         ("mass", ["1e20", "3e20", "2e20"], "number"),
     ],
@@ -120,14 +120,14 @@ def test_roles(name, cells, role):
     assert table.roles[name] == role
     assert table.cells[name].tolist() == [str(cell) for cell in cells]
     assert (name in prepare(table).features) == (role == "number")
-    assert (f"“{name}”" in said(table)) == (role not in ("number", "text"))
+    assert (f"“{name}”" in said(table)) == (role != "number")
 
 
 def test_roles_can_be_overridden():
     text = "CustomerID,v\n1,5\n2,7\n"
     assert matrix(text, roles=[("CustomerID", "number"), ("v", "text")]) == [[1], [2]]
-    with pytest.raises(InputError, match="“CustomerID” is taken as an identifier"):
-        prepare(read(text), Recipe(columns=("CustomerID",)))
+    with pytest.raises(InputError, match="“v” is taken as an identifier"):
+        prepare(read(text, roles=[("v", "id")]), Recipe(columns=("v",)))
     with pytest.raises(InputError, match="no column “w”"):
         read(text, roles=[("w", "text")])
 

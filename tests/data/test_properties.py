@@ -15,7 +15,8 @@ from lsfo_core.data.prepare import Recipe, prepare
 from tests.data.files import CSV, SAMPLE, old_workbook, read, written, zipped
 
 WORDS = st.text("abcXYZéü ,;|\t\"'\n=<>", max_size=8).map(lambda text: f"w{text}z")
-CENTS = st.integers(-(10**9), 10**9)
+# Nines and repeated digits may stand for a missing value.
+CENTS = st.integers(-(10**9), 10**9).filter(lambda n: len(set(str(abs(n)).rstrip("0"))) != 1)
 
 
 def spell(cents, decimal, group, style):
@@ -53,7 +54,7 @@ def test_what_is_written_is_read_back(
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=2, unique=True))
 def test_every_float_survives_exactly(values):
-    table = read("v\n" + "\n".join(map(repr, values)))
+    table = read("v\n" + "\n".join(map(repr, values)), roles=[("v", "number")])
     assert table.numbers("v").tolist() == values
 
 

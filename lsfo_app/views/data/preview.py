@@ -24,6 +24,7 @@ ROLES = {
     "date": "Date",
     "constant": "Constant",
     "empty": "Empty",
+    "derived": "Derived",
 }
 SHOWN_ROWS = 500
 SHOWN_COLUMNS = 200

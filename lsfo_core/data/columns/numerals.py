@@ -17,7 +17,10 @@ from lsfo_core.data.table import text_bytes
 MISSING = frozenset(
     """na n/a n.a. n.a nan null none nil missing <na> nat \\n ? ?? - -- --- – — . .. ... … inf -inf
     +inf infinity -infinity ∞ -∞ #n/a #na #nv #div/0! #value! #ref! #name? #num! #null!""".split()  # noqa: SIM905
-) | {""}
+) | {"", "----", "-----", "n.d.", "n/d", "k.a.", "not available", "not applicable", "no data"}
+# How statistical offices say that a figure is withheld. Eurostat's colon may have a flag.
+MISSING |= {"*" * n for n in range(1, 7)} | {"(x)", "(d)", "(s)", "(na)", "[x]", "[c]", "[z]", ":"}
+MISSING |= {f": {a}{b}".strip() for a in "bcdenpuz" for b in " bcdenpuz"}
 
 _GAP = "[ \u00a0\u202f\u2009]"
 _MONEY = (
@@ -67,7 +70,7 @@ def is_missing(cell: str) -> bool:
 def missing_cells(text: pa.Array) -> Mask:
     """Do ``is_missing`` for a whole column."""
     words = pc.utf8_lower(pc.utf8_trim_whitespace(text))
-    return _mask(pc.is_in(words, pa.array(sorted(MISSING), text.type)))
+    return mask(pc.is_in(words, pa.array(sorted(MISSING), text.type)))
 
 
 @dataclass(frozen=True)
@@ -77,13 +80,6 @@ class Spelling:
     decimal: str | None = None  # None: they do not say
     ambiguous: str = ""  # a cell such as 1,234, if the mark matters and no cell settles it
     plain: Floats | None = None  # the column, if all of it reads as a program would write it
-
-
-def may_hold_numbers(text: pa.Array) -> bool:
-    """Rule out, cheaply, the columns that are plainly words."""
-    cells = text.take(np.linspace(0, len(text) - 1, min(len(text), _GLANCE), dtype=int))
-    filled = [cell for cell in cells.to_pylist() if not is_missing(cell)]
-    return len(filled) < 20 or 4 * sum(map(is_number, filled)) >= len(filled)
 
 
 def find_spelling(text: pa.Array) -> Spelling:
@@ -96,7 +92,7 @@ def find_spelling(text: pa.Array) -> Spelling:
     text = _narrowed(text)
     marked = pc.or_(pc.match_substring(text, "."), pc.match_substring(text, ","))
     cells = pc.utf8_trim_whitespace(text.filter(marked))
-    point, comma = (_mask(pc.match_substring_regex(cells, PATTERNS[mark])) for mark in ".,")
+    point, comma = (mask(pc.match_substring_regex(cells, PATTERNS[mark])) for mark in ".,")
     for_point, for_comma = (point & ~comma).sum(), (comma & ~point).sum()
     if for_point or for_comma:
         return Spelling("." if for_point >= for_comma else ",", plain=plain)
@@ -111,11 +107,11 @@ def read_numbers(text: pa.Array, decimal: str) -> Floats:
     values = np.full(len(text), np.nan)
     # Most cells of most columns need no more than this.
     simple = text if decimal == "." else pc.replace_substring(text, ",", ".")
-    plain = _mask(pc.match_substring_regex(text, _PLAIN.replace(r"\.", re.escape(decimal))))
+    plain = mask(pc.match_substring_regex(text, _PLAIN.replace(r"\.", re.escape(decimal))))
     values[plain] = pc.cast(simple.filter(pa.array(plain)), pa.float64()).to_numpy()
 
     rest = np.flatnonzero(~plain)
-    rest = rest[_mask(pc.match_substring_regex(text.take(rest), PATTERNS[decimal]))]
+    rest = rest[mask(pc.match_substring_regex(text.take(rest), PATTERNS[decimal]))]
     if len(rest):
         values[rest] = _read_dressed(text.take(rest), decimal)
     values[np.isinf(values)] = np.nan
@@ -124,8 +120,8 @@ def read_numbers(text: pa.Array, decimal: str) -> Floats:
 
 def _read_dressed(text: pa.Array, decimal: str) -> Floats:
     """Read cells that match the pattern: drop currency and grouping, apply sign and per cent."""
-    negative = _mask(pc.match_substring_regex(text, rf"\(|(?:^|[^eE]){_MINUS}"))
-    percent = _mask(pc.match_substring(text, "%"))
+    negative = mask(pc.match_substring_regex(text, rf"\(|(?:^|[^eE]){_MINUS}"))
+    percent = mask(pc.match_substring(text, "%"))
     bare = pc.replace_substring_regex(text, _MONEY, "")
     bare = pc.replace_substring_regex(bare, f"[eE]{_MINUS}", "N")  # kept apart from the sign
     bare = pc.replace_substring_regex(bare, f"[^0-9eEN{decimal}]", "")
@@ -182,5 +178,6 @@ def finite(values: Floats) -> Floats:
     return np.where(infinite, np.nan, values) if infinite.any() else values
 
 
-def _mask(flags: pa.Array) -> Mask:
+def mask(flags: pa.Array) -> Mask:
+    """Hand Arrow's booleans to NumPy."""
     return flags.to_numpy(zero_copy_only=False)

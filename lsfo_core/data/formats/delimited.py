@@ -1,8 +1,9 @@
 """CSV and its relatives. Arrow reads a regular file; a slower, forgiving path reads the rest."""
 
+import functools
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -12,13 +13,14 @@ import pyarrow.csv
 from lsfo_core.base.arrays import Indices
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
-from lsfo_core.data.columns.interpret import Cells
+from lsfo_core.data.columns.cells import Cells
 from lsfo_core.data.columns.numerals import is_number
 from lsfo_core.data.formats.grid import name_cells, text_series
-from lsfo_core.data.formats.header import HEAD_ROWS, find_layout, is_blank
+from lsfo_core.data.formats.header import HEAD_ROWS, find_layout, is_blank, is_comment
+from lsfo_core.data.formats.overflow import mend_overflow
 from lsfo_core.data.formats.records import ALIGNED, SPACES, Records
 from lsfo_core.data.formats.separator import declared_separator, find_separator
-from lsfo_core.data.table import Detected, ReadOptions, counted
+from lsfo_core.data.table import Detected, ReadOptions, counted, quoted
 
 _BATCH_CELLS = 200_000
 
@@ -38,7 +40,7 @@ def read_delimited(text: bytes, options: ReadOptions, progress: Progress) -> Cel
     if declared:
         head[0] = []
     layout = find_layout(head, options.header_row)
-    body = [row for row in head[layout.first_data :] if not is_blank(row)]
+    body = [row for row in head[layout.first_data :] if not is_blank(row) and not _is_remark(row)]
     width = Counter(map(len, body)).most_common(1)[0][0] if body else 1
     limits.check_shape(n_lines - 1, width)
 
@@ -47,13 +49,26 @@ def read_delimited(text: bytes, options: ReadOptions, progress: Progress) -> Cel
     n_body_lines = n_lines - text.count(b"\n", 0, start)
     columns = _read_regular(text, start, separator, width, n_body_lines)
     if columns is None:
-        records = Records(text, separator, start)
-        columns, widths = _read_irregular(records, len(text), progress)
+        records, remarks = Records(text, separator, start, width), list[str]()
+        rows = _without_remarks(records, remarks)
+        columns, widths = columns_of(
+            rows, lambda: progress("Reading rows", records.offset / len(text))
+        )
+        if remarks:
+            skipped = counted(len(remarks), "comment line")
+            notices.append(f"Skipped {skipped} among the rows, beginning {quoted(remarks[0])}.")
         if separator in (SPACES, ALIGNED):
             short = widths < width
         if records.stray_quotes:
             rows = counted(records.stray_quotes, "row")
             notices.append(f"In {rows} the quotes do not pair up, so each is read as one line.")
+    if layout.names and separator not in (SPACES, ALIGNED):
+        line = functools.partial(_first_wide_line, text, start, separator, len(layout.names))
+        names_quoted = text[start : start + 1] == b'"'
+        columns, mended = mend_overflow(
+            columns, layout.names, separator, line, quoted_labels=names_quoted
+        )
+        notices += mended
     either_way = separator == "," and width == 2 and all(is_number(",".join(r)) for r in body)
     if either_way and layout.header is None and options.separator is None:
         notices.append(
@@ -63,7 +78,7 @@ def read_delimited(text: bytes, options: ReadOptions, progress: Progress) -> Cel
     if _space_follows_separator(body):
         columns[1:] = [pc.ascii_ltrim(column, " ") for column in columns[1:]]
 
-    named = 0 if layout.header is None else len(head[layout.header])
+    named = len(layout.names)
     blank = pa.repeat(pa.scalar("", pa.large_string()), len(columns[0])) if columns else None
     columns += [blank] * (named - len(columns) if columns else 0)
     series = [text_series(columns.pop(0)) for _ in range(len(columns))]  # frees each as it goes
@@ -80,7 +95,7 @@ def _read_head(text: bytes, separator: str, skip: int) -> tuple[list[list[str]],
         limits.check_shape(0, len(row))
         head.append(row)
         offsets.append(records.offset)
-        filled += len(head) > skip and not is_blank(row)
+        filled += len(head) > skip and not is_blank(row) and not is_comment(row)
         if filled == HEAD_ROWS:
             break
     return head, offsets
@@ -114,12 +129,34 @@ def _read_regular(
     return table.columns
 
 
-def _read_irregular(
-    records: Records, size: int, progress: Progress
+def _is_remark(row: Sequence[str]) -> bool:
+    """Tell a comment among the rows from a row whose label opens with "# "."""
+    return is_comment(row) and (row[0] == "#" or not any(map(is_number, row[1:])))
+
+
+def _without_remarks(rows: Iterable[list[str]], remarks: list[str]) -> Iterator[list[str]]:
+    for row in rows:
+        if not (row and row[0][:1] in "#/" and _is_remark(row)):
+            yield row
+        elif len(line := " ".join(row)) > 2:
+            remarks.append(line)
+
+
+def _first_wide_line(text: bytes, start: int, separator: str, width: int) -> int:
+    records = Records(text, separator, start)
+    for row in records:
+        if not is_blank(row[width:]):
+            break
+        start = records.offset
+    return text.count(b"\n", 0, start) + 1
+
+
+def columns_of(
+    rows: Iterable[list[str]], report: Callable[[], None]
 ) -> tuple[list[pa.ChunkedArray], Indices]:
     """Read rows of any width, padding the short ones. Also return each row's own width."""
     batches, widths, batch, n_cells, widest = [], [], [], 0, 0
-    for row in records:
+    for row in rows:
         if is_blank(row):
             continue
         batch.append(row)
@@ -128,12 +165,12 @@ def _read_irregular(
         widest = max(widest, len(row))
         if n_cells >= _BATCH_CELLS:
             limits.check_shape(len(widths), widest)
-            progress("Reading rows", records.offset / size)
+            report()
             batches.append(pa.array(batch, pa.list_(pa.large_string())))
             batch, n_cells = [], 0
     limits.check_shape(len(widths), widest)
     batches.append(pa.array(batch, pa.list_(pa.large_string())))
-    columns = [pa.chunked_array([_column(rows, j) for rows in batches]) for j in range(widest)]
+    columns = [pa.chunked_array([_column(some, j) for some in batches]) for j in range(widest)]
     return columns, np.array(widths, dtype=np.int64)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from lsfo_core.data import limits
-from lsfo_core.data.columns.interpret import Cells
-from lsfo_core.data.formats.header import unique_names
+from lsfo_core.data.columns.cells import Cells
+from lsfo_core.data.formats.naming import unique_names
 from lsfo_core.data.table import Detected
 
 

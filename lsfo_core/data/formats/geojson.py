@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from lsfo_core.data.columns.cells import Cells
 from lsfo_core.data.table import counted
 
 THIRD = "height_or_depth"  # the standard says height, but feeds of earthquakes give a depth
@@ -37,6 +41,19 @@ def feature_records(features: list[dict[str, Any]]) -> tuple[list[dict[str, Any]
             record.setdefault("id", feature["id"])
         records.append(record)
     return records, notices
+
+
+def describe(cells: Cells) -> None:
+    """Mark the properties that only say the coordinates again, and would count them twice."""
+    frame = cells.frame
+    cells.aliases |= {f"properties.{name}": name for name in frame}
+    axes = [name for name in frame.columns[:2] if name in ("longitude", "latitude", "x", "y")]
+    for name in frame.columns[len(axes) :]:
+        values = pd.to_numeric(frame[name].iloc[:1000].astype(object), errors="coerce")
+        for axis in axes:
+            own = pd.to_numeric(frame[axis].iloc[:1000].astype(object), errors="coerce")
+            if own.std() > 1e-3 and np.mean(np.abs(values - own) < 1e-4) > 0.9:
+                cells.declared[name] = ("derived", f"repeats the point's {axis}")
 
 
 def _point(geometry: Any) -> list[float]:

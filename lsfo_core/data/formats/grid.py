@@ -13,8 +13,10 @@ import pyarrow.compute as pc
 from lsfo_core.base.arrays import Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.columns import numerals
-from lsfo_core.data.columns.interpret import Cells
-from lsfo_core.data.formats.header import Layout, is_blank, unique_names
+from lsfo_core.data.columns.cells import Cells
+from lsfo_core.data.formats.header import Layout, is_blank, is_comment
+from lsfo_core.data.formats.naming import unique_names
+from lsfo_core.data.notices import Rank, notice
 from lsfo_core.data.table import TEXT, Detected, as_text, counted, quoted
 
 _LAST_ROWS = 10  # how far from the end notes are looked for
@@ -31,7 +33,9 @@ def name_cells(
 
     ``short`` marks rows whose cells cannot be told apart because some are absent.
     """
-    typed = [] if layout.header is None else list(head[layout.header])
+    typed = list(layout.names)
+    if detected.separator is None and layout.header is not None:
+        typed += [""] * (len(head[layout.header]) - len(typed))
     n_named = len(typed)
     notices = _layout_notices(head, layout)
     filled = [_filled(column) for column in columns]
@@ -45,6 +49,12 @@ def name_cells(
 
     if len(columns) == n_named + 1 > 1 and filled[-1].all() and _labels_rows(columns[0]):
         typed.insert(0, "")  # as R and pandas print a table: the row labels have no name
+    elif 0 < n_named < len(columns) and 2 * filled[n_named].sum() > len(filled[0]):
+        sentence = (
+            f"The header has {counted(n_named, 'name')} but most rows have more cells; check that "
+            "each name is over its own column."
+        )
+        notices.append(notice(Rank.GUESS, sentence))
     typed += [""] * (len(columns) - len(typed))
     kept = [j for j in range(len(columns)) if typed[j].strip() or filled[j].any()]
     names, renamed = unique_names([typed[j] for j in kept])
@@ -55,8 +65,7 @@ def name_cells(
         left_out |= _because(short, "has too few cells to tell which is which")
     if layout.header is not None:
         left_out |= _because(_repeats(frame, [typed[j] for j in kept]), "repeats the header")
-    if detected.separator is not None:
-        left_out |= _because(_overflowing(filled, typed), "has more cells than the others")
+    left_out |= _beyond_the_names(columns, filled, typed, may_shift=detected.separator is not None)
     left_out |= _because(_notes(frame, [filled[j] for j in kept]), "is a note under the table")
     header_row = 0 if layout.header is None else layout.header + 1
     return Cells(
@@ -65,7 +74,24 @@ def name_cells(
         notices + (renamed if header_row else []),
         left_out,
         {n for n, j in zip(names, kept, strict=True) if header_row and not typed[j].strip()},
+        by_position=dict(zip(kept, names, strict=True)),
+        aliases=_aliases(head, layout, kept, names),
     )
+
+
+def _aliases(
+    head: Sequence[Sequence[str]], layout: Layout, kept: list[int], names: list[str]
+) -> dict[str, str]:
+    """Return what the columns would be called by position, or by one row of the header as typed."""
+    if layout.header is None:
+        return {}
+    rows = head[layout.header - layout.n_joined_above : layout.first_data]
+    aliases: dict[str, str] = {}
+    for row in ([], *rows[:8]) if any(map(numerals.is_number, names)) else rows[:8]:
+        if tuple(row) != layout.names and (len(row) == len(layout.names) or not row):
+            plain, _ = unique_names([row[j] if j < len(row) else "" for j in kept])
+            aliases |= dict(zip(plain, names, strict=True))
+    return aliases
 
 
 def _because(rows: Mask, reason: str) -> dict[int, str]:
@@ -74,14 +100,29 @@ def _because(rows: Mask, reason: str) -> dict[int, str]:
 
 def _layout_notices(head: Sequence[Sequence[str]], layout: Layout) -> list[str]:
     notices = []
-    end = layout.first_data if layout.header is None else layout.header
+    end = layout.first_data if layout.header is None else layout.header - layout.n_joined_above
     above = [" ".join(row) for row in head[:end] if not is_blank(row)]
     if above := [line for line in above if not line.lower().startswith("sep=")]:
         notices.append(
             f"Skipped {counted(len(above), 'row')} above the table, beginning {quoted(above[0])}."
         )
     if layout.header is None:
-        notices.append("There is no header row, so the columns are named by position.")
+        return [*notices, "There is no header row, so the columns are named by position."]
+    row, under = head[layout.header], head[layout.header + 1 : layout.first_data]
+    under = [
+        " ".join(labels) for labels in under if not is_blank(labels) and not is_comment(labels)
+    ]
+    if under or layout.n_joined_above:
+        n_rows = 1 + len(under) + layout.n_joined_above
+        how = f"they are joined into names such as {quoted(max(layout.names, key=len))}"
+        if len(layout.names) == len(row) and layout.names[1:] == tuple(row[1:]) and under:
+            how = f"the first gives the names, and the labels {quoted(under[0])} are no data row"
+        notices.append(f"The header has {n_rows} rows: {how}.")
+    if 2 * sum(map(numerals.is_number, row)) >= len(row) > 1:
+        notices.append(
+            f"The numbers in row {layout.header + 1} are taken as names; if they are data, set the "
+            "header row to none (0)."
+        )
     return notices
 
 
@@ -109,14 +150,35 @@ def _repeats(frame: pd.DataFrame, typed: list[str]) -> Mask:
     return same
 
 
-def _overflowing(filled: list[Mask], typed: list[str]) -> Mask:
-    """Find the few rows that spill past the last column: an unquoted separator shifted them."""
-    spilled = np.zeros_like(filled[0])
-    for mask, name in zip(filled[:0:-1], typed[::-1], strict=False):
-        if name.strip() or 2 * mask.sum() > len(mask):
+def _beyond_the_names(
+    columns: list[pd.Series], filled: list[Mask], typed: list[str], *, may_shift: bool
+) -> dict[int, str]:
+    """Judge the few rows with cells past the last column: a note beside them, or a shift?"""
+    width = len(columns)
+    while width > 1 and not typed[width - 1].strip():
+        if 2 * filled[width - 1].sum() > len(filled[0]):
             break
-        spilled |= mask
-    return spilled
+        width -= 1
+    if width == len(columns):
+        return {}
+    inside = np.logical_or.reduce(filled[:width])
+    found = _because(~inside, "is a note beside the table")
+    spilled = filled[width] & inside  # after a gap, nothing can have been pushed there
+    if not (may_shift and spilled.any()):
+        return found
+    rows, others = np.flatnonzero(spilled), np.flatnonzero(~spilled)[:50]
+    shifted = _numeric(columns[width], rows)
+    for column, has in zip(columns[:width], filled, strict=False):
+        usual = _numeric(column, others[has[others]])
+        if len(usual) and usual.mean() in (0, 1):
+            shifted |= has[rows] & (_numeric(column, rows) != usual[0])
+    return found | dict.fromkeys(rows[shifted].tolist(), "has more cells than the others")
+
+
+def _numeric(column: pd.Series, rows: np.ndarray) -> Mask:
+    pattern = "|".join(numerals.PATTERNS.values())
+    text = pc.utf8_trim_whitespace(as_text(column.iloc[rows]))
+    return numerals.mask(pc.match_substring_regex(text, pattern)).copy()
 
 
 def _notes(frame: pd.DataFrame, filled: list[Mask]) -> Mask:

@@ -1,18 +1,19 @@
-"""Find where a grid's names and data begin, and give every column a name of its own."""
+"""Find where a grid's names and data begin."""
 
-import re
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.columns.marks import is_marked, is_unit
 from lsfo_core.data.columns.numerals import is_missing, is_number
-from lsfo_core.data.table import listed, quoted
+from lsfo_core.data.formats.naming import joined_names, uncommented
+from lsfo_core.data.formats.number_names import HeadRow, steps_as_names, years_as_names
 
 HEAD_ROWS = 200  # the rows with something in them that decide the layout
 _LOOKED_AT = 200  # columns, likewise
-_INVISIBLE = re.compile("[\u200b\u2060\ufeff\x00-\x08\x0e-\x1b]")
-_YEAR = re.compile(r"(?:19|20)\d\d")
+_MOST_LABEL_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -20,16 +21,9 @@ class Layout:
     """Positions among the rows that were looked at."""
 
     header: int | None
-    first_data: int
-
-
-@dataclass(frozen=True)
-class _Row:
-    position: int
-    cells: Sequence[str]
-    filled: int
-    numbers: int  # in the columns that hold numbers further down
-    words: int  # likewise; here a word is a sign of a header
+    first_data: int  # any rows between the header and this hold labels or comments
+    names: tuple[str, ...] = ()
+    n_joined_above: int = 0  # rows just above the header that are part of the names
 
 
 def is_blank(row: Sequence[str]) -> bool:
@@ -37,34 +31,146 @@ def is_blank(row: Sequence[str]) -> bool:
     return not "".join(row).strip()
 
 
+def is_comment(row: Sequence[str]) -> bool:
+    """Say whether a row opens as a comment does. "#1" and "#ff0000" are data."""
+    return (bool(row) and (row[0].startswith(("# ", "##", "//")) or list(row) == ["#"])) or (
+        len(row) > 1 and row[0] == "#"
+    )
+
+
 def find_layout(head: Sequence[Sequence[str]], header_row: int | None) -> Layout:
     """Find the header, or take the one at ``header_row`` (from 1; 0 for none)."""
     filled = [(i, row[:_LOOKED_AT]) for i, row in enumerate(head) if not is_blank(row)]
     if not filled:
         raise InputError("The file is empty.")
+    comments = [i for i, row in filled if is_comment(row)]
+    if len(comments) < len(filled) - 1:
+        filled = [(i, row) for i, row in filled if not is_comment(row)]
+    else:
+        comments = []
+    width = _usual([len(head[i]) for i, _ in filled[len(filled) // 2 :]])
     if header_row is not None:
         if header_row > len(head):
             raise InputError(f"The header cannot be row {header_row:,}: the file ends before it.")
-        return Layout(header_row - 1 if header_row else None, header_row)
+        row = head[header_row - 1] if header_row else []
+        names = tuple(uncommented(row, width)) if row else ()
+        return Layout(header_row - 1 if header_row else None, header_row, names)
 
     lower = [row for _, row in filled[len(filled) // 2 :]]
     numeric = _numeric_columns(lower) or _numeric_columns([row for _, row in filled[1:]])
     usual = _usual([sum(bool(cell.strip()) for cell in row) for row in lower])
-    rows = [_measure(position, row, numeric) for position, row in filled[:60]]
-    if not numeric:
-        header = next((row for row in rows if row.filled >= usual), rows[0]).position
-        return Layout(header, header + 1)
+    marked = {j for row in lower[-50:] for j in numeric if j < len(row) and _only_marked(row[j])}
+    rows = [_measure(position, row, numeric, marked) for position, row in filled[:60]]
+    if numeric:
+        header, start = _header_and_data(rows, numeric, usual, min(width, _LOOKED_AT))
+    else:
+        header = start = next((i for i, row in enumerate(rows) if row.filled >= usual), 0)
 
+    end = rows[start if header is None else header].position
+    commented = _commented_header(head, [i for i in comments if i < end], width)
+    if commented is not None and (header is None or not _words(rows[header], numeric)):
+        return Layout(commented, end, tuple(uncommented(head[commented], width)))
+    if header is None:
+        return Layout(None, end)
+    return _with_neighbors(head, rows, header, numeric, width)
+
+
+def _header_and_data(
+    rows: list[HeadRow], numeric: list[int], usual: int, width: int
+) -> tuple[int | None, int]:
+    """Return the place of the names among ``rows`` or, if there are none, of the first data."""
     start = _first_full_data_row(rows, usual, len(numeric))
-    width = _usual([len(row) for row in lower])
     names = [row for row in rows[:start] if row.words > row.numbers and len(row.cells) * 2 > width]
-    if _numbers_as_names(rows[start], rows[start + 1 :]):
-        return Layout(rows[start].position, rows[start].position + 1)
+    named = any(4 * row.words >= 3 * len(numeric) for row in names)
+    if years_as_names(rows[start], rows[start + 1 :], any_order=not named) or (
+        steps_as_names(rows[start], rows[start + 1 :], named=named)
+    ):
+        return start, start
     if names:
-        header = _best_header(names, max(usual, width)).position
-        return Layout(header, header + 1)
-    data = (row for row in rows[:start] if len(row.cells) >= width and not _is_comment(row))
-    return Layout(None, next(data, rows[start]).position)
+        return rows.index(_best_header(names, max(usual, width))), start
+    before = (i for i in range(start) if len(rows[i].cells) >= width)
+    for i in (first := [*before, start])[:-1]:
+        if rows[i].numbers > 1 and (
+            years_as_names(rows[i], rows[i + 1 :], any_order=True)
+            or steps_as_names(rows[i], rows[i + 1 :], named=False)
+        ):
+            return i, start  # its first cell is blank
+    return None, first[0]
+
+
+def _commented_header(head: Sequence[Sequence[str]], comments: list[int], width: int) -> int | None:
+    """Return the last comment that has a name for each column, and is not their units."""
+    for position in reversed(comments):
+        names = [name.strip() for name in uncommented(head[position], width)]
+        fits = len(names) == width == len(set(names)) and (width > 1 or " " not in names[0])
+        prose = any(name.endswith(":") for name in names) or names == ["#"]
+        numbered = names[0] == "#"  # a column of row numbers, or a comment that is a word short
+        units = all(name[:1] in "[(" for name in names)
+        if fits and not (prose or units) and (not numbered or position == comments[-1]):
+            return position
+    return None
+
+
+def _with_neighbors(
+    head: Sequence[Sequence[str]], rows: list[HeadRow], header: int, numeric: list[int], width: int
+) -> Layout:
+    """Skip the rows of labels under the names, and join rows that only together are names."""
+    last = header
+    while last + 2 < len(rows) and last - header < _MOST_LABEL_ROWS:
+        if not _holds_labels(rows[last + 1], rows[last + 2 :], numeric):
+            break
+        last += 1
+    first = header
+    while first and rows[first - 1].position == rows[first].position - 1:
+        if not _spans_columns(rows[first - 1], width):
+            break
+        first -= 1
+    above, below = (
+        [head[row.position] for row in some]
+        for some in (rows[first:header], rows[header + 1 : last + 1])
+    )
+    position = rows[header].position
+    names, n_above = joined_names(above, uncommented(head[position], width), below)
+    return Layout(position, rows[last].position + 1, tuple(names), n_above)
+
+
+def _spans_columns(row: HeadRow, width: int) -> bool:
+    """Tell the upper row of a header from a title."""
+    first = row.cells[0].strip()
+    titled = first.endswith(":") or (first and row.filled == 1)
+    return (
+        not titled
+        and 2 * len(row.cells) > width
+        and (row.filled > 1 or width > 2)
+        and (len(row.cells) >= min(width, _LOOKED_AT) - 1 or not first)
+    )
+
+
+def _words(row: HeadRow, numeric: list[int]) -> list[str]:
+    cells = (row.cells[j].strip() for j in numeric if j < len(row.cells))
+    return [cell for cell in cells if not is_missing(cell) and not is_number(cell)]
+
+
+def _holds_labels(row: HeadRow, below: list[HeadRow], numeric: list[int]) -> bool:
+    """Tell units, questions or a header's second row from data whose numbers are withheld."""
+    if row.numbers:
+        return not row.cells[0].strip() and years_as_names(row, below, any_order=True)
+    words = _words(row, numeric)
+    later = {word for other in below if other.numbers for word in _words(other, numeric)}
+    if not words or all(map(is_marked, words)) or later & set(words):
+        return False
+    if all(map(is_unit, words)):
+        return True
+    plain = [j for j in range(len(row.cells)) if j not in numeric]
+    blank_beside = bool(plain) and not row.cells[plain[0]].strip()
+    if len(set(words)) > 1:
+        return 2 * len(words) >= len(numeric) or blank_beside
+    return (
+        blank_beside
+        or words[0].startswith("{")
+        or len(words[0].split()) > 3
+        or (words[0].endswith("?"))
+    )
 
 
 def _usual(counts: list[int]) -> int:
@@ -78,24 +184,30 @@ def _numeric_columns(rows: list[Sequence[str]]) -> list[int]:
     for row in rows[-50:]:
         for j, cell in enumerate(row):
             filled[j] += not is_missing(cell)
-            numbers[j] += is_number(cell)
+            numbers[j] += is_number(cell) or is_marked(cell)
     return [j for j, count in numbers.items() if count and 2 * count >= filled[j]]
 
 
-def _measure(position: int, row: Sequence[str], numeric: list[int]) -> _Row:
+def _only_marked(cell: str) -> bool:
+    return not is_number(cell) and is_marked(cell)
+
+
+def _measure(position: int, row: Sequence[str], numeric: list[int], marked: set[int]) -> HeadRow:
     cells = [row[j] for j in numeric if j < len(row) and not is_missing(row[j])]
     numbers = sum(map(is_number, cells))
+    # "<0.05" and "12 kg" are data under others like them, and names such as "65+" elsewhere.
+    numbers += sum(j < len(row) and _only_marked(row[j]) for j in marked)
     filled = sum(bool(cell.strip()) for cell in row)
-    return _Row(position, row, filled, numbers, len(cells) - numbers)
+    return HeadRow(position, row, filled, numbers, len(cells) - numbers)
 
 
-def _first_full_data_row(rows: list[_Row], usual: int, n_numeric: int) -> int:
+def _first_full_data_row(rows: list[HeadRow], usual: int, n_numeric: int) -> int:
     """Skip notes that hold a number, such as ``Year,2024``, if a row of names follows them."""
     start = next(
         (
             i
             for i, row in enumerate(rows)
-            if row.numbers >= max(1, row.words) and row.filled >= usual and not _is_comment(row)
+            if row.numbers >= max(1, row.words) and row.filled >= usual
         ),
         next((i for i, row in enumerate(rows) if row.numbers), 0),
     )
@@ -103,72 +215,30 @@ def _first_full_data_row(rows: list[_Row], usual: int, n_numeric: int) -> int:
         return start
     for i in range(start + 1, min(start + 10, len(rows) - 1)):
         apart = rows[i].position > rows[i - 1].position + 1
-        labelled = all(row.words or row.cells[0].rstrip().endswith(":") for row in rows[start:i])
+        labelled = all(
+            row.words
+            or row.cells[0].rstrip().endswith(":")
+            or years_as_names(row, rows[i + 1 :], any_order=True)
+            for row in rows[start:i]
+        )
         if rows[i].words == n_numeric and rows[i + 1].numbers and (apart or labelled):
             return i + 1
     return start
 
 
-def _is_comment(row: _Row) -> bool:
-    return row.cells[0].startswith(("# ", "//"))
-
-
-def _best_header(rows: list[_Row], width: int) -> _Row:
+def _best_header(rows: list[HeadRow], width: int) -> HeadRow:
     """Take the fullest row. Of equals take the first, as units may follow, unless it is a title."""
     best = rows[0]
-    for row in rows[1:]:
+    for before, row in itertools.pairwise(rows):
         gain = min(row.filled, width) - row.numbers - (min(best.filled, width) - best.numbers)
-        apart = row.position > best.position + 1
+        apart = row.position > before.position + 1
         titled = _reads_as_title(best, width) and not _reads_as_title(row, width)
         if gain > 0 or (gain == 0 and (apart or titled)):
             best = row
     return best
 
 
-def _reads_as_title(row: _Row, width: int) -> bool:
+def _reads_as_title(row: HeadRow, width: int) -> bool:
     first = row.cells[0].strip()
-    wordy = len(first.split()) > 2 or first.endswith(":") or _is_comment(row)
+    wordy = len(first.split()) > 2 or first.endswith(":")
     return wordy or row.filled > width or any(cell.startswith(" ") for cell in row.cells[1:2])
-
-
-def _numbers_as_names(row: _Row, below: list[_Row]) -> bool:
-    """Recognise years as names, and the 0, 1, 2 that pandas writes for unnamed columns."""
-    places = [j for j, cell in enumerate(row.cells) if is_number(cell)]
-    names = [row.cells[j].strip() for j in places]
-    under = [r.cells[j].strip() for r in below for j in places if j < len(r.cells)]
-    under = [cell for cell in under if is_number(cell)]
-    if not under or not all(name.isascii() and name.isdigit() for name in names):
-        return False
-    if all(map(_YEAR.fullmatch, names)) and names == sorted(set(names)):
-        alike = sum(bool(_YEAR.fullmatch(cell)) for cell in under)
-        return (len(names) > 1 or row.words > 0) and 4 * alike < len(under)
-    if len(names) < 2 or names != [str(n) for n in range(len(names))]:
-        return False
-    indexed = not row.cells[0].strip() and all(r.cells[0].strip() for r in below)
-    return indexed or len(names) > 4 or not any(cell.lstrip("-").isdigit() for cell in under)
-
-
-def unique_names(typed: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Return a distinct, tidy name for each column, and notices of what was changed."""
-    tidy = [" ".join(_INVISIBLE.sub("", name).split()) for name in typed]
-    taken, names, changes = set(tidy), [], []
-    seen: Counter[str] = Counter()
-    for place, name in enumerate(tidy, 1):
-        unique = name
-        if not name or seen[name]:
-            stem = name or f"column_{place}"
-            unique, suffix = stem, seen[name] if name else 0
-            while unique in taken:
-                suffix += 1
-                unique = f"{stem}_{suffix}"
-            taken.add(unique)
-            was = f"the repeated {quoted(name)}" if name else f"unnamed column {place}"
-            changes.append(f"{was} is now {quoted(unique)}")
-        seen[name] += 1
-        names.append(unique)
-    notices = [f"Columns were given names of their own: {listed(changes)}."] if changes else []
-    # A space after every separator belongs to the separator, and needs no remark.
-    spaced = all(name.startswith(" ") for name in typed[1:]) and len(typed) > 1
-    if not spaced and (trimmed := [quoted(n) for n, t in zip(tidy, typed, strict=True) if n != t]):
-        notices.append(f"Stray spaces were taken out of the names {listed(trimmed)}.")
-    return names, notices

@@ -9,7 +9,7 @@ from typing import Any
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
-from lsfo_core.data.columns.interpret import Cells
+from lsfo_core.data.columns.cells import Cells
 from lsfo_core.data.formats import geojson
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.grid import name_cells, spelled, typed_series
@@ -105,6 +105,7 @@ def _cells(rows: list[Any], format: str, options: ReadOptions) -> Cells:
         records, notices = geojson.feature_records(rows)
         cells = _record_cells(records, "geojson")
         cells.notices += notices
+        geojson.describe(cells)
         return cells
     if _all(rows, list):
         limits.check_shape(len(rows), max(map(len, rows)))

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
-from lsfo_core.data.columns.interpret import Cells
+from lsfo_core.data.columns.cells import Cells
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.grid import text_series
 

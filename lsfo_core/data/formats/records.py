@@ -6,8 +6,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
+from lsfo_core.data.columns.numerals import is_number
 
 SPACES = " "  # any run of blanks
 ALIGNED = "  "  # two blanks or more, so that a cell may hold single ones
@@ -21,9 +21,14 @@ _CELL = {
 class Records:
     """The rows of some UTF-8 text with \\n line ends. ``offset`` is where the next row starts."""
 
-    def __init__(self, text: bytes, separator: str, offset: int = 0) -> None:
+    def __init__(self, text: bytes, separator: str, offset: int = 0, width: int = 0) -> None:
         self.separator = separator
         self.stray_quotes = 0  # rows in which a quote had to be taken as an ordinary character
+        self._width = width  # the cells that a row should have; 0: as many as the row before
+        mark = re.escape(separator or "\n")
+        # A quote that is a whole cell is an inch or a ditto mark. One that is followed by more of
+        # the cell does not close it.
+        self._cell = re.compile(f' *"(?!{mark}|$)(.*?)"(?:{mark}|$)|([^{mark}]*)(?:{mark}|$)')
         self._stream = io.BytesIO(text)
         self._stream.seek(offset)
         # `a, "b, c"` is a quoted cell only if the space is skipped.
@@ -41,42 +46,72 @@ class Records:
 
     def _lines(self) -> Iterator[str]:
         while line := self._stream.readline(limits.MAX_LINE_BYTES + 1):
-            if len(line) > limits.MAX_LINE_BYTES:
-                raise InputError(
-                    f"A line is longer than the limit of {limits.MAX_LINE_BYTES // limits.MB} MB."
-                )
+            limits.check_line(len(line))
             yield line.decode()
 
     def _delimited(self) -> Iterator[list[str]]:
         separator = self.separator or "\n"
+        before = 0
         for line in self._lines():
-            if '"' not in line:
-                yield line.rstrip("\n").split(separator)
-                continue
-            resume = self.offset
-            cells = self._quoted_row(line)
-            if cells is None:
-                # Left to run on, a quote that never closes would swallow the rows after it.
-                self._stream.seek(resume)
-                self.stray_quotes += 1
-                cells = self._row_on_its_own(line.rstrip("\n"))
+            if '"' in line:
+                cells = self._row_with_quotes(line, self._width or before)
+            else:
+                cells = line.rstrip("\n").split(separator)
+            before = len(cells)
             yield cells
 
-    def _quoted_row(self, line: str) -> list[str] | None:
-        lines = itertools.chain([line], itertools.islice(self._lines(), 1000))
+    def _row_with_quotes(self, line: str, width: int) -> list[str]:
+        resume, lines = self.offset, [line]
+
+        def more() -> Iterator[str]:
+            yield line
+            for later in itertools.islice(self._lines(), 1000):
+                lines.append(later)
+                yield later
+
         try:
-            return next(self._reader(lines, strict=True))
+            cells = next(self._reader(more()))
         except csv.Error:
-            return None
+            cells = None
+        if cells is not None and len(lines) == 1 and len(cells) >= width:
+            return cells
+        alone = self._row_on_its_own(line.rstrip("\n"), width)
+        if cells is not None:
+            misread = (
+                self._swallows(alone, lines[1:]) if lines[1:] else len(cells) < len(alone) == width
+            )
+            if not misread:
+                return cells
+        # Left to run on, a quote that was not meant to open a cell would swallow the rows after it.
+        self._stream.seek(resume)
+        self.stray_quotes += 1
+        return alone
 
-    def _row_on_its_own(self, line: str) -> list[str]:
-        if line.count('"') % 2 == 0 and len(line) <= csv.field_size_limit():
-            return next(self._reader(iter([line]), strict=False))
-        return line.split(self.separator or "\n")
+    def _swallows(self, first: list[str], lines: list[str]) -> bool:
+        """Tell rows between two stray quotes from one cell of several lines: each is a full row."""
+        rows = [
+            self._row_on_its_own(line.rstrip("\n"), len(first)) for line in lines if line.strip()
+        ]
+        if len(first) < 2 or any(len(row) != len(first) for row in rows):
+            return False
+        numeric = [j for j, cell in enumerate(first) if is_number(cell)]
+        alike = all(any(is_number(row[j]) for j in numeric) for row in rows)
+        return alike or '"' in (cell.strip() for cell in first[:-1])
 
-    def _reader(self, lines: Iterator[str], *, strict: bool) -> Iterator[list[str]]:
+    def _row_on_its_own(self, line: str, width: int) -> list[str]:
+        """Split one line whose quotes are broken, in the way that gives ``width`` cells."""
+        plain = line.split(self.separator or "\n")
+        if len(plain) == width or line.count('"') > 200:
+            return [_unquoted(cell) for cell in plain]
+        cells = [
+            match[2] if match[1] is None else match[1].replace('""', '"')
+            for match in self._cell.finditer(line)
+        ]
+        return cells if line.endswith(self.separator or "\n") else cells[:-1]
+
+    def _reader(self, lines: Iterator[str]) -> Iterator[list[str]]:
         delimiter = self.separator or "\x1f"
-        return csv.reader(lines, delimiter=delimiter, skipinitialspace=self._padded, strict=strict)
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=self._padded, strict=True)
 
     def _spaced(self) -> Iterator[list[str]]:
         """Split on blanks. A blank cell leaves no trace, so short rows are placed by position."""

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from lsfo_core.data.columns.marks import is_marked
 from lsfo_core.data.columns.numerals import is_number
 from lsfo_core.data.formats.header import is_blank
 from lsfo_core.data.formats.records import ALIGNED, ONE_COLUMN, SPACES, Records
@@ -12,6 +13,7 @@ from lsfo_core.data.formats.records import ALIGNED, ONE_COLUMN, SPACES, Records
 MARKS = (",", ";", "\t", "|")
 _DECLARED = re.compile(rb'"?sep=([^\n"a-zA-Z0-9\x80-\xff])"?[,;\t ]*\n', re.IGNORECASE)
 _LINE_END = re.compile(rb"\n(?!\n)")
+_COMMENTS = re.compile(rb"(?:#(?:[ #\t][^\n]*)?\n+){3,}+")
 _ROWS = 100
 _SAMPLE_BYTES = 1 << 16
 
@@ -33,7 +35,7 @@ def declared_separator(text: bytes) -> str | None:
 
 def find_separator(text: bytes) -> str:
     """Return the best separator; on a tie, the most usual."""
-    sample = _first_lines(text)
+    sample = _first_lines(text, _after_comments(text))
     splits = {mark: _try(sample, mark) for mark in MARKS if mark.encode() in sample}
     sound = [mark for mark, split in splits.items() if split and _works(mark, split)]
     for blanks in (SPACES, ALIGNED):
@@ -47,11 +49,17 @@ def find_separator(text: bytes) -> str:
     return max(scores, key=scores.__getitem__)
 
 
-def _first_lines(text: bytes) -> bytes:
-    for count, match in enumerate(_LINE_END.finditer(text), 1):
-        if count == _ROWS or (count >= 8 and match.end() > _SAMPLE_BYTES):
-            return text[: match.end()]
-    return text
+def _after_comments(text: bytes) -> int:
+    """Return where a long run of opening comments ends: they say nothing of the separator."""
+    comments = _COMMENTS.match(text)
+    return comments.end() if comments and comments.end() < len(text) else 0
+
+
+def _first_lines(text: bytes, start: int) -> bytes:
+    for count, match in enumerate(_LINE_END.finditer(text, start), 1):
+        if count == _ROWS or (count >= 8 and match.end() > start + _SAMPLE_BYTES):
+            return text[start : match.end()]
+    return text[start:]
 
 
 def _works(mark: str, split: _Split) -> bool:
@@ -81,7 +89,7 @@ def _try(sample: bytes, separator: str) -> _Split | None:
     for cell in itertools.chain.from_iterable(row[:200] for row in rows):
         size = len(cell.strip())
         total += size
-        if is_number(cell):
+        if is_number(cell) or (separator in MARKS and is_marked(cell)):
             numbers += size
         elif others.search(cell):
             unsplit += size

@@ -1,22 +1,27 @@
-"""Read one sheet in a process of its own: a script, run by ``spreadsheet.py``.
+"""Read one sheet in a process of its own: a script, run by ``isolation.py``.
 
 The parser lays a sheet out as a full rectangle before it can be asked for its size, and ends the
 process if that fails. Two cells in opposite corners are enough, so it never runs in the server.
 
 Its arguments are the file and the wanted sheet. Out go pickled messages: the sheets' names; the
-chosen one's name and size; then its rows, in batches.
+chosen one's name and size; then its rows, in batches. An SPSS or Stata file counts as a sheet:
+out go its size, names and value labels, then its columns.
 """
 
 import contextlib
 import itertools
 import json
+import os
 import pickle
+import re
 import sys
+from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 MEMORY_BYTES = 3 << 30
 NO_SUCH_SHEET, LOCKED = 3, 4  # exit statuses
+_NUMBER = re.compile(r"\W{0,3}\d[\d.,' \u00a0]*\W{0,2}")  # stored as text
 
 
 def send(message: object) -> None:
@@ -45,18 +50,41 @@ def choose_sheet(book: CalamineWorkbook) -> str:
     counts = {}
     for name in names:
         rows = book.get_sheet_by_name(name).to_python(nrows=50)
-        counts[name] = (
-            sum(any(type(cell) in (int, float) for cell in row) for row in rows),
-            len(rows),
-        )
-        if counts[name][0] >= 5:
+        numbers = [sum(map(is_number, row)) for row in rows]
+        n_rows = sum(map(bool, numbers))
+        counts[name] = (sum(numbers), len(rows))
+        # A short list with one number a row is more likely to hold settings, or the contents.
+        if n_rows >= 15 or (n_rows >= 5 and sum(numbers) >= 1.5 * n_rows):
             return name
     return max(counts, key=counts.__getitem__)
+
+
+def is_number(cell: object) -> bool:
+    """Say whether a cell holds a number, typed or as text."""
+    return bool(_NUMBER.fullmatch(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+
+
+def send_variables(path: str) -> None:
+    """Send an SPSS or Stata file."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread would reserve memory under the cap
+    import pyreadstat
+
+    read: Any = pyreadstat.read_sav if path.endswith("sav") else pyreadstat.read_dta
+    _, about = read(path, metadataonly=True, output_format="dict")
+    send((about.number_rows or 0, about.column_names, about.variable_value_labels))
+    columns, _ = read(path, output_format="dict")
+    for name in about.column_names:
+        values = columns.pop(name)
+        values = values.tolist() if hasattr(values, "tolist") else values
+        send([None if value != value else value for value in values])
 
 
 def main(path: str, wanted: str | None) -> int:
     """Send the wanted sheet, or the likeliest."""
     cap_memory()
+    if path.endswith((".sav", ".dta")):
+        send_variables(path)
+        return 0
     try:
         book = CalamineWorkbook.from_path(path)
     except PasswordError:
@@ -66,7 +94,7 @@ def main(path: str, wanted: str | None) -> int:
         return NO_SUCH_SHEET
     sheet = book.get_sheet_by_name(wanted or choose_sheet(book))
     height = 0 if sheet.end is None else sheet.end[0] + 1
-    send((sheet.name, height, sheet.width))
+    send((sheet.name, height, sheet.width, sheet.start[1] if sheet.start else 0))
     rows = sheet.iter_rows() if height else iter(())
     while batch := list(itertools.islice(rows, 5000)):
         send(batch)

@@ -14,7 +14,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data import limits
 from lsfo_core.data.formats.encoding import to_utf8
-from lsfo_core.data.formats.header import unique_names
+from lsfo_core.data.formats.naming import unique_names
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.sources import download
 from lsfo_core.data.table import TEXT, ReadOptions, Table, listed, quoted

@@ -1,0 +1,78 @@
+"""Account for every column: what it is used as, or why it is not and how to change that."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from lsfo_core.data.columns.roles import YES_NO
+from lsfo_core.data.marks import split_mark
+from lsfo_core.data.prepared import Prepared
+from lsfo_core.data.table import CHOSEN
+
+_ROLE_REASONS = {
+    "text": "text",
+    "id": "an identifier",
+    "date": "dates",
+    "constant": "constant",
+    "empty": "empty",
+    "derived": "derived",
+}
+
+
+@dataclass(frozen=True)
+class Use:
+    """What became of a column."""
+
+    used: bool
+    reason: str  # what it is used as, or why it is not
+    # To use it: "choose" it as a feature; "fill" its gaps as well; make it "one-hot"; give it the
+    # "role" of a number. "" if nothing would help.
+    remedy: str = ""
+
+
+def account(prepared: Prepared) -> dict[str, Use]:
+    """Return the use of each column, in the table's order."""
+    table, recipe = prepared.table, prepared.recipe
+    jobs = {
+        recipe.radius_column: "the fair radii",
+        recipe.weight_column: "the weights",
+        recipe.name_column: "the names of the centres",
+    }
+    for mark, job in ((recipe.site_rows, "sites"), (recipe.fixed_rows, "fixed centres")):
+        if mark:
+            jobs[split_mark(table, mark)[0]] = f"marks the {job}"
+    for feature in prepared.transforms:
+        plain = "a coordinate" if prepared.places else "a feature"
+        jobs[feature.column] = plain if feature.categories is None else "one-hot features"
+    return {
+        name: Use(True, jobs[name]) if name in jobs else _unused(prepared, name)
+        for name in table.columns
+    }
+
+
+def by_use(prepared: Prepared) -> dict[Use, list[str]]:
+    """Return the columns of each use: those used first, then those that could be."""
+    groups = defaultdict(list)
+    for name, use in account(prepared).items():
+        groups[use].append(name)
+    return dict(sorted(groups.items(), key=lambda group: (not group[0].used, not group[0].remedy)))
+
+
+def _unused(prepared: Prepared, name: str) -> Use:
+    table = prepared.table
+    column = table.columns[name]
+    if column.role == "number":
+        if prepared.places:
+            return Use(False, "places are clustered by their coordinates alone")
+        if 2 * column.n_missing > table.n_rows - len(table.left_out):
+            return Use(False, "mostly empty", "fill")
+        return Use(False, "not among the chosen features", "choose")
+    reason = column.note or _ROLE_REASONS[column.role]
+    if column.note == CHOSEN:
+        reason = f"its role is set to {column.role}"
+    if prepared.places or column.role in ("constant", "empty"):
+        return Use(False, reason)
+    if column.role == "text" and not (column.offered and column.note == YES_NO):
+        return Use(False, reason, "one-hot")
+    if column.offered:
+        return Use(False, reason, "choose")
+    return Use(False, reason, "role" if column.note == CHOSEN else "one-hot")

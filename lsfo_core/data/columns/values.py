@@ -1,0 +1,123 @@
+"""Read every column that may hold numbers, by one decimal mark each."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from lsfo_core.base.progress import Progress
+from lsfo_core.data.columns import marks, numerals
+from lsfo_core.data.columns.cells import Cells
+from lsfo_core.data.columns.numerals import Spelling
+from lsfo_core.data.columns.roles import yes_and_no
+from lsfo_core.data.columns.stand_ins import find_stand_ins
+from lsfo_core.data.table import ReadOptions, as_text
+
+_GLANCE = 200
+
+
+@dataclass
+class Reading:
+    """A column's numbers, NaN where there is none, and what it took to read them."""
+
+    values: NDArray[Any]
+    decimal: str | None = None
+    ambiguous: str = ""  # a cell that the other decimal mark would read otherwise
+    why_decimal: str = ""
+    marks: Mapping[str, str] = field(default_factory=dict)  # see Marks
+    mixed: str = ""
+    stand_ins: tuple[float, ...] = ()
+
+
+def read_all_numbers(
+    cells: Cells, options: ReadOptions, progress: Progress, wanted: Collection[str] = ()
+) -> dict[str, Reading]:
+    """Return the readings, in the table's order.
+
+    The ``wanted`` columns are read whatever they look like. So are those given the role "number",
+    which keep their stand-ins too.
+    """
+    frame = cells.frame
+    told = {name for name, role in options.roles if role == "number"}
+    wanted = {*wanted, *told}
+    readings: dict[str, Reading] = {}
+    spelled: dict[str, tuple[pa.Array, Spelling]] = {}
+    for done, name in enumerate(frame):
+        progress("Reading numbers", done / frame.shape[1])
+        column = cells.codes.get(name, frame[name])
+        if pd.api.types.is_numeric_dtype(column) and column.dtype.kind not in "bc":
+            readings[name] = Reading(_typed_numbers(column))
+        elif name in wanted and (answers := yes_and_no(column)):
+            readings[name] = Reading(_ones_and_zeros(as_text(column), answers))
+        elif name in wanted or _may_hold_numbers(as_text(column)):
+            readings[name], text, spelling = _read(name, as_text(column), options.decimal)
+            spelled[name] = text, spelling
+
+    usual, why = _usual_mark([spelling for _, spelling in spelled.values()], cells)
+    for name, (text, spelling) in spelled.items():
+        if not (options.decimal or spelling.decimal):
+            reading = readings[name]
+            if spelling.ambiguous and usual != reading.decimal:
+                progress("Reading numbers", None)
+                reading.values = numerals.read_numbers(text, usual)
+            reading.decimal, reading.why_decimal = usual, why
+            reading.ambiguous = spelling.ambiguous
+
+    for name, reading in readings.items():
+        reading.stand_ins = find_stand_ins(reading.values)
+        if reading.stand_ins and name not in told:
+            absent = np.isin(reading.values, reading.stand_ins)
+            reading.values = np.where(absent, np.nan, reading.values)
+    return readings
+
+
+def _read(name: str, text: pa.Array, decimal: str | None) -> tuple[Reading, pa.Array, Spelling]:
+    """Read by the column's own mark, or else the point. Also return the cells without marks."""
+
+    def attempt(text: pa.Array) -> tuple[Reading, pa.Array, Spelling]:
+        spelling = numerals.find_spelling(text)
+        mark = decimal or spelling.decimal or "."
+        if spelling.plain is not None and mark == ".":
+            return Reading(spelling.plain, mark), text, spelling
+        return Reading(numerals.read_numbers(text, mark), mark), text, spelling
+
+    reading, text, spelling = attempt(text)
+    if spelling.plain is None and (found := marks.take_off(name, text, reading.values)):
+        reading, text, spelling = attempt(found.text)
+        reading.marks, reading.mixed = found.found, found.mixed
+    return reading, text, spelling
+
+
+def _usual_mark(spellings: list[Spelling], cells: Cells) -> tuple[str, str]:
+    if votes := Counter(spelling.decimal for spelling in spellings if spelling.decimal):
+        return votes.most_common(1)[0][0], "as in the other columns"
+    if cells.detected.separator == ";" and any(spelling.ambiguous for spelling in spellings):
+        return ",", "as is usual with semicolons"
+    return ".", "since nothing in the file says otherwise"
+
+
+def _may_hold_numbers(text: pa.Array) -> bool:
+    """Rule out, cheaply, the columns that are plainly words."""
+    cells = text.take(np.linspace(0, len(text) - 1, min(len(text), _GLANCE), dtype=int))
+    filled = [cell for cell in cells.to_pylist() if not numerals.is_missing(cell)]
+    numeric = sum(numerals.is_number(cell) or marks.is_marked(cell) for cell in filled)
+    return len(filled) < 20 or 4 * numeric >= len(filled)
+
+
+def _typed_numbers(cells: pd.Series) -> NDArray[Any]:
+    """Return the column's own memory where it can stand as it is."""
+    if isinstance(cells.dtype, np.dtype):
+        return numerals.finite(cells.to_numpy())
+    return numerals.finite(cells.to_numpy(dtype=np.float64, na_value=np.nan))
+
+
+def _ones_and_zeros(text: pa.Array, answers: tuple[str, str]) -> NDArray[Any]:
+    words = pc.utf8_lower(pc.utf8_trim_whitespace(text))
+    places = pc.index_in(words, pa.array(answers[::-1], text.type))
+    return places.cast(pa.float64()).to_numpy(zero_copy_only=False)

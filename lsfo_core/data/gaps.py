@@ -1,0 +1,58 @@
+"""What missing numbers cost, and which column is to blame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lsfo_core.data.notices import Rank, notice
+from lsfo_core.data.table import Table, counted, listed, quoted
+
+MANY = 0.05  # of the rows, and 3 at the least
+
+
+@dataclass(frozen=True)
+class Costly:
+    """The features whose gaps cost many rows that are otherwise whole."""
+
+    columns: tuple[str, ...]
+    n_rows: int
+
+
+def costly_columns(table: Table, features: Sequence[str]) -> Costly | None:
+    """Return the sparsest feature, or the few that share their gaps, if they cost many rows."""
+    n_rows = table.n_rows - len(table.left_out)
+    gappy = sorted(_gappy(table, features), key=lambda name: -table.columns[name].n_missing)
+    if not gappy or table.columns[gappy[0]].n_missing < max(3, MANY * n_rows):
+        return None
+    n_gaps = np.zeros(table.n_rows, dtype=np.int16)
+    for name in gappy:
+        n_gaps += np.isnan(table.numbers(name))
+    n_gaps[list(table.left_out)] = -1
+    whole = (n_gaps == 0).sum()
+    for count, name in enumerate(gappy[: min(3, len(features) - 1)], 1):
+        n_gaps -= np.isnan(table.numbers(name))
+        if (gain := int((n_gaps == 0).sum() - whole)) >= max(3, MANY * n_rows):
+            return Costly(tuple(gappy[:count]), gain)
+    return None
+
+
+def loss_notice(
+    table: Table, features: Sequence[str], n_lost: int, lack: str, *, may_fill: bool
+) -> str:
+    """Say how many rows lack a number, where, and what can be done."""
+    sentence = f"Left out for lack of {lack}: {counted(n_lost, 'row')}."
+    gappy = sorted(_gappy(table, features), key=lambda name: -table.columns[name].n_missing)
+    if may_fill and (costly := costly_columns(table, features)):
+        cost, it = ("costs", "it") if len(costly.columns) == 1 else ("cost", "them")
+        sentence += (
+            f" {listed([quoted(name) for name in costly.columns])} alone {cost} {costly.n_rows:,}: "
+            f"leave {it} out of the features, or fill missing cells with the median."
+        )
+    elif gappy:
+        sentence += f" The gaps are in {listed([quoted(name) for name in gappy])}."
+    return notice(Rank.LOSS, sentence)
+
+
+def _gappy(table: Table, features: Sequence[str]) -> list[str]:
+    return [name for name in features if table.columns[name].n_missing]
