@@ -29,9 +29,9 @@ def run() -> Iterator[Row]:
             start = time.perf_counter()
             bound = prove_bound(problem, time_limit=math.inf)
             seconds = time.perf_counter() - start
-            gap = f"gap {bound.gap(result.cost):.2%}" if result.feasible else "γ not met"
+            gap = f"gap {result.cost / bound - 1:.2%}" if result.feasible else "γ not met"
             yield Row(
                 f"{dataset.title}, {N_ROWS:,} rows: lower bound at γ = {gamma}",
                 seconds,
-                note=f"strict {result.cost:,.1f}, bound {bound.value:,.1f}, {gap}",
+                note=f"strict {result.cost:,.1f}, bound {bound:,.1f}, {gap}",
             )

@@ -177,4 +177,4 @@ def cost_lower_bound(
                 f"ones, whose rank may be off by {problem.rank_error:.2%} of the rows.",
                 stacklevel=2,
             )
-        return prove_bound(problem, time_limit=settings.time_limit, progress=progress).value
+        return prove_bound(problem, time_limit=settings.time_limit, progress=progress)

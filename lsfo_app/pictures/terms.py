@@ -1,8 +1,9 @@
 """What a run was asked beyond k, m and γ, and what is proven of it, for commands and reports."""
 
 import math
+from decimal import ROUND_FLOOR, Context
 
-from lsfo_app.pictures import sentences, text
+from lsfo_app.pictures import text
 from lsfo_app.pictures.units import Units
 from lsfo_core.data.listing import Listing
 from lsfo_core.explain.posing import protected_rows
@@ -52,11 +53,23 @@ def proof(run: Run) -> str:
         return f"Optimal for {among}"
     if bound <= 0:
         return "Time ran out before any bound was proven"
-    least = Units.of(run.prepared).cost(bound)
+    least = Units.of(run.prepared).cost(rounded_down(bound))
     if result.feasible is False:
         return f"Any choice of {among} that meets γ costs at least {least}"
-    gap = sentences.change(math.ceil(1000 * max(0.0, result.cost / bound - 1)) / 1000)
-    return f"At most {gap} above the optimum for {among}, which is at least {least}"
+    above = gap(result.cost, bound)
+    return f"At most {above} above the optimum for {among}, which is at least {least}"
+
+
+def gap(cost: float, bound: float) -> str:
+    """Say how far a cost lies above a bound, rounded up so that what is shown is true too."""
+    share = max(0.0, cost / bound - 1)
+    decimals = 2 if share < 0.01 else 1
+    return f"{math.ceil(share * 10 ** (decimals + 2)) / 10**decimals:,.{decimals}f}%"
+
+
+def rounded_down(bound: float, digits: int = 4) -> float:
+    """Cut a bound to the digits that are shown, so that what is shown is true too."""
+    return float(Context(prec=digits, rounding=ROUND_FLOOR).create_decimal(bound))
 
 
 def _listed(points: Listing, mark: str | None) -> str:

@@ -54,13 +54,13 @@ class Units:
         one = {"people": "person"}.get(self.noun, self.noun.removesuffix("s"))
         return f"{shown} {one if shown == '1' else self.noun}"
 
-    def cost(self, x: float) -> str:
+    def cost(self, x: float, digits: int = 4) -> str:
         """Format a cost; one of many digits as "12.35 billion"."""
         sizes = {"trillion": 1e12, "billion": 1e9, "million": 1e6}
         for word, size in sizes.items() if self.places or self.weighted else ():
             if size <= x < 1000 * size:
-                return f"{text.number(x / size)} {word}"
-        return text.number(x)
+                return f"{text.number(x / size, digits)} {word}"
+        return text.number(x, digits)
 
     @property
     def cost_unit(self) -> str:

@@ -18,6 +18,10 @@ class CheckedHighs:
         self._highs = highspy.Highs()
         self.setOptionValue("output_flag", False)
 
+    def on(self, event: str, listener: Callable[[Any], None]) -> None:
+        """Hand ``listener`` the data of each event of one kind, such as "MipInterrupt"."""
+        getattr(self._highs, f"cb{event}").subscribe(lambda e: listener(e.data_out))
+
     def __getattr__(self, name: str) -> Callable[..., Any]:
         method = getattr(self._highs, name)
 

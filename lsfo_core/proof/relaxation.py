@@ -1,204 +1,129 @@
-"""Definition 3 with "each row is served or dropped" relaxed: what the lower bound maximises.
+"""The problem with "each row is served or dropped" relaxed: what the lower bound maximises.
 
-Each row v offers a price λ(v) ≥ 0 for being served. A centre u earns the excess of those prices
-over its squared distances, from the rows within whose reach γ·δ it lies. Whatever the prices,
+Each row v offers a price λ(v) ≥ 0 for each unit of its weight. A centre u earns the excess of those
+prices over its costs, from the rows within whose reach γ·δ it lies. Whatever the prices,
 
-    cost ≥ Σ λ − (the k largest earnings) − (the m largest prices).
+    cost ≥ Σ w·λ − (the k largest earnings) − (the most w·λ that the budget can drop).
+
+The same holds for a second question, the ``cover``: how little weight must be dropped to meet γ?
+There, serving a row within its reach costs nothing, dropping it costs its weight, and m is lifted.
 """
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.compute.jit import inlined, kernel
-from lsfo_core.compute.pool import map_chunks
+from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.geometry.space import costs_of
 from lsfo_core.model.problem import Problem
+from lsfo_core.proof.earnings import Offers, blocks_of, compact_order, earned, offers_of, served
+from lsfo_core.proof.tops import Rooms, Top, top
 
-BLOCK_ROWS = 128
-CANDIDATES_PER_TASK = 64
-BLOCKS_PER_TASK = 32
 ROUNDING = float(np.finfo(np.float64).eps)
-
-_Ramps = tuple[Floats, Floats, Floats, Floats, Floats]
-
-
-class _Blocks(NamedTuple):
-    columns: Floats  # the points, shape (d, n)
-    edges: Indices  # where each block begins, and then n
-    low: Floats  # the corners of each block's box
-    high: Floats
 
 
 class Relaxation:
-    """The distinct rows with their weights, in compact blocks that a far centre can skip."""
+    """A problem's distinct rows and spots. Rows of weight 0 are neither served nor centres."""
 
-    def __init__(self, problem: Problem) -> None:
-        X = problem.X
-        rows, counts = np.unique(np.column_stack([X, problem.limits]), axis=0, return_counts=True)
-        order = _compact_order(rows[:, :-1])
-        self.points = np.ascontiguousarray(rows[order, :-1])
-        self.weights = counts[order].astype(np.float64)
+    def __init__(self, problem: Problem, *, cover: bool = False) -> None:
+        self.cover, self.m = cover, problem.m
+        self.problem = problem = replace(problem, m=float(problem.mass.sum())) if cover else problem
+        self.fine = float(cover)  # what a dropped unit of weight costs
+        self.form = 0 if cover else problem.form
+
+        budget, live = problem.budget, np.flatnonzero(problem.mass)
+        table = np.column_stack([problem.X, problem.limits, problem.mass, budget.groups])
+        firsts, copies = distinct_rows(np.ascontiguousarray(table), live, len(live) + 1)
+        order = compact_order(problem.X[firsts])
+        rows = firsts[order]
+        self.merged = np.full(len(problem.X), -1)  # where each of the problem's rows went
+        self.merged[live] = np.argsort(order)[copies]
+        self.points, self.limits = problem.X[rows], problem.limits[rows]
+        self.units, self.counts = problem.mass[rows], np.bincount(copies)[order]
+        self.weights = self.units * self.counts
+
+        self.whole_weights = bool((self.units % 1 == 0).all())
+        rooms = np.floor(budget.rooms) if self.whole_weights else budget.rooms
+        caps = np.where((rooms[:-1] < rooms[-1]) | (rooms[:-1] == 0), rooms[:-1], np.inf)
+        self.budget = Rooms(budget.groups[rows].astype(np.int64), caps, float(rooms[-1]))
+
+        self.n_fixed = problem.n_fixed
+        self.spot_indices = _distinct_spots(problem, live)  # the fixed centres first
+        self.spots = problem.spots[self.spot_indices]
+        self.k = min(problem.k, len(self.spots))
+
         # Widened, so that rounding never forbids a pair that another formula would allow.
-        self.squared_reach = rows[order, -1] * (1 + 8 * (X.shape[1] + 4) * ROUNDING)
-        self.k, self.m = min(problem.k, len(rows)), problem.m
-        starts = np.arange(0, len(rows), BLOCK_ROWS)
-        self._blocks = _Blocks(
-            np.ascontiguousarray(self.points.T),
-            np.append(starts, len(rows)),
-            np.minimum.reduceat(self.points, starts),
-            np.maximum.reduceat(self.points, starts),
-        )
+        widening = 1 + 8 * (problem.X.shape[1] + 4) * ROUNDING
+        self._reach = costs_of(self.limits * widening, self.form) * widening
+        self._blocks = blocks_of(self.points, self.weights, self.form, 1 - self.fine)
+
+    def costs(self, squared: Floats) -> Floats:
+        """Return what a unit of weight pays to be served from these squared distances."""
+        return np.zeros_like(squared) if self.cover else costs_of(squared, self.form)
+
+    def offers(self, prices: Floats, widths: Floats) -> Offers:
+        """Return what the rows pay at these prices, each kink at 0 rounded off over its width."""
+        return offers_of(self._blocks, self._reach, prices, widths)
 
     def earnings(
-        self,
-        candidates: Indices,
-        prices: Floats,
-        widths: Floats,
-        report: Callable[[float], None] | None = None,
+        self, spots: Indices, offers: Offers, report: Callable[[float], None] | None = None
     ) -> Floats:
-        """Return what each candidate earns, each row's kink at 0 rounded off over its width."""
-        rows = self._rows(prices, widths)
-        centers = self.points[candidates]
+        """Return what some spots earn as centres."""
+        return earned(self._blocks, offers, self.spots[spots], report)
 
-        def earn(start: int, stop: int) -> Floats:
-            return _earnings(self._blocks, rows, self.weights, centers[start:stop]).sum(axis=1)
+    def service(self, spots: Indices, mass: Floats, offers: Offers) -> Floats:
+        """Return how much of the mass on some spots serves each row."""
+        return served(self._blocks, offers, self.spots[spots], mass)
 
-        return np.concatenate(map_chunks(earn, len(centers), CANDIDATES_PER_TASK, report))
+    def opened(self, spots: Indices, earnings: Floats, slack: float = 0.0) -> Top:
+        """Return the most that k of some spots earn, smoothed by about ``slack``.
 
-    def service(self, opened: Indices, mass: Floats, prices: Floats, widths: Floats) -> Floats:
-        """Return how much open mass serves each row: the slope of the earnings in its price."""
-        rows = self._rows(prices, widths)
-        centers = self.points[opened]
-        served = np.zeros(len(prices))
-        map_chunks(
-            lambda first, last: _serve(self._blocks, rows, centers, mass, first, last, served),
-            len(self._blocks.edges) - 1,
-            BLOCKS_PER_TASK,
+        The spots begin with the fixed centres, which are always open.
+        """
+        f, free = self.n_fixed, self.k - self.n_fixed
+        rooms = Rooms(0 * spots[f:], np.array([np.inf]), free)
+        total, thresholds, mass = top(
+            earnings[f:], np.ones(len(spots) - f), rooms, slack / max(free, 1)
         )
-        return served
+        total += float(earnings[:f].sum())
+        return Top(total, np.r_[np.zeros(f), thresholds], np.r_[np.ones(f), mass])
 
-    def bound(self, prices: Floats, earnings: Floats) -> float:
-        """Return the bound, given every row's earnings at width 0, less all rounding error."""
-        offered = float(np.sum(self.weights * prices))
-        # The m largest prices sum to at most m·τ + Σ max(0, λ − τ), for any τ.
-        cap = self.price_cap(prices)
-        forgone = self.m * cap + float(np.sum(self.weights * np.maximum(prices - cap, 0)))
-        # No sum exceeds `offered`, each of k + 2 has at most n terms, and a distance has d.
-        error = 4 * (sum(self.points.shape) + self.k + 8) * (self.k + 2) * ROUNDING * offered
-        return offered - self.most_earned(earnings) - forgone - error
-
-    def price_cap(self, prices: Floats) -> float:
-        """Return the largest price outside the m largest: a higher one gains nothing."""
-        order = np.argsort(-prices)
-        place = np.searchsorted(np.cumsum(self.weights[order]), self.m, side="right")
-        return float(prices[order[place]])
+    def dropped(self, prices: Floats, width: float = 0.0) -> Top:
+        """Return the most that dropping rows saves of their prices."""
+        total, thresholds, shares = top(prices - self.fine, self.weights, self.budget, width)
+        return Top(total, thresholds + self.fine, shares)
 
     def capped(self, prices: Floats) -> Floats:
-        """Return prices from 0 to the cap, whose bound is no worse."""
-        return np.clip(prices, 0, max(self.price_cap(prices), 0))
+        """Return prices from 0 to where a row would be dropped, whose bound is no worse."""
+        return np.clip(prices, 0, self.dropped(prices).thresholds)
 
-    def most_earned(self, earnings: Floats) -> float:
-        """Return the sum of the k largest earnings."""
-        return float(np.sort(earnings)[-self.k :].sum())
+    def bound(self, prices: Floats, earnings: Floats) -> float:
+        """Return the bound, given every spot's earnings at width 0, less all rounding error."""
+        offered = float(np.sum(self.weights * prices))
+        most_earned = self.opened(np.arange(len(earnings)), earnings).total
+        # No sum exceeds `offered`, each of k + 2 has at most n terms, and a distance has d.
+        error = 4 * (sum(self.points.shape) + self.k + 8) * (self.k + 2) * ROUNDING * offered
+        return offered - most_earned - self.dropped(prices).total - error
 
-    def ceiling(self) -> float:
-        """Return more than any solution can cost: a bound above it proves that none exists."""
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
-        farthest = (np.maximum(self.points - low, high - self.points) ** 2).sum(axis=1)
-        return 2 * float(np.sum(self.weights * np.minimum(farthest, self.squared_reach)))
-
-    def _rows(self, prices: Floats, widths: Floats) -> _Ramps:
-        """Return each block's and row's farthest paying distance, and the rows' ramps."""
-        tops = prices + widths / 2
-        limits = np.minimum(tops, self.squared_reach)
-        slopes = np.divide(1, widths, out=np.zeros(len(widths)), where=widths > 0)
-        return np.maximum.reduceat(limits, self._blocks.edges[:-1]), limits, tops, widths, slopes
-
-
-def _compact_order(points: Floats) -> Indices:
-    """Order the rows as a k-d tree would, cutting only between whole blocks."""
-    order, spans = np.arange(len(points)), [(0, len(points))]
-    while spans:
-        start, stop = spans.pop()
-        if stop - start > BLOCK_ROWS:
-            part = points[order[start:stop]]
-            half = BLOCK_ROWS * (-(-len(part) // BLOCK_ROWS) // 2)
-            by_side = np.argsort(part[:, part.var(axis=0).argmax()], kind="stable")
-            order[start:stop] = order[start:stop][by_side]
-            spans += [(start, start + half), (start + half, stop)]
-    return order
+    def tightened(self, bound: float) -> float:
+        """Round a bound up to what a solution can cost: infinity, if it is more than any can."""
+        if self.cover:
+            if bound > float(self.weights.sum()) * (1 + 1e-9):
+                return math.inf
+            return float(np.ceil(bound)) if self.whole_weights else bound
+        low, high = self.spots.min(axis=0), self.spots.max(axis=0)
+        farthest = self.costs((np.maximum(self.points - low, high - self.points) ** 2).sum(axis=1))
+        ceiling = 2 * float(np.sum(self.weights * np.minimum(farthest, self._reach)))
+        return math.inf if bound > ceiling else bound
 
 
-@inlined
-def _squared_to_box(center: Floats, low: Floats, high: Floats) -> float:
-    """Return the squared distance from a point to the nearest point of a box."""
-    total = 0.0
-    for j in range(len(center)):
-        gap = max(low[j] - center[j], center[j] - high[j], 0.0)
-        total += gap * gap
-    return total
-
-
-@inlined
-def _fill_squared(columns: Floats, start: int, center: Floats, out: Floats) -> None:
-    """Write the squared distances from a point to the rows from ``start`` on."""
-    for i in range(len(out)):
-        out[i] = 0.0
-    for j in range(len(center)):
-        column, origin = columns[j, start : start + len(out)], center[j]
-        for i in range(len(out)):
-            gap = column[i] - origin
-            out[i] += gap * gap
-
-
-@kernel
-def _earnings(blocks: _Blocks, ramps: _Ramps, weights: Floats, centers: Floats) -> Floats:
-    """Sum each centre's earnings by position in the block, so that the loop vectorises."""
-    (columns, edges, low, high), (block_limits, limits, tops, widths, slopes) = blocks, ramps
-    lanes = np.zeros((len(centers), BLOCK_ROWS))
-    scratch = np.empty(BLOCK_ROWS)
-    for b in range(len(edges) - 1):
-        start, stop = edges[b], edges[b + 1]
-        squared = scratch[: stop - start]
-        limit, top, width = limits[start:stop], tops[start:stop], widths[start:stop]
-        slope, weight = slopes[start:stop], weights[start:stop]
-        for c in range(len(centers)):
-            if _squared_to_box(centers[c], low[b], high[b]) > block_limits[b]:
-                continue
-            _fill_squared(columns, start, centers[c], squared)
-            lane = lanes[c]
-            for i in range(len(squared)):
-                excess = top[i] - squared[i]
-                ramp = min(excess, width[i])
-                earned = weight[i] * (excess - ramp + 0.5 * ramp * (ramp * slope[i]))
-                lane[i] += earned if squared[i] <= limit[i] else 0.0
-    return lanes
-
-
-@kernel
-def _serve(
-    blocks: _Blocks,
-    ramps: _Ramps,
-    centers: Floats,
-    mass: Floats,
-    first: int,
-    last: int,
-    served: Floats,
-) -> None:
-    """Add to ``served``, for the rows of some blocks, the mass of the centres that they pay."""
-    (columns, edges, low, high), (block_limits, limits, tops, _, slopes) = blocks, ramps
-    scratch = np.empty(BLOCK_ROWS)
-    for b in range(first, last):
-        start, stop = edges[b], edges[b + 1]
-        squared, out = scratch[: stop - start], served[start:stop]
-        limit, top, slope = limits[start:stop], tops[start:stop], slopes[start:stop]
-        for c in range(len(centers)):
-            if _squared_to_box(centers[c], low[b], high[b]) > block_limits[b]:
-                continue
-            _fill_squared(columns, start, centers[c], squared)
-            opened = mass[c]
-            for i in range(len(squared)):
-                share = opened * min((top[i] - squared[i]) * slope[i], 1.0)
-                out[i] += share if squared[i] <= limit[i] else 0.0
+def _distinct_spots(problem: Problem, live: Indices) -> Indices:
+    """Return positions in the problem's spots: the fixed ones, then the others in compact order."""
+    f, spots = problem.n_fixed, np.ascontiguousarray(problem.spots)
+    usable = np.r_[:f, f + live] if problem.terms.sites is None else np.arange(len(spots))
+    found = distinct_rows(spots, usable, len(usable) + 1)[0]
+    fixed, others = found[found < f], found[found >= f]
+    return np.r_[fixed, others[compact_order(spots[others])]]

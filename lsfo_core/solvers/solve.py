@@ -17,6 +17,7 @@ from lsfo_core.model.settings import Search, Settings
 from lsfo_core.solvers.baselines import BASELINES, fit_baseline
 from lsfo_core.solvers.close_calls import check_close_calls
 from lsfo_core.solvers.lsfo.rounds import lsfo
+from lsfo_core.solvers.proven import proven
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.search import polish
 from lsfo_core.solvers.strict.solution import assess
@@ -37,6 +38,8 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
         )
     if settings.method == "lsfo":
         _check_lsfo(problem, settings)
+    elif settings.prove and settings.method != "strict":
+        raise InputError("A proof is about the strict solver's limits, so only it offers one.")
     problem, settings, on_all_rows = without_weightless(problem, settings)
     if settings.method in SOLVERS:
         result = _best_of_restarts(problem, settings, progress)
@@ -44,6 +47,8 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
         result = fit_baseline(problem, settings, progress)
     if problem.rank_error:
         result = check_close_calls(problem, settings, result, progress)
+    if settings.prove:
+        *_, result = proven(problem, result, settings.time_limit, progress)
     return replace(
         on_all_rows(result), method=settings.method, seconds=time.perf_counter() - started
     )

@@ -43,7 +43,7 @@ def test_the_other_tabs_answer(page):
     expect(page.get_by_text("2.2% of all rows are dropped")).to_be_visible()
     open_tab("How good is this answer")
     with rerun(page):
-        page.get_by_role("button", name="Prove a bound").click()
+        page.get_by_role("button", name="Prove it").click()
     expect(page.get_by_role("heading", name="This answer is")).to_contain_text("best possible")
     cost, bound = (
         float(metric(page, label).inner_text().replace(",", ""))

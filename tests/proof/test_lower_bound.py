@@ -9,11 +9,11 @@ import pytest
 
 from lsfo_core import cost_lower_bound
 from lsfo_core.base.errors import InputError
-from lsfo_core.base.progress import Cancelled
+from lsfo_core.base.progress import silent
 from lsfo_core.geometry import radii as radii_module
 from lsfo_core.model.problem import Problem
-from lsfo_core.proof import lower_bound
-from lsfo_core.proof.lower_bound import Bound, prove_bound
+from lsfo_core.proof import clock
+from lsfo_core.proof.lower_bound import certificates, prove_bound
 from lsfo_core.proof.relaxation import Relaxation
 from tests.oracle import lp_value, solve_exactly
 from tests.support import brute_radii, squared_matrix
@@ -79,7 +79,7 @@ def test_any_prices_give_the_formula_less_a_sliver():
     problem = Relaxation(Problem(X, reach, 6, 9, 1.0))
     distinct = len(problem.points)
     prices = rng.exponential(1, distinct)
-    earnings = problem.earnings(np.arange(distinct), prices, np.zeros(distinct))
+    earnings = problem.earnings(np.arange(distinct), problem.offers(prices, 0 * prices))
 
     per_row = prices[squared_matrix(X, problem.points).argmin(axis=1)]
     squared = squared_matrix(X, problem.points)
@@ -113,12 +113,10 @@ def test_it_is_valid_whenever_the_clock_stops_it(monkeypatch):
     X = np.random.default_rng(4).normal(size=(60, 2))
     radii = brute_radii(X, 4)
     optimum = solve_exactly(X, radii, 4, 2, 1.05)
-    monkeypatch.setattr(lower_bound, "time", SimpleNamespace(monotonic=itertools.count().__next__))
-    bounds = [
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    values = [
         prove_bound(Problem(X, radii, 4, 2, 1.05), time_limit=ticks) for ticks in (1, 60, 150, 1e9)
     ]
-    values = [bound.value for bound in bounds]
-    assert [bound.finished for bound in bounds] == [False, False, False, True]
     assert 0 == values[0] < values[1] <= values[2] <= values[3] <= optimum
 
 
@@ -128,23 +126,13 @@ def test_one_thread_and_two_agree_exactly():
     assert one == two > 0
 
 
-def test_progress_can_abandon_it_and_no_square_matrix_is_made():
+def test_no_square_matrix_is_made():
     X = np.random.default_rng(6).normal(size=(4000, 2))
-    bounds = []
-
-    def stop_at_first_bound(message, done):
-        if bounds:
-            raise Cancelled
-
     cost_lower_bound(X[:20], n_clusters=2, gamma=2)  # compiling allocates too
     tracemalloc.start()
     try:
-        with pytest.raises(Cancelled):
-            prove_bound(
-                Problem(X, np.ones(len(X)), 10, 40, 3.0),
-                progress=stop_at_first_bound,
-                on_bound=bounds.append,
-            )
+        relaxed = Relaxation(Problem(X, np.ones(len(X)), 10, 40, 3.0))
+        next(certificates(relaxed, clock.Clock(math.inf, silent)))
         assert tracemalloc.get_traced_memory()[1] < len(X) ** 2 / 2
     finally:
         tracemalloc.stop()
@@ -170,9 +158,3 @@ def test_estimated_radii_are_owned_up_to(monkeypatch):
 def test_bad_settings_are_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         cost_lower_bound(np.arange(20.0)[:, None], **{"n_clusters": 2, "gamma": 1} | options)
-
-
-def test_the_gap_is_a_share_of_the_bound():
-    assert Bound(100, True).gap(103) == pytest.approx(0.03)
-    assert Bound(0, False).gap(3) == math.inf
-    assert Bound(0, True).gap(0) == 0

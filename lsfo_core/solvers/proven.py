@@ -1,0 +1,80 @@
+"""A result with its proof: how far from the optimum it can be, and any better one on the way."""
+
+import math
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from lsfo_core.base.progress import Progress, silent
+from lsfo_core.geometry.distances import squared_table
+from lsfo_core.model.budget import LEEWAY
+from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.result import Result
+from lsfo_core.model.trace import Step, StepKind
+from lsfo_core.proof.clock import Clock
+from lsfo_core.proof.closing import Answer, Standing, close_gap, judge, least_dropped
+from lsfo_core.proof.relaxation import Relaxation
+
+STOPPED = "The proof stopped with a gap left: "
+ESTIMATED = "The fair radii are estimates, and the proof is about those estimates."
+
+
+def proven(
+    problem: Problem, result: Result, time_limit: float, progress: Progress = silent
+) -> Generator[Result]:
+    """Yield the result each time its bound rises or its cost falls. Each one is true as it stands.
+
+    Unless ``feasible`` is False, the result must keep the problem's limits.
+    """
+    clock, relaxed = Clock(time_limit, progress), Relaxation(problem)
+    notices = tuple(n for n in result.notices if not n.startswith((STOPPED, ESTIMATED)))
+    notices += (ESTIMATED,) * bool(problem.rank_error)
+    result = replace(result, lower_bound=result.lower_bound or 0.0, optimal=False, notices=notices)
+    if result.feasible is False:
+        yield result
+        for cover in least_dropped(problem, problem.space.embed(result.centers), clock):
+            if cover.bound > problem.m * LEEWAY:
+                yield replace(result, lower_bound=math.inf)
+                return
+            if cover.best and (found := judge(relaxed, cover.best.centers)).value < math.inf:
+                result = _moved(problem, result, found)
+                break
+    start, cost = result, math.inf if result.feasible is False else result.cost
+    for now in close_gap(relaxed, Standing(cost, result.lower_bound or 0.0), clock):
+        if now.best and (result.feasible is False or now.value < result.cost * (1 - 1e-13)):
+            result = _moved(problem, start, now.best)
+        yield replace(
+            result,
+            lower_bound=now.bound if result.feasible is False else min(now.bound, result.cost),
+            optimal=now.closed and now.value < math.inf,
+            notices=result.notices + (f"{STOPPED}{now.stopped}.",) * bool(now.stopped),
+        )
+
+
+def _moved(problem: Problem, old: Result, answer: Answer) -> Result:
+    """Return the result after one more jump, in which each centre takes the nearest one's slot."""
+    apart = squared_table(problem.space.embed(old.centers), problem.at(answer.centers))
+    apart = np.where(apart > 0, np.sqrt(apart / (apart.max() or 1)), -len(apart))
+    centers = answer.centers[linear_sum_assignment(apart)[1]]
+    on_rows = problem.spots is problem.X and centers.ndim == 1
+    new = score(problem, centers if on_rows else problem.coordinates(centers), answer.kinds)
+
+    before = problem.all_kept()
+    for step in old.trace[:-1]:
+        before[step.changed] = step.changed_to
+    changed = np.flatnonzero(new.outlier_kind != before)
+    points = None if (new.center_indices >= 0).all() else new.centers
+    done = Step(kind=StepKind.DONE, centers=new.center_indices, points=points, cost=new.cost)
+    jump = replace(done, kind=StepKind.JUMP, changed=changed, changed_to=new.outlier_kind[changed])
+    return replace(
+        new,
+        method=old.method,
+        feasible=True,
+        trace=(*old.trace[:-1], jump, done),
+        slots=old.slots,
+        rank_error=old.rank_error,
+        seconds=old.seconds,
+        notices=old.notices[old.feasible is False :],  # the first says that γ was not met
+    )
