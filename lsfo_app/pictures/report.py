@@ -78,7 +78,7 @@ def _promise(run: Run) -> str:
     if result.feasible is False:
         return "No solution met γ: this is the fairest one seen."
     if result.feasible:
-        basis = " by estimated radii" if result.rank_error else ""
+        basis = " by estimated radii" if result.rho_estimated else ""
         bound = text.ratio(result.max_fairness_ratio)
         proven = f" {proof}." if (proof := terms.proof(run)) else ""
         return (

@@ -1,17 +1,17 @@
 """Fair radii: the least distance around each row that holds 1/k of all weight, its own included."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import bdtr
 
-from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
+from lsfo_core.geometry.crowd import gather
 from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.distinct import distinct_rows
-from lsfo_core.geometry.ranking import distance_at_rank, gather
+from lsfo_core.geometry.ranking import distance_at_rank
 
 EXACT_ROWS = 100_000  # above this many distinct rows, radii are estimated
 CONFIDENCE = 0.999  # that any one estimated radius is within the stated rank error
@@ -43,12 +43,10 @@ def compute_radii(
     firsts, groups = distinct_rows(X, everyone, len(X) if exact else EXACT_ROWS + 1)
     if exact is False or (exact is None and len(firsts) > EXACT_ROWS):
         return _estimate(X, n_clusters, weights, progress)
-    shuffled = np.random.default_rng(0).permutation  # so that any few tiles are a fair sample
     if weights is not None or len(firsts) < 0.8 * len(X):  # weights cost a fifth more per row
-        order = shuffled(len(firsts))
-        crowd = gather(X, firsts[order], np.bincount(groups, weights)[order])
+        crowd = gather(X, firsts, np.bincount(groups, weights))
     else:
-        crowd = gather(X, shuffled(len(X)))
+        crowd = gather(X, everyone)
     rank = fair_weight(len(X), n_clusters, weights)
     values = distance_at_rank(
         X, crowd, firsts, rank, lambda done: progress("Measuring fair radii", done)
@@ -61,15 +59,6 @@ def fair_weight(n_rows: int, n_clusters: int, weights: Floats | None) -> float:
     if weights is None:
         return float(math.ceil(n_rows / n_clusters))
     return float(weights.sum()) / n_clusters * (1 - 1e-12)
-
-
-def exact_radii(
-    X: Floats, n_clusters: int, progress: Progress, weights: Floats | None = None
-) -> Callable[[Indices], Floats]:
-    """Return a function that gives the exact fair radii of a few rows of data of any size."""
-    crowd, rank = gather(X, np.arange(len(X)), weights), fair_weight(len(X), n_clusters, weights)
-    message = "Checking the closest calls against exact radii"
-    return lambda rows: distance_at_rank(X, crowd, rows, rank, lambda done: progress(message, done))
 
 
 def _estimate(X: Floats, n_clusters: int, weights: Floats | None, progress: Progress) -> Radii:

@@ -1,8 +1,10 @@
 """The distance from a point to its r-th nearest row, exactly, without sorting.
 
-Distances to all rows are taken in float32. A few counting passes close a bracket around the wanted
-rank. The bracket is then widened by the worst float32 error, and only the handful of rows inside
-are measured again in float64, so the answer equals that of a full float64 sort.
+That distance differs between two points by no more than they lie apart, so the last answer gives
+the next a window. Tiles whose box is wholly nearer count by their weight, those wholly farther not
+at all, and distances to the rest are taken in float32. A few counting passes close a bracket around
+the wanted rank. The bracket is then widened by the worst float32 error, and only the handful of
+rows inside are measured again in float64, so the answer equals that of a full float64 sort.
 """
 
 import math
@@ -13,48 +15,28 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
 from lsfo_core.compute import lanes
-from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.compute.jit import inlined, lean
 from lsfo_core.compute.lanes import WIDTH
 from lsfo_core.compute.pool import map_chunks
+from lsfo_core.geometry.crowd import Crowd
 from lsfo_core.geometry.distances import squared_between
+from lsfo_core.geometry.tiling import compact_order
 
 _BRACKET_ROWS = 24  # a bracket this small is cheaper to measure than to narrow
-_SAMPLE_TILES = 32  # enough for a first guess
 _FLOAT32_ERROR = 2.0**-23
+_FARTHEST = 2.0**50  # no row of a crowd is as far from a point, in the crowd's scale
+_BOXES_HELP = 12  # with more features than this, nearly every box reaches into the window
+_DOTS_MAY_ERR = 1e-3  # as a share of the squared distance; past that, differences are taken
+_FEATURES = 64  # so many of a tile stay in the fastest cache
+_SCRATCH_TILES = 1 << 17  # 32 MB
 
 
-class Crowd(NamedTuple):
-    """Weighted rows, laid out for ranking."""
-
-    rows: Indices
-    tiles: Singles  # (tiles, d, 64): the rows, moved by `origin` and multiplied by `scale`
-    weights: Singles  # (tiles, 64), or one tile of ones that serves for all and stays in the cache
-    size: float  # the sum of the weights
-    unit: float  # what a weight of 1 stands for: a power of 2 that keeps them in float32's range
-    fine: Floats  # the weights in float64, or none if their sums are exact in float32
-    origin: Floats
-    scale: float
-
-
-def gather(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> Crowd:
-    """Lay out ``rows`` of X, each of weight 1 or of the given weight."""
-    n_tiles = -(-len(rows) // WIDTH)
-    origin = np.median(X[rows[:: len(rows) // 1000 + 1]], axis=0)
-    extent = _extent(X, origin)
-    scale = 2.0**20 / extent if extent > 0 else 1.0  # squares neither overflow nor vanish
-    tiles = lanes.empty_tiles(n_tiles, X.shape[1])
-    tiles[-1] = np.inf  # padding is never within any distance
-    _fill(X, rows, origin, scale, tiles)
-    padded = lanes.empty_tiles(1 if weights is None else n_tiles)
-    padded[:] = 1
-    size, unit, fine = float(len(rows)), 1.0, np.empty(0)
-    if weights is not None:
-        size = float(weights.sum())
-        if size > 2**24 or (weights % 1).any():
-            unit = 2.0 ** round(math.log2(size / len(rows)))
-            weights = fine = weights / unit
-        padded.reshape(-1)[: len(rows)] = weights
-    return Crowd(rows, tiles, padded, size / unit, unit, fine, origin, scale)
+class _Scratch(NamedTuple):
+    points: Singles  # (group, d): the queries that share one sweep through memory
+    lengths: Floats  # (group,): their distances from the origin
+    listed: Indices  # the tiles that reach into the group's windows
+    rough: Singles  # (group, tiles, 64): squared distances to the listed tiles
+    exact: Floats  # (2, rows); pages that are never touched cost nothing
 
 
 def distance_at_rank(
@@ -63,121 +45,186 @@ def distance_at_rank(
     queries: Indices,
     rank: float,
     report: Callable[[float], None] | None = None,
+    side: int = 0,
 ) -> Floats:
-    """Return, for each of the rows ``queries``, the least distance that holds weight ``rank``."""
+    """Return, for each of the rows ``queries``, the least distance that holds weight ``rank``.
+
+    With ``side`` -1 or 1, return sooner a distance that is at most or at least that, and near it.
+    """
     n_tiles, n_features, _ = crowd.tiles.shape
-    group = 4 if n_features < 24 else 12  # queries that share one sweep through memory
-    chunk = group * max(4, 1_500_000 // (n_tiles * (n_features + 8) * group))
-    squared, rank = np.empty(len(queries)), rank / crowd.unit
+    group = 2 if n_features <= _BOXES_HELP else min(max(n_features // 2, 8), 128)
+    group = min(group, max(4, _SCRATCH_TILES // n_tiles))
+    chunk = 1 + group * max(4, 6_000_000 // (n_tiles * (n_features + 8) * group))
+    order = compact_order(X, 2, queries) if n_tiles > WIDTH else np.arange(len(queries))
+    ordered, found = queries[order], np.empty(len(queries))
 
     def work(start: int, stop: int) -> None:
-        points = np.empty((group, n_features), dtype=np.float32)
-        rough = lanes.empty_tiles(group, n_tiles)
-        exact = np.empty((2, len(crowd.rows)))  # pages that are never touched cost nothing
-        _rank(X, crowd, queries[start:stop], rank, points, rough, exact, squared[start:stop])
+        scratch = _Scratch(
+            np.empty((group, n_features), dtype=np.float32),
+            np.empty(group),
+            np.empty(n_tiles, dtype=np.int64),
+            lanes.empty_tiles(group, n_tiles),
+            np.empty((2, len(crowd.rows))),
+        )
+        answers = np.empty(stop - start)
+        _rank(X, crowd, ordered[start:stop], rank / crowd.unit, side, scratch, answers)
+        found[order[start:stop]] = answers
 
     map_chunks(work, len(queries), chunk, report)
-    return np.sqrt(squared, out=squared)
+    return found
 
 
-@kernel
-def _extent(X: Floats, origin: Floats) -> float:
-    """Return the largest distance from the origin along any one feature."""
-    extent = 0.0
-    for i in range(len(X)):
-        for j in range(X.shape[1]):
-            extent = max(extent, abs(X[i, j] - origin[j]))
-    return extent
-
-
-@kernel
-def _fill(X: Floats, rows: Indices, origin: Floats, scale: float, tiles: Singles) -> None:
-    """Write rows into tiles, feature by feature."""
-    for i in range(len(rows)):
-        for j in range(X.shape[1]):
-            tiles[i // WIDTH, j, i % WIDTH] = (X[rows[i], j] - origin[j]) * scale
-
-
-@kernel
+@lean
 def _rank(
     X: Floats,
     crowd: Crowd,
     queries: Indices,
     rank: float,
-    points: Singles,
-    rough: Singles,
-    exact: Floats,
-    squared: Floats,
+    side: int,
+    scratch: _Scratch,
+    answers: Floats,
 ) -> None:
-    """Fill ``squared`` for each query. ``points``, ``rough`` and ``exact`` are scratch space."""
-    rows, tiles, weights, weight, _, fine, origin, scale = crowd
-    n_tiles, n_features = len(tiles), X.shape[1]
-    tolerance = _BRACKET_ROWS * weight / len(rows)
-    stride, sampled = n_tiles // _SAMPLE_TILES, 0.0
-    for tile in range(0, n_tiles, max(1, stride)):
-        sampled += lanes.total(_weights_of(weights, tile))
-    guess, power = 1.0, 2.0
+    """Fill ``answers``. Lengths in here are in the crowd's scale."""
+    points, lengths, listed, rough, exact = scratch
+    n_features, scale = X.shape[1], crowd.scale
+    tolerance = crowd.mean * (max(_BRACKET_ROWS, math.sqrt(rank)) if side else _BRACKET_ROWS)
+    slack = 3 * _FLOAT32_ERROR * (min(n_features, _FEATURES) + n_features // _FEATURES + 4)
+    inner, outer, guess, power = 0.0, _FARTHEST, 1.0, 2.0
 
-    for first in range(0, len(queries), len(points)):
-        size = min(len(points), len(queries) - first)
+    for start in range(1 - len(points), len(queries), len(points)):
+        first = max(start, 0)  # the first query goes alone, and gives the next group its guess
+        size = min(start + len(points), len(queries)) - first
+        longest = apart = 0.0
         for q in range(size):
+            norm, query = 0.0, queries[first + q]
             for j in range(n_features):
-                points[q, j] = (X[queries[first + q], j] - origin[j]) * scale
-        for tile in range(n_tiles):
-            for q in range(size):
-                lanes.store(rough, q * n_tiles + tile, lanes.tile_distances(tiles, tile, points, q))
-
-        for q in range(size):
-            mine = rough[q]
-            if stride > 3:
-                aim = rank * sampled / weight
-                _, guess, power = _bracket(mine, weights, stride, aim, tolerance, guess, power)
-            low, guess, power = _bracket(mine, weights, 1, rank, tolerance, guess, power)
-            norm = 0.0
-            for j in range(n_features):
+                points[q, j] = (X[query, j] - crowd.origin[j]) * scale
                 norm += float(points[q, j]) ** 2
-            error = _FLOAT32_ERROR * (math.sqrt(norm) + (n_features + 4) * math.sqrt(guess)) + 1e-15
-            inner, outer = math.sqrt(low) - 3 * error, math.sqrt(guess) + 3 * error
+            lengths[q] = math.sqrt(norm)
+            longest = max(longest, lengths[q])
+            apart = max(apart, squared_between(X, queries[max(first - 1, 0)], X, query))
+        apart = math.sqrt(apart) * scale
+        apart += slack * (apart + outer + longest) + 1e-14
+        inner, outer = inner - apart, outer + apart if n_features <= _BOXES_HELP else _FARTHEST
+        n_listed, passed = _list_tiles(crowd, points, size, inner * abs(inner), outer**2, listed)
+        by_dots = n_features > _BOXES_HELP and slack * longest**2 <= _DOTS_MAY_ERR * guess
+        _sweep(crowd, scratch, n_listed, size, by_dots)
+
+        for q in range(size):
+            mine, query = rough[q, :n_listed], queries[first + q]
+            low, high, guess, power = _bracket(
+                mine, listed, crowd.weights, passed, rank, tolerance, guess, power
+            )
+            if by_dots:
+                error = slack * (2 * lengths[q] + math.sqrt(high)) ** 2 / 2
+                low, high = low - error, high + error
+            error = 3 * _FLOAT32_ERROR * lengths[q] + slack * math.sqrt(high) + 1e-14
+            inner = math.copysign(math.sqrt(abs(low)), low) - error
+            outer = math.sqrt(high) + error
+            if side and not len(crowd.fine):
+                answers[first + q] = (outer if side > 0 else max(inner, 0.0)) / scale
+                continue
             for attempt in range(3):  # counts of fine weights are rounded, so a bracket may miss
                 below, inside, n_inside = _measure(
-                    X, queries[first + q], crowd, mine, inner * abs(inner), outer**2, exact
+                    X, query, crowd, mine, listed, inner * abs(inner), outer**2, exact
                 )
-                if not len(fine) or below < rank <= below + inside:
+                if not len(crowd.fine) or below < rank - passed <= below + inside:
                     break
-                inner, outer = (-1.0, 2.0**50) if attempt else (0.99 * inner, 1.01 * outer)
-            squared[first + q] = select(exact, n_inside, rank - below)
+                inner, outer = (-_FARTHEST, _FARTHEST) if attempt else (0.99 * inner, 1.01 * outer)
+            answers[first + q] = math.sqrt(select(exact, n_inside, rank - passed - below))
+            inner = outer = answers[first + q] * scale
 
 
 @inlined
-def _weights_of(weights: Singles, tile: int) -> lanes.Lanes:
-    return lanes.load(weights, min(tile, len(weights) - 1))
+def _list_tiles(
+    crowd: Crowd, points: Singles, size: int, low: float, high: float, listed: Indices
+) -> tuple[int, float]:
+    """List the tiles that may have a squared distance in (low, high] from one of the points.
+
+    Returns the length of the list, and the weight of the tiles that are nearer to all of them.
+    """
+    boxes, n_features, zero = crowd.boxes, points.shape[1], lanes.spread(0)
+    n_listed, passed = 0, 0.0
+    if high >= _FARTHEST**2:
+        for tile in range(len(listed)):
+            listed[tile] = tile
+        return len(listed), passed
+    for line in range(len(boxes)):
+        reached, nearer = np.uint64(0), ~np.uint64(0)
+        for q in range(size):
+            near = far = zero
+            for j in range(n_features):
+                point, place = lanes.spread(points[q, j]), 2 * (line * n_features + j)
+                a, b = lanes.load(boxes, place) - point, point - lanes.load(boxes, place + 1)
+                farthest, nearest = lanes.least(a, b), lanes.least(zero - a, zero - b)
+                nearest = lanes.least(nearest, zero)
+                near, far = near + nearest * nearest, far + farthest * farthest
+            reached |= lanes.bits_at_most(near, lanes.spread(high))
+            nearer &= lanes.bits_at_most(far, lanes.spread(low))
+        reached &= ~nearer
+        while nearer:
+            passed += crowd.sums[line * WIDTH + lanes.lowest_bit(nearer)]
+            nearer &= nearer - np.uint64(1)
+        while reached:
+            listed[n_listed] = line * WIDTH + lanes.lowest_bit(reached)
+            reached &= reached - np.uint64(1)
+            n_listed += 1
+    return n_listed, passed
+
+
+@inlined
+def _sweep(crowd: Crowd, scratch: _Scratch, n_listed: int, size: int, by_dots: bool) -> None:
+    """Fill ``rough`` with the squared distances from the points to the listed tiles.
+
+    Dot products take half the steps of differences, but err by more far from the origin.
+    """
+    points, lengths, listed, rough, _ = scratch
+    n_tiles, n_features, _ = crowd.tiles.shape
+    for place in range(n_listed):
+        first_line = listed[place] * n_features
+        for start in range(0, n_features, _FEATURES):
+            stop = min(start + _FEATURES, n_features)
+            for q in range(size):
+                sums = lanes.spread(0)
+                if by_dots:
+                    for j in range(start, stop):
+                        point = lanes.spread(points[np.uint64(q), np.uint64(j)])
+                        sums = sums + point * lanes.load(crowd.tiles, first_line + j)
+                    sums = sums * lanes.spread(-2)
+                else:
+                    for j in range(start, stop):
+                        point = lanes.spread(points[np.uint64(q), np.uint64(j)])
+                        gap = point - lanes.load(crowd.tiles, first_line + j)
+                        sums = sums + gap * gap
+                if start:
+                    sums = sums + lanes.load(rough, q * n_tiles + place)
+                elif by_dots:
+                    norms = lanes.load(crowd.norms, listed[place])
+                    sums = sums + norms + lanes.spread(lengths[q] ** 2)
+                lanes.store(rough, q * n_tiles + place, sums)
 
 
 @inlined
 def _bracket(
     rough: Singles,
+    listed: Indices,
     weights: Singles,
-    stride: int,
+    passed: float,
     rank: float,
     tolerance: float,
     guess: float,
     power: float,
-) -> tuple[float, float, float]:
-    """Return (low, high) around the value of that rank, and the local growth of the count.
+) -> tuple[float, float, float, float]:
+    """Return (low, high) around the value of that rank, a guess at it, and the count's growth.
 
     Near any value t the count grows like t ** power, so each count predicts the next place to try.
     Where that fails, the bracket is halved. Any bracket is correct; a narrow one is only faster.
     """
-    low, high, count_low, count_high = 0.0, 2.0**100, 0.0, np.inf
+    low, high, count_low, count_high = 0.0, _FARTHEST**2, 0.0, np.inf
     last, last_count = 0.0, 0.0
     for attempt in range(40):
         guess = float(np.float32(guess))
-        limit, zero = lanes.spread(guess), lanes.spread(0)
-        counts = zero
-        for tile in range(0, len(rough), stride):
-            here = lanes.load(rough, tile)
-            counts = counts + lanes.if_at_most(here, limit, _weights_of(weights, tile), zero)
-        count = lanes.total(counts)
+        count = passed + _weight_within(rough, listed, weights, guess)
         if count >= rank:
             high, count_high = guess, count
         else:
@@ -195,7 +242,21 @@ def _bracket(
         if not low < guess < high or (attempt > 5 and attempt % 2 == 0):
             guess = math.sqrt(max(low, high * 1e-8) * min(high, max(low, 1e-20) * 1e8))
             guess = guess if low > 0 else high * 1e-4
-    return low, high, power
+    return low, high, max((low + high) / 2, 1e-21), power
+
+
+@inlined
+def _weight_within(rough: Singles, listed: Indices, weights: Singles, limit: float) -> float:
+    """Add up, in float32, the weight of the rows at a squared distance of at most ``limit``."""
+    sums, zero, limits = lanes.spread(0), lanes.spread(0), lanes.spread(limit)
+    if len(weights) < len(listed):
+        for place in range(len(rough)):
+            sums = sums + lanes.if_at_most(lanes.load(rough, place), limits, lanes.spread(1), zero)
+        return lanes.total(sums)
+    for place in range(len(rough)):
+        here, theirs = lanes.load(rough, place), lanes.load(weights, listed[place])
+        sums = sums + lanes.if_at_most(here, limits, theirs, zero)
+    return lanes.total(sums)
 
 
 @inlined
@@ -204,6 +265,7 @@ def _measure(
     query: int,
     crowd: Crowd,
     rough: Singles,
+    listed: Indices,
     low: float,
     high: float,
     exact: Floats,
@@ -213,26 +275,27 @@ def _measure(
     Returns the weight below, the weight listed, and the length of the list.
     """
     rows, weights, fine = crowd.rows, crowd.weights, crowd.fine
-    lows, highs, zero = lanes.spread(low), lanes.spread(high), lanes.spread(0)
-    below, finely_below, listed, size = zero, 0.0, 0.0, 0
-    for tile in range(len(rough)):
-        here = lanes.load(rough, tile)
-        below = below + lanes.if_at_most(here, lows, _weights_of(weights, tile), zero)
+    lows, highs = lanes.spread(low), lanes.spread(high)
+    below, inside, size = 0.0 if len(fine) else _weight_within(rough, listed, weights, low), 0.0, 0
+    for place in range(len(rough)):
+        here, tile = lanes.load(rough, place), listed[place]
         nearer = lanes.bits_at_most(here, lows)
-        inside = lanes.bits_at_most(here, highs) & ~nearer
-        while len(fine) and nearer:
-            finely_below += fine[np.uint64(tile * WIDTH + lanes.lowest_bit(nearer))]
+        between = lanes.bits_at_most(here, highs) & ~nearer
+        if len(fine) and not ~nearer:
+            below += crowd.sums[tile]
+        while len(fine) and nearer and ~nearer:
+            below += fine[np.uint64(tile), np.uint64(lanes.lowest_bit(nearer))]
             nearer &= nearer - np.uint64(1)
-        while inside:
-            lane = lanes.lowest_bit(inside)
-            inside &= inside - np.uint64(1)
+        while between:
+            lane = lanes.lowest_bit(between)
+            between &= between - np.uint64(1)
             exact[0, size] = squared_between(X, query, X, rows[tile * WIDTH + lane])
             exact[1, size] = weights[min(tile, len(weights) - 1), lane]
             if len(fine):
-                exact[1, size] = fine[tile * WIDTH + lane]
-            listed += exact[1, size]
+                exact[1, size] = fine[tile, lane]
+            inside += exact[1, size]
             size += 1
-    return finely_below if len(fine) else lanes.total(below), listed, size
+    return below, inside, size
 
 
 @inlined

@@ -38,6 +38,7 @@ class Result:
     limit_reached: bool = False  # LSFO would have dropped more than `max_outliers`
     feasible: bool | None = None  # strict solver: both constraints were checked and hold
     rank_error: float = 0.0  # of estimated radii, as a share of all rows; 0 if none are estimated
+    rho_checked: bool = False  # radii are estimated, yet ρ and `feasible` hold for the true ones
     fitted_rows: int | None = None  # set where a slow method fitted on a sample of this size
     notices: tuple[str, ...] = ()
     seconds: float = 0.0
@@ -53,6 +54,11 @@ class Result:
     def kept(self) -> Mask:
         """Which rows are not outliers."""
         return self.outlier_kind == OutlierKind.KEPT
+
+    @property
+    def rho_estimated(self) -> bool:
+        """Whether ρ and ``feasible`` refer to estimated radii, as in runs that were saved so."""
+        return self.rank_error > 0 and not self.rho_checked
 
     @property
     def is_fixed(self) -> Mask:

@@ -1,73 +1,135 @@
-"""With estimated radii, recompute exactly the few on which a result's claims rest."""
+"""With estimated radii, settle every row on which a result's claims rest against its true one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lsfo_core.base.arrays import Indices
+from lsfo_core.base.arrays import Floats, Kinds
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.distances import largest, nearest
-from lsfo_core.geometry.radii import CONFIDENCE, exact_radii
+from lsfo_core.geometry.radius_bounds import RadiusBounds
 from lsfo_core.model.problem import Problem
-from lsfo_core.model.result import Result, fairness_ratios
-from lsfo_core.model.settings import Search
-from lsfo_core.solvers.strict.solver import recheck
+from lsfo_core.model.result import OutlierKind, Result, fairness_ratios
+from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.solution import Path
+from lsfo_core.solvers.strict.solver import finish, path_of, repair
 
-WORST_SERVED = 64  # kept rows of highest ratio that get exact radii
-NEAR_LIMIT = 512  # strict solver: rows closest to γ that do, if within a tenth of it
-ROUNDS = 4  # exact radii reorder the rows, so the closest calls are chosen again
+WORST_SERVED = 32  # kept rows of highest ratio that are measured first, to show how high ρ is
+HOPEFUL_REPAIRS, CAUTIOUS_REPAIRS = 2, 2  # by the estimates, then by the least radii possible
+_HAIR = 1e-12  # so that no rounding leaves a narrowed row in doubt
 
 
-def check_close_calls(
-    problem: Problem, settings: Search, result: Result, progress: Progress
-) -> Result:
-    """Return the result with those radii exact, and a notice of what its figures then cover."""
-    values, exact = problem.radii.copy(), np.zeros(len(problem.X), dtype=np.bool_)
-    measure = exact_radii(problem.X, problem.k, progress, problem.weights)
-    for number in range(ROUNDS):
-        rows = _close_calls(result, problem.gamma)
-        rows = rows[~exact[rows]]
-        if not len(rows):
-            break
-        chords = measure(rows)
+class Referee:
+    """Judges results by the true radii of a problem whose own are estimates.
+
+    ``radii`` are those estimates, each moved inside what has been shown of the true radius. What is
+    learnt from one result serves the next, at any γ.
+    """
+
+    def __init__(self, problem: Problem, seed: int, progress: Progress) -> None:
+        self.radii, self._problem = problem.radii, problem
+        self._effort = Effort(np.random.default_rng(seed), progress)
+        floor = np.zeros(len(problem.X))
         if problem.terms.sites is not None:
-            chords = np.maximum(chords, np.sqrt(nearest(problem.X[rows], problem.spots)[1]))
-        values[rows], exact[rows] = problem.space.arcs(chords), True
-        if result.feasible is not None:
-            result = recheck(
-                replace(problem, radii=values),
-                settings,
-                result,
-                progress,
-                repair=number < ROUNDS - 1,
-            )
-        else:
-            ratios = fairness_ratios(result.distances, values)
+            floor = np.sqrt(nearest(problem.X, problem.spots)[1])
+        self._bounds = RadiusBounds(problem.X, problem.k, problem.weights, floor, progress)
+
+    def check(self, result: Result, gamma: float, spares: Sequence[Path] = ()) -> Result:
+        """Return the result with its true ρ. A strict one is judged again at γ, and repaired.
+
+        ``spares`` are solutions to fall back on if no repair meets γ.
+        """
+        if result.feasible is None:
+            while self._narrow(result.distances, result.outlier_kind, None):
+                pass
+            ratios = fairness_ratios(result.distances, self.radii)
             worst = float(ratios.max(where=result.kept, initial=0.0))
             result = replace(
-                result, fair_radii=values, fairness_ratios=ratios, max_fairness_ratio=worst
+                result, fair_radii=self.radii, fairness_ratios=ratios, max_fairness_ratio=worst
             )
-    claim = "ρ" if result.feasible is None else "the guarantee"
-    covers = (
-        f"The {np.count_nonzero(exact):,} closest calls were measured exactly; for all other rows "
-        f"{claim} refers to the estimates."
-    )
-    return mark_estimated(problem, result, covers)
+        else:
+            path = self._repaired(path_of(self._problem, result), gamma, result.feasible, spares)
+            result = finish(self._at(gamma), path, self._effort.progress)
+        claims = "ρ holds" if result.feasible is None else "ρ and the verdict on γ hold"
+        notice = (
+            f"Most fair radii are estimated from a sample, but {claims} for the true radii: every "
+            "kept row was checked, with less than one chance in a billion of any error."
+        )
+        notices = (*result.notices, notice)
+        return replace(
+            result, rank_error=self._problem.rank_error, rho_checked=True, notices=notices
+        )
 
+    def verdict(self, path: Path, gamma: float) -> tuple[bool, float]:
+        """Return whether the end of a path truly misses γ, and its true ρ. Lower is better."""
+        problem = self._problem
+        points = problem.space.embed(problem.coordinates(path[-1]))  # as they will be reported
+        squared = nearest(problem.X, points)[1]
+        distances = problem.space.distances(squared)
+        kinds, excess = self._at(gamma).outliers(squared)
+        while self._narrow(distances, kinds, gamma):
+            kinds, excess = self._at(gamma).outliers(squared)
+        ratios = fairness_ratios(distances, self.radii)
+        return excess > 0, float(ratios.max(where=kinds == OutlierKind.KEPT, initial=0.0))
 
-def mark_estimated(problem: Problem, result: Result, covers: str) -> Result:
-    """Record the rank error on a result, in its field and in words."""
-    notice = (
-        f"Fair radii are estimated from a sample: with {CONFIDENCE:.1%} confidence, a radius holds "
-        f"{1 / problem.k:.2%} ± {problem.rank_error:.2%} of the rows. {covers}"
-    )
-    return replace(result, rank_error=problem.rank_error, notices=(*result.notices, notice))
+    def _at(self, gamma: float) -> Problem:
+        return replace(self._problem, radii=self.radii, gamma=gamma)
 
+    def _repaired(
+        self, path: Path, gamma: float, seemed_fair: bool, spares: Sequence[Path]
+    ) -> Path:
+        """Return the first path that truly meets γ, or else the fairest."""
+        paths, verdicts = [path], [self.verdict(path, gamma)]
+        for number in range(HOPEFUL_REPAIRS + CAUTIOUS_REPAIRS if seemed_fair else 0):
+            if not verdicts[-1][0]:
+                break
+            problem = self._at(gamma)
+            if number >= HOPEFUL_REPAIRS:
+                low = problem.space.arcs(self._bounds.low)
+                problem = replace(
+                    problem, radii=np.where(self._bounds.low > self._bounds.floor, low, self.radii)
+                )
+            paths.append(repair(problem, paths[-1], self._effort))
+            verdicts.append(self.verdict(paths[-1], gamma))
+        for spare in spares if verdicts[-1][0] else ():
+            paths.append((*path, spare[-1]))
+            verdicts.append(self.verdict(spare, gamma))
+        best = paths[verdicts.index(min(verdicts))]
+        if best is not paths[-1]:  # the estimates have moved since it was judged
+            self.verdict(best, gamma)
+        return best
 
-def _close_calls(result: Result, gamma: float) -> Indices:
-    ratios = result.fairness_ratios
-    rows = largest(np.where(result.kept, ratios, 0), WORST_SERVED)
-    if result.feasible:
-        near = np.flatnonzero(np.abs(ratios - gamma) <= gamma / 10)
-        rows = np.union1d(rows, near[largest(-np.abs(ratios[near] - gamma), NEAR_LIMIT)])
-    return rows
+    def _narrow(self, distances: Floats, kinds: Kinds, gamma: float | None) -> bool:
+        """Narrow the bounds of rows that are in doubt, and return whether there were any.
+
+        Doubt ends when the worst-served kept row has its exact radius, no kept row can be served
+        worse, and, given a γ, each row that was dropped as unfair surely is.
+        """
+        bounds, space, kept = self._bounds, self._problem.space, kinds == OutlierKind.KEPT
+        ratios = fairness_ratios(distances, self.radii)
+        served = np.where(kept, ratios, 0.0)
+        rho = float(served.max())
+        guessed = rho > 0 and not bounds.known(np.flatnonzero(served == rho)).any()
+        if guessed:
+            bounds.measure(top := largest(served, WORST_SERVED))
+            exact = fairness_ratios(distances[top], space.arcs(bounds.low[top]))
+            rho = min(rho, float(exact.max(where=kept[top], initial=0.0)))
+
+        unknown = ~bounds.known()
+        at_worst = fairness_ratios(distances, space.arcs(bounds.low))
+        high = np.flatnonzero(kept & unknown & (at_worst > rho))
+        bounds.narrow(high, space.chords(distances[high] / rho) * (1 + _HAIR), -1)
+        low = high[:0]
+        if gamma is not None:
+            low = np.flatnonzero((kinds == OutlierKind.FAIRNESS) & unknown & (ratios > gamma))
+            bars = np.where(ratios[low] > max(rho, gamma), max(rho, gamma), gamma)
+            open_ = (bars > 0) & (
+                fairness_ratios(distances[low], space.arcs(bounds.high[low])) <= bars
+            )
+            low, bars = low[open_], bars[open_]
+            bounds.narrow(low, space.chords(distances[low] / bars) * (1 - _HAIR), 1)
+        if not (guessed or len(high) or len(low)):
+            return False
+        self.radii = np.clip(self._problem.radii, space.arcs(bounds.low), space.arcs(bounds.high))
+        return True

@@ -15,7 +15,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search, Settings
 from lsfo_core.solvers.baselines import BASELINES, fit_baseline
-from lsfo_core.solvers.close_calls import check_close_calls
+from lsfo_core.solvers.close_calls import Referee
 from lsfo_core.solvers.lsfo.rounds import lsfo
 from lsfo_core.solvers.proven import proven
 from lsfo_core.solvers.strict.effort import Effort
@@ -46,7 +46,7 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
     else:
         result = fit_baseline(problem, settings, progress)
     if problem.rank_error:
-        result = check_close_calls(problem, settings, result, progress)
+        result = Referee(problem, settings.seed, progress).check(result, problem.gamma)
     if settings.prove:
         *_, result = proven(problem, result, settings.time_limit, progress)
     return replace(

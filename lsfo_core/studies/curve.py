@@ -13,12 +13,12 @@ from lsfo_core.base.progress import Progress, silent
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search
-from lsfo_core.solvers.close_calls import mark_estimated
+from lsfo_core.solvers.close_calls import Referee
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import search
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
-from lsfo_core.solvers.strict.solver import finish, round_up
+from lsfo_core.solvers.strict.solver import finish, path_of, round_up
 from lsfo_core.solvers.weightless import without_weightless
 
 WARM_SHARE = 0.4  # of a cold search's effort, for a point that starts from its neighbours
@@ -72,7 +72,7 @@ def walk_curve(
         yield curve.add(np.inf, [])
         free, loosest = curve.solutions[np.inf], curve.results[np.inf]
         fallback = [fairest(curve.problem(0.0), [free.path], curve.effort)]
-        tightest = round_up(curve.problem(0.0).gamma_met(fallback[0][-1]))
+        tightest = round_up(curve.gamma_met(fallback[0]))
         ladder = _rungs(loosest, tightest, n_points - 1)
     for gamma in ladder:
         # A point's trace begins where its neighbour's ended.
@@ -92,35 +92,54 @@ class _Curve:
         on_all_rows: Callable[[Result], Result],
     ) -> None:
         self._on_all_rows = on_all_rows
-        self.problem = lambda gamma: replace(problem, gamma=gamma)
+        self._problem = problem
         self.solutions: dict[float, Solution] = {}
         self.results: dict[float, Result] = {}
         self.effort = Effort(
             np.random.default_rng([seed, 0]),
             lambda message, _: progress(message, len(self.results) / planned),
         )
+        self._referee = Referee(problem, seed, self.effort.progress) if problem.rank_error else None
         self._clock = time.perf_counter()
+
+    def problem(self, gamma: float) -> Problem:
+        """Return the problem at γ, with the radii as they are best known."""
+        return replace(self._problem, gamma=gamma, radii=(self._referee or self._problem).radii)
+
+    def gamma_met(self, path: Path) -> float:
+        """Return the least γ that the end of a path truly meets."""
+        if self._referee:
+            return self._referee.verdict(path, 0.0)[1]
+        return self._problem.gamma_met(path[-1])
 
     def add(self, gamma: float, starts: list[Path]) -> list[CurvePoint]:
         """Solve at a tighter γ. Its centres also serve each looser γ, which keeps cost in order."""
         share = WARM_SHARE if starts else 1.0
         new = search(self.problem(gamma), self.effort, starts, share)
+        new, result = self._judged(gamma, new, starts)
         for looser, old in self.solutions.items():
             offered = assess(self.problem(looser), (*old.path, new.centers))
             if offered.rank() < old.rank():
-                self._set(looser, offered, self.results[looser].seconds)
-        self._set(gamma, new, time.perf_counter() - self._clock)
+                offered, theirs = self._judged(looser, offered)
+                if offered.rank() < old.rank():
+                    self._set(looser, offered, theirs, self.results[looser].seconds)
+        self._set(gamma, new, result, time.perf_counter() - self._clock)
         self._clock = time.perf_counter()
         return [CurvePoint(*point) for point in self.results.items()]
 
-    def _set(self, gamma: float, solution: Solution, seconds: float) -> None:
-        problem = self.problem(gamma)
-        result = finish(problem, solution.path, self.effort.progress)
-        if problem.rank_error:
-            covers = "On the curve, ρ and the guarantee refer to the estimates."
-            result = mark_estimated(problem, result, covers)
-        result = self._on_all_rows(result)
-        self.solutions[gamma], self.results[gamma] = solution, replace(result, seconds=seconds)
+    def _judged(
+        self, gamma: float, solution: Solution, spares: Sequence[Path] = ()
+    ) -> tuple[Solution, Result]:
+        """Return a solution and its result, both by the true radii."""
+        result = finish(self.problem(gamma), solution.path, self.effort.progress)
+        if self._referee:
+            result = self._referee.check(result, gamma, spares)
+            solution = assess(self.problem(gamma), path_of(self._problem, result))
+        return solution, result
+
+    def _set(self, gamma: float, solution: Solution, result: Result, seconds: float) -> None:
+        self.solutions[gamma] = solution
+        self.results[gamma] = replace(self._on_all_rows(result), seconds=seconds)
 
 
 def _rungs(loosest: Result, tightest: float, count: int) -> list[float]:

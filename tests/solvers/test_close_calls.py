@@ -1,43 +1,107 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from lsfo_core import fair_radii
-from lsfo_core.geometry.radii import compute_radii
+from lsfo_core.geometry import radii as radii_module
+from lsfo_core.geometry.radii import Radii
+from lsfo_core.model.pose import pose, radii_of
 from lsfo_core.model.settings import Settings
+from lsfo_core.model.terms import PLAIN, Terms
+from lsfo_core.solvers.solve import solve
 from lsfo_core.solvers.swaps import candidates
+from lsfo_core.studies.curve import walk_curve
 from tests.support import clumps, solved
+from tests.wider import distances, weighted_radii
+
+N, K = 1100, 4
+RNG = np.random.default_rng(0)
+X = RNG.lognormal(sigma=0.6, size=(N, 2))
+PEOPLE = RNG.integers(0, 50, N) * 1.0
+CASES = {
+    "plain": (PLAIN, {}),
+    "free": (PLAIN, {"centers": "free"}),
+    "places": (Terms(weights=PEOPLE, metric="great-circle"), {"objective": "distance"}),
+    "free places": (Terms(metric="great-circle"), {"centers": "free"}),
+    "sites": (Terms(sites=X[:40] + 0.01, fixed=X[-1:]), {}),
+    "steered": (
+        Terms(protected=np.arange(N) % 50 == 0, groups=np.arange(N) % 3),
+        {"max_group_share": 0.02},
+    ),
+}
 
 
-@pytest.fixture(scope="module")
-def large():
-    X = clumps(20_000, d=4)
-    return X, compute_radii(X, 10, exact=False), fair_radii(X, 10)
+def misled(terms, settings):
+    """Pose a problem whose radii are up to 8% off, far more than estimates are."""
+    noise = np.random.default_rng(1).uniform(0.97, 1.08, N)
+    radii = Radii(radii_of(X, K, terms).values * noise, rank_error=0.01)
+    return pose(X, settings, radii, terms=terms)
 
 
-@pytest.mark.parametrize("method", ["lsfo", "greedy"])
-def test_rho_rests_on_an_exact_radius(large, method):
-    X, estimated, exact = large
-    result = solved(X, Settings(method=method), estimated)
-    assert result.max_fairness_ratio == (result.distances / exact)[result.kept].max()
-    assert result.rank_error == estimated.rank_error > 0
-    assert "estimated" in result.notices[-1]
-    assert not np.array_equal(result.fair_radii, estimated.values)  # corrected in a copy
+def true_ratios(result, terms):
+    spots = None if terms.sites is None else np.vstack([terms.sites, terms.fixed])
+    radii = weighted_radii(X, K, terms.weights, terms.metric, spots)
+    ratios = distances(X, result.centers, terms.metric).min(axis=1) / radii
+    return ratios if terms.weights is None else ratios * (terms.weights > 0)
 
 
-def test_rows_near_the_strict_limit_get_exact_radii(large):
-    X, estimated, exact = large
-    result = solved(X, Settings(method="strict", gamma=1.1), estimated)
-    closest = np.abs(result.fairness_ratios - 1.1) < 0.1
-    assert closest.any()
+@pytest.mark.parametrize("case", CASES)
+def test_strict_is_repaired_to_meet_the_true_radii(case):
+    terms, options = CASES[case]
+    settings = Settings(method="strict", n_clusters=K, gamma=1.08, **options)
+    result = solve(misled(terms, settings), settings)
+    ratios = true_ratios(result, terms)
     assert result.feasible
-    assert np.array_equal(result.fair_radii[closest], exact[closest])
-    assert (result.distances <= 1.1 * exact)[result.kept].all()
-    assert "the guarantee refers to the estimates" in result.notices[-1]
+    assert result.max_fairness_ratio == pytest.approx(ratios[result.kept].max(), rel=1e-9)
+    assert result.max_fairness_ratio <= 1.08 < ratios[result.outlier_kind == 1].min()
+    assert result.dropped_weight <= 0.01 * (N if terms.weights is None else PEOPLE.sum())
+    assert result.trace[-1].cost == result.cost
+
+
+def test_the_estimates_alone_would_break_the_limit():
+    settings = Settings(method="strict", n_clusters=K, gamma=1.08)
+    result = solve(replace(misled(PLAIN, settings), rank_error=0.0), settings)
+    assert result.feasible
+    assert true_ratios(result, PLAIN)[result.kept].max() > 1.08
+
+
+@pytest.mark.parametrize("method", ["lsfo", "greedy", "strict"])
+def test_rho_is_true_for_every_method_and_where_gamma_is_out_of_reach(method):
+    settings = Settings(method=method, n_clusters=K, gamma=0.5 if method == "strict" else 3)
+    result = solve(misled(PLAIN, settings), settings)
+    assert not result.feasible
+    assert result.max_fairness_ratio == true_ratios(result, PLAIN)[result.kept].max()
+    assert result.max_fairness_ratio == result.fairness_ratios[result.kept].max()
+
+
+def test_every_point_of_a_curve_meets_its_gamma():
+    settings = Settings(method="strict", n_clusters=K)
+    *_, points = walk_curve(misled(PLAIN, settings), settings, n_points=4)
+    for point in points:
+        rho = true_ratios(point.result, PLAIN)[point.result.kept].max()
+        assert point.result.feasible
+        assert point.result.max_fairness_ratio == rho <= point.gamma
+    costs = [point.result.cost for point in points]
+    assert costs == sorted(costs)
+
+
+def test_real_estimates_are_checked_and_owned_up_to(monkeypatch):
+    many = clumps(9000, d=4)
+    exact = fair_radii(many, 10)
+    monkeypatch.setattr(radii_module, "EXACT_ROWS", 1000)
+    result = solved(many, Settings())
+    assert result.max_fairness_ratio == (result.distances / exact)[result.kept].max()
+    assert result.rank_error > 0
+    assert not result.rho_estimated
+    assert (result.fair_radii == exact).mean() < 0.2
+    assert "estimated" in result.notices[-1]
 
 
 @pytest.mark.parametrize("method", ["lsfo", "strict"])
-def test_screening_on_a_sample_loses_little(large, method, monkeypatch):
-    X, _, exact = large
+def test_screening_on_a_sample_loses_little(method, monkeypatch):
+    X = clumps(20_000, d=4)
+    exact = fair_radii(X, 10)
     settings = Settings(method=method, n_clusters=6, gamma=2.0)
     on_all_rows = solved(X, settings, 2 * exact)
     monkeypatch.setattr(candidates, "SCREEN_ROWS", 4000)

@@ -143,5 +143,5 @@ def _notes(points: list[CurvePoint], peers: list[Result]) -> str:
             "which is not on a centre."
         )
     if any(result.rank_error for result in results):
-        notes.append("With this many rows, fair radii are estimated.")
+        notes.append("With this many rows, most fair radii are estimated; each ρ is the true one.")
     return " ".join(notes)

@@ -47,14 +47,14 @@ def _fairest_or_cheapest(problem: Problem, effort: Effort, starts: list[Path]) -
     return best
 
 
-def recheck(
-    problem: Problem, settings: Search, old: Result, progress: Progress, *, repair: bool
-) -> Result:
-    """Judge a result again under corrected radii. If it no longer meets γ, maybe search on."""
-    best = assess(problem, path_of(problem, old))
-    if repair and old.feasible and best.excess:
-        best = polish(problem, best, Effort(np.random.default_rng(settings.seed), progress), 1)
-    return finish(problem, best.path, progress)
+def repair(problem: Problem, path: Path, effort: Effort) -> Path:
+    """Extend a path whose end just misses γ, now that some radii are corrected, to meet it."""
+    best = polish(problem, assess(problem, path), effort, 1)
+    if best.excess:
+        best = assess(problem, fairest(problem, [best.path], effort))
+        if not best.excess:
+            best = polish(problem, best, effort, 1)
+    return best.path
 
 
 def path_of(problem: Problem, result: Result) -> Path:
