@@ -32,6 +32,7 @@ def proven(
     notices = tuple(n for n in result.notices if not n.startswith((STOPPED, ESTIMATED)))
     notices += (ESTIMATED,) * bool(problem.rank_error)
     result = replace(result, lower_bound=result.lower_bound or 0.0, optimal=False, notices=notices)
+    may_move = not problem.rank_error  # what is fair by estimates alone is not taken
     if result.feasible is False:
         yield result
         for cover in least_dropped(problem, problem.space.embed(result.centers), clock):
@@ -39,16 +40,17 @@ def proven(
                 yield replace(result, lower_bound=math.inf)
                 return
             if cover.best and (found := judge(relaxed, cover.best.centers)).value < math.inf:
-                result = _moved(problem, result, found)
+                result = _moved(problem, result, found) if may_move else result
                 break
     start, cost = result, math.inf if result.feasible is False else result.cost
     for now in close_gap(relaxed, Standing(cost, result.lower_bound or 0.0), clock):
-        if now.best and (result.feasible is False or now.value < result.cost * (1 - 1e-13)):
+        better = now.best and (result.feasible is False or now.value < result.cost * (1 - 1e-13))
+        if now.best and better and may_move:
             result = _moved(problem, start, now.best)
         yield replace(
             result,
             lower_bound=now.bound if result.feasible is False else min(now.bound, result.cost),
-            optimal=now.closed and now.value < math.inf,
+            optimal=now.closed and now.value < math.inf and (may_move or not better),
             notices=result.notices + (f"{STOPPED}{now.stopped}.",) * bool(now.stopped),
         )
 
@@ -74,7 +76,6 @@ def _moved(problem: Problem, old: Result, answer: Answer) -> Result:
         feasible=True,
         trace=(*old.trace[:-1], jump, done),
         slots=old.slots,
-        rank_error=old.rank_error,
         seconds=old.seconds,
         notices=old.notices[old.feasible is False :],  # the first says that γ was not met
     )

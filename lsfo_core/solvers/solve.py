@@ -47,6 +47,7 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
         result = fit_baseline(problem, settings, progress)
     if problem.rank_error:
         result = Referee(problem, settings.seed, progress).check(result, problem.gamma)
+        problem = replace(problem, radii=result.fair_radii)
     if settings.prove:
         *_, result = proven(problem, result, settings.time_limit, progress)
     return replace(

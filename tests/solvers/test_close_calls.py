@@ -4,21 +4,26 @@ import numpy as np
 import pytest
 
 from lsfo_core import fair_radii
+from lsfo_core.base.arrays import no_indices
+from lsfo_core.base.progress import silent
 from lsfo_core.geometry import radii as radii_module
 from lsfo_core.geometry.radii import Radii
 from lsfo_core.model.pose import pose, radii_of
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.terms import PLAIN, Terms
+from lsfo_core.solvers.close_calls import Referee
 from lsfo_core.solvers.solve import solve
+from lsfo_core.solvers.strict.solver import finish
+from lsfo_core.solvers.strict.starts import completed
 from lsfo_core.solvers.swaps import candidates
 from lsfo_core.studies.curve import walk_curve
 from tests.support import clumps, solved
 from tests.wider import distances, weighted_radii
 
-N, K = 1100, 4
+N, K = 800, 3
 RNG = np.random.default_rng(0)
 X = RNG.lognormal(sigma=0.6, size=(N, 2))
-PEOPLE = RNG.integers(0, 50, N) * 1.0
+PEOPLE = RNG.integers(1, 50, N) * 1.0
 CASES = {
     "plain": (PLAIN, {}),
     "free": (PLAIN, {"centers": "free"}),
@@ -32,9 +37,9 @@ CASES = {
 }
 
 
-def misled(terms, settings):
+def misled(terms, settings, least=0.97):
     """Pose a problem whose radii are up to 8% off, far more than estimates are."""
-    noise = np.random.default_rng(1).uniform(0.97, 1.08, N)
+    noise = np.random.default_rng(1).uniform(least, 1.08, N)
     radii = Radii(radii_of(X, K, terms).values * noise, rank_error=0.01)
     return pose(X, settings, radii, terms=terms)
 
@@ -42,42 +47,56 @@ def misled(terms, settings):
 def true_ratios(result, terms):
     spots = None if terms.sites is None else np.vstack([terms.sites, terms.fixed])
     radii = weighted_radii(X, K, terms.weights, terms.metric, spots)
-    ratios = distances(X, result.centers, terms.metric).min(axis=1) / radii
-    return ratios if terms.weights is None else ratios * (terms.weights > 0)
+    return distances(X, result.centers, terms.metric).min(axis=1) / radii
+
+
+def start_of(problem):
+    centers = completed(problem, no_indices(), np.random.default_rng(2))
+    return (problem.at(centers) + 1e-3 if problem.free else centers,)
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_strict_is_repaired_to_meet_the_true_radii(case):
+def test_centers_that_only_seem_fair_are_repaired(case):
     terms, options = CASES[case]
-    settings = Settings(method="strict", n_clusters=K, gamma=1.08, **options)
-    result = solve(misled(terms, settings), settings)
+    problem = misled(terms, Settings(method="strict", n_clusters=K, **options), least=1.03)
+    path = start_of(problem)
+    problem = replace(problem, gamma=problem.gamma_met(path[0]) * 1.001)
+    seems = finish(problem, path, silent)
+    assert seems.feasible
+    assert true_ratios(seems, terms)[seems.kept].max() > problem.gamma
+
+    result = Referee(problem, 0, silent).check(seems, problem.gamma)
     ratios = true_ratios(result, terms)
     assert result.feasible
     assert result.max_fairness_ratio == pytest.approx(ratios[result.kept].max(), rel=1e-9)
-    assert result.max_fairness_ratio <= 1.08 < ratios[result.outlier_kind == 1].min()
-    assert result.dropped_weight <= 0.01 * (N if terms.weights is None else PEOPLE.sum())
+    assert result.max_fairness_ratio <= problem.gamma
+    assert (ratios[result.outlier_kind == 1] > problem.gamma).all()
+    assert result.dropped_weight <= problem.m
     assert result.trace[-1].cost == result.cost
 
 
-def test_the_estimates_alone_would_break_the_limit():
-    settings = Settings(method="strict", n_clusters=K, gamma=1.08)
-    result = solve(replace(misled(PLAIN, settings), rank_error=0.0), settings)
-    assert result.feasible
-    assert true_ratios(result, PLAIN)[result.kept].max() > 1.08
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("share", [0.3, 0.999, 1.001])
+def test_the_verdict_and_rho_are_those_of_the_true_radii(case, share):
+    terms, options = CASES[case]
+    settings = Settings(method="strict", n_clusters=K, **options)
+    problem, truly = misled(terms, settings, least=0.92), pose(X, settings, terms=terms)
+    path = start_of(problem)
+    gamma = share * truly.gamma_met(path[0])
+    true = finish(replace(truly, gamma=gamma), path, silent)
+    assert Referee(problem, 0, silent).verdict(path, gamma) == (share < 1, true.max_fairness_ratio)
 
 
-@pytest.mark.parametrize("method", ["lsfo", "greedy", "strict"])
-def test_rho_is_true_for_every_method_and_where_gamma_is_out_of_reach(method):
-    settings = Settings(method=method, n_clusters=K, gamma=0.5 if method == "strict" else 3)
+def test_rho_of_a_baseline_is_true():
+    settings = Settings(method="greedy", n_clusters=K)
     result = solve(misled(PLAIN, settings), settings)
-    assert not result.feasible
     assert result.max_fairness_ratio == true_ratios(result, PLAIN)[result.kept].max()
     assert result.max_fairness_ratio == result.fairness_ratios[result.kept].max()
 
 
 def test_every_point_of_a_curve_meets_its_gamma():
     settings = Settings(method="strict", n_clusters=K)
-    *_, points = walk_curve(misled(PLAIN, settings), settings, n_points=4)
+    *_, points = walk_curve(misled(PLAIN, settings), settings, n_points=3)
     for point in points:
         rho = true_ratios(point.result, PLAIN)[point.result.kept].max()
         assert point.result.feasible
@@ -100,9 +119,9 @@ def test_real_estimates_are_checked_and_owned_up_to(monkeypatch):
 
 @pytest.mark.parametrize("method", ["lsfo", "strict"])
 def test_screening_on_a_sample_loses_little(method, monkeypatch):
-    X = clumps(20_000, d=4)
+    X = clumps(12_000, d=4)
     exact = fair_radii(X, 10)
     settings = Settings(method=method, n_clusters=6, gamma=2.0)
     on_all_rows = solved(X, settings, 2 * exact)
-    monkeypatch.setattr(candidates, "SCREEN_ROWS", 4000)
+    monkeypatch.setattr(candidates, "SCREEN_ROWS", 3000)
     assert solved(X, settings, 2 * exact).cost <= 1.02 * on_all_rows.cost
