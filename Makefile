@@ -6,16 +6,34 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python3
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.6.11
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
+UV_INSTALL := $(BIN)/uv pip install --quiet
+LOWEST ?= .venv/lowest
+# uv leaves bytecode to the first import, which must then be allowed to keep it.
+unexport PYTHONDONTWRITEBYTECODE
+export UV_COMPILE_BYTECODE ?= 1
 
-.PHONY: run test lint install install-dev
+# Run the tests with the Python $(1), compiling first so that the two workers do not both compile.
+define pytest
+$(1) -c 'from lsfo_core.solvers.solve import warm_up; warm_up()'
+OMP_NUM_THREADS=1 $(1) -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+endef
+
+.PHONY: run test test-lowest lint install install-dev
 
 run: install
 	$(BIN)/lsfo app $(ARGS)
 
-# The kernels are compiled first, so that the two workers do not both compile them.
 test: install-dev
-	$(BIN)/python -c 'from lsfo_core.solvers.solve import warm_up; warm_up()'
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(call pytest,$(BIN)/python)
+
+# Each dependency at its lower bound, on the oldest Python. Two numbas cannot share compiled kernels.
+test-lowest: export NUMBA_CACHE_DIR := $(abspath $(LOWEST))/kernels
+test-lowest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python 3.11 $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --upgrade \
+		--extra dask pyproject.toml --output-file $(LOWEST)/pins.txt
+	$(UV_INSTALL) --python $(LOWEST) --constraints $(LOWEST)/pins.txt --editable '.[dev]'
+	$(call pytest,$(LOWEST)/bin/python)
 
 lint: install-dev
 	$(BIN)/ruff check .
@@ -37,6 +55,10 @@ install-dev: .venv/.installed-dev
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/.installed-dev: .venv/.created pyproject.toml requirements.txt
-	$(INSTALL) --editable '.[dev]'
+$(BIN)/uv: | .venv/.created
+	$(INSTALL) --quiet uv
+
+# uv is several times quicker, but does not read pip's settings, such as a company's own index.
+.venv/.installed-dev: .venv/.created pyproject.toml requirements.txt | $(BIN)/uv
+	$(UV_INSTALL) --python .venv --editable '.[dev]' || $(INSTALL) --editable '.[dev]'
 	@touch .venv/.installed $@
