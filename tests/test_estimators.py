@@ -105,7 +105,7 @@ def test_as_many_centres_as_rows(Model):
     [
         ({"n_outliers": 28}, "from 0 to 27 .* got 28"),
         ({"n_outliers": 2.5}, "got 2.5"),
-        ({"gamma": 0}, "above 0; got 0"),
+        ({"gamma": 0}, "above 0, or inf for no limit; got 0"),
         ({"n_clusters": 31}, "from 1 to 30 .* got 31"),
         ({"n_init": 0}, "from 1 up; got 0"),
         ({"n_jobs": 0}, "other than 0; got 0"),

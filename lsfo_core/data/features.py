@@ -63,7 +63,7 @@ def labels(table: Table, column: str, rows: Indices | slice) -> pd.Series:
     """Return these rows' cells as text in which cells that look alike are equal."""
     codes, values = table.cells[column].iloc[rows].astype(TEXT).fillna("").factorize()
     tidy = values.str.replace("\u00a0", " ").str.strip()
-    if not tidy.str.isascii().all():
+    if tidy.str.contains(r"[^\x00-\x7f]").any():
         tidy = tidy.str.normalize("NFC")
     return pd.Series(tidy.where(tidy != "", BLANK).array.take(codes))
 

@@ -72,7 +72,7 @@ def read_table(
 
 
 def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions = _DETECT) -> Table:
-    """Make a table of a DataFrame's columns, without copying them. Its index is dropped."""
+    """Make a table of a DataFrame's columns, which only pandas 2 copies. Its index is dropped."""
     columns = [column for _, column in frame.reset_index(drop=True).items()]
     cells = frame_cells([str(n) for n in frame.columns], columns, "table")
     return interpret(cells, name, options)
