@@ -138,6 +138,12 @@ class Table:
         return digest.hexdigest()
 
 
+def typed_text(column: pd.Series) -> pd.Series:
+    """Give text its own dtype. pandas 2 leaves it as Python objects."""
+    is_text = column.dtype == object and pd.api.types.infer_dtype(column) == "string"
+    return column.astype(TEXT) if is_text else column
+
+
 def as_text(cells: pd.Series) -> pa.LargeStringArray:
     """Return a column as text in one piece, with "" for a cell that holds nothing."""
     text = pa.array(cells.astype(TEXT), pa.large_string())

@@ -16,16 +16,14 @@ from typing import IO, Any, Literal
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.parquet as pq
 
 from lsfo_core.data import limits
-from lsfo_core.data.table import TEXT
+from lsfo_core.data.table import typed_text
 from lsfo_core.export.tables import arrow_cells
 
 INLINE_ITEMS = 100  # a list of numbers up to this long stands in the JSON itself
 NOT_FINITE = ("inf", "-inf", "nan")  # JSON has no such numbers, so they are written as text
-TEXT_TYPES = (pa.string(), pa.large_string())
 
 _hints = functools.cache(typing.get_type_hints)
 
@@ -135,11 +133,8 @@ class Unpacker:
         for chunk in (group.column(j) for group in groups for j in range(about.num_columns)):
             if chunk.compression != "UNCOMPRESSED" or set(chunk.encodings) - {"PLAIN", "RLE"}:
                 raise ValueError(f"{packed} is not plain Parquet")
-        table = parquet.read()
-        frame = table.to_pandas()
-        # pandas 2 is handed text as Python objects.
-        texts = [field.name for field in table.schema if field.type in TEXT_TYPES]
-        return frame.astype({name: TEXT for name in texts if frame[name].dtype == object})
+        frame = parquet.read().to_pandas()
+        return pd.DataFrame({name: typed_text(cells) for name, cells in frame.items()}, copy=False)
 
 
 def _expect(kind: type, packed: Any) -> Any:
