@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
         said = outcome.result.notices if outcome.result else [outcome.failure]
         notices += [f"{TITLES[outcome.method]}: {notice}" for notice in said]
     if arguments.out:
-        files.write_file(arguments.out, table.to_csv(index=False))
+        files.write_file(arguments.out, table.to_csv(index=False, lineterminator="\n"))
     if arguments.json:
         summary = question.facts(prepared, settings)
         lines = {"scoring": arguments.scoring, "methods": table.to_dict("records")}

@@ -52,7 +52,8 @@ def solve_mip(mip: Mip, tick: Callable[[], object]) -> Generator[float | Floats]
 
     ``tick`` is called often, and raises to stop the work.
     """
-    with tempfile.TemporaryDirectory() as folder:
+    # On Windows, a process that was just ended may still hold its file.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         (path := Path(folder) / "program").write_bytes(pickle.dumps(tuple(mip)))
         try:
             yield from messages_of(["-m", __name__, str(path)], MEMORY_BYTES, tick)

@@ -23,7 +23,7 @@ from lsfo_core.data.formats.json_records import looks_like_json, read_json
 from lsfo_core.data.formats.parquet import read_parquet
 from lsfo_core.data.formats.spreadsheet import read_spreadsheet
 from lsfo_core.data.formats.spss_stata import PROGRAMS, read_statistics
-from lsfo_core.data.table import ReadOptions, Table, quoted
+from lsfo_core.data.table import ReadOptions, Table, legible, quoted
 
 __all__ = ["ReadOptions", "read_table", "table_from_frame"]
 
@@ -64,7 +64,7 @@ def read_table(
         limits.check_bytes(len(source))
         cells = _read_bytes(source, options, progress)
     else:
-        name = name or Path(source).name
+        name = name or legible(Path(source).name)
         cells = _read_path(Path(source), options, progress)
     if spare_roles:
         options = replace(options, roles=tuple(r for r in options.roles if r[0] in cells.frame))

@@ -1,6 +1,7 @@
 """A table as it was brought in: its cells as typed, and how each column was understood."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -136,6 +137,11 @@ class Table:
                 digest.update(pc.binary_length(text).to_numpy().data)
                 digest.update(text_bytes(text))
         return digest.hexdigest()
+
+
+def legible(file_name: str) -> str:
+    """Mark the bytes of a name that the system could not decode, which no text file can hold."""
+    return re.sub("[\ud800-\udfff]", "\ufffd", file_name)
 
 
 def typed_text(column: pd.Series) -> pd.Series:

@@ -19,7 +19,7 @@ from lsfo_core.data import limits
 from lsfo_core.data.listing import Listing
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import RUN_SUFFIX
-from lsfo_core.data.table import Table
+from lsfo_core.data.table import Table, legible
 from lsfo_core.explain.posing import check_settings
 from lsfo_core.explain.run import Run
 from lsfo_core.export.archive import Packer, Unpacker
@@ -50,7 +50,7 @@ def write_run(run: Run, file: BinaryIO) -> None:
     check_savable(run.prepared)
     source = run.source
     if source.kind == "file":  # the file may be handed on; the folders are the user's own affair
-        source = replace(source, name=PurePath(source.name).name)
+        source = replace(source, name=legible(PurePath(source.name).name))
     prepared = replace(run.prepared, table=_without_repeats(run.prepared.table))
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         packer = Packer(archive)

@@ -3,13 +3,19 @@
 import errno
 import http.client
 import io
+import os
+import subprocess
 import sys
+from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from benchmarks.server import serve
+from benchmarks.server import ROOT, serve
 from lsfo_app import cli
 from lsfo_app.cli import COMMANDS, main
+from lsfo_core import export
 
 
 def printed(monkeypatch, encoding, *words):
@@ -37,6 +43,36 @@ def test_a_name_that_cannot_be_spelt_is_escaped(monkeypatch):
     status, text = printed(monkeypatch, "cp1252", "fit", "Zoë Σ表\udcff.csv")
     assert status == cli.REFUSED
     assert r"“Zoë Sigma\u8868\udcff.csv”" in text
+
+
+def test_every_output_is_the_same_where_nothing_is_utf_8(monkeypatch, tmp_path):
+    rows = np.random.default_rng(0).random((40, 2))
+    table = pd.DataFrame(rows, columns=["lat", "lon"]).assign(name=[f"Zoë表{i}" for i in range(40)])
+    outputs = {
+        "out": "csv",
+        "geojson": "geojson",
+        "snippet": "py",
+        "report": "html",
+        "save": "lsfo",
+    }
+    # Only Linux lets a name be any bytes, as those are that come out of an old archive.
+    name = "caf\udce9.parquet" if sys.platform == "linux" else "café.parquet"
+    words = ["fit", name, "--places", "-k", "3"]
+    words += [f"--{option}=out.{suffix}" for option, suffix in outputs.items()]
+    monkeypatch.chdir(tmp_path)
+    Path(name).write_bytes(table.to_parquet())
+    assert main(words) == 0
+    expected = {suffix: Path(f"out.{suffix}").read_bytes() for suffix in ("csv", "geojson", "py")}
+
+    narrow = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONPATH": str(ROOT)}
+    subprocess.run(
+        [sys.executable, "-m", "lsfo_app.cli", *words], env=os.environ | narrow, check=True
+    )
+    assert {suffix: Path(f"out.{suffix}").read_bytes() for suffix in expected} == expected
+    assert "Zoë表" in Path("out.html").read_text(encoding="utf-8")
+    assert export.open_run(Path("out.lsfo").read_bytes()).source.name == name.replace(
+        "\udce9", "\ufffd"
+    )
 
 
 def test_a_closed_pipe_on_windows_ends_quietly(monkeypatch, tmp_path):

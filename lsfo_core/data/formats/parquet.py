@@ -2,6 +2,7 @@
 
 import base64
 import json
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -28,7 +29,9 @@ def read_parquet(source: bytes | Path, progress: Progress) -> Cells:
 
 
 def _read(source: bytes | Path, progress: Progress) -> Cells:
-    with pa.BufferReader(source) if isinstance(source, bytes) else pa.OSFile(str(source)) as raw:
+    # Given as text, a path would have to be valid UTF-8.
+    raw = pa.BufferReader(source) if isinstance(source, bytes) else pa.OSFile(os.fsencode(source))
+    with raw:
         plain = pq.ParquetFile(raw)
         about, names = plain.metadata, plain.schema_arrow.names
         _check_declared_size(about, raw.size())

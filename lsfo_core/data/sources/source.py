@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Literal
 
-from lsfo_core.data.table import ReadOptions
+from lsfo_core.data.table import ReadOptions, legible
 
 RUN_SUFFIX = ".lsfo"  # of a saved run
 
@@ -46,4 +46,4 @@ class Source:
         """A short name without folder or extension, for the files that are made from the table."""
         if self.kind == "uci":
             return f"uci-{self.name}"
-        return PurePath(self.name.removesuffix(".gz")).stem or "table"
+        return legible(PurePath(self.name.removesuffix(".gz")).stem) or "table"
