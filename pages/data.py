@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lsfo_app.shell import navigation
-from lsfo_app.views.data import choices, preview, sources
+from lsfo_app.views.data import account, choices, preview, sources
 
 navigation.enter_page("data")
 st.title("Which data?")
@@ -11,10 +11,13 @@ sources.choose_source()
 
 with st.container(border=True):
     preview.summary()
+    with st.container():
+        account.sparse_column()
     left, right = st.columns([2, 3], gap="medium")
     with left:
         choices.choose_preparation()
+        account.columns()
     with right:
         with st.container():  # always there, so that the tabs below keep their place
-            preview.notices()
+            account.notices()
         preview.tables()

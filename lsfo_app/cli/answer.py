@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from lsfo_app.cli import question
+from lsfo_app.cli import columns, question
 from lsfo_app.cli.terminal import printable
 from lsfo_app.pictures import style, terms, text
 from lsfo_app.pictures.study_tables import from_one
@@ -88,7 +88,8 @@ def summary(run: Run) -> str:
     if proof := terms.proof(run):
         lines["Proof"] = proof
     head = "\n".join(printable(f"{label:<19} {value}") for label, value in lines.items())
-    return f"{head}\n\nCentres{', in original units' * (not prepared.places)}:\n{_centers(run)}"
+    centers = f"Centres{', in original units' * (not prepared.places)}:\n{_centers(run)}"
+    return "\n\n".join([head, columns.summary(prepared), centers])
 
 
 def _centers(run: Run) -> str:

@@ -93,9 +93,10 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=ROLE",
         help=f"read a column as one of {', '.join(CHOSEN_ROLES)}; may be repeated",
     )
+    add("--keep-totals", action="store_true", help="take rows of totals and labels as data")
 
     add = parser.add_argument_group("preparing the features").add_argument
-    add("--columns", type=names, metavar="A,B", help="the numeric columns to cluster by")
+    add("--columns", type=names, metavar="A,B", help="the columns to cluster by, as numbers")
     add("--scaling", choices=SCALINGS, help="default: standard, or a built-in set's own")
     add("--missing", choices=MISSING_RULES, help="drop rows that lack a number (default), or fill")
     add("--log", type=names, metavar="A,B", help="columns to take the logarithm of")

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from lsfo_app.cli import common, files, question, terminal
+from lsfo_app.cli import columns, common, files, question, terminal
 from lsfo_app.pictures import comparison as words
 from lsfo_core.base.errors import InputError
 from lsfo_core.explain.posing import pose_table
@@ -84,3 +84,4 @@ def run(arguments: argparse.Namespace) -> None:
     print(markdown_table(cells, [heading != "Method" for heading in cells]), end="\n\n")
     print(words.scoring_note(arguments.scoring, [o.result for o in outcomes if o.result]))
     terminal.print_notices(notices)
+    columns.print_unused(prepared)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from lsfo_app.cli import common
+from lsfo_app.cli import columns, common
 from lsfo_app.pictures.text import read_count_or_share
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints
@@ -112,6 +112,7 @@ def facts(prepared: Prepared, settings: Settings) -> dict[str, Any]:
         "rows": prepared.table.n_rows,
         "rows_used": len(prepared.X),
         "columns": prepared.features,
+        "column_uses": columns.facts(prepared),
         "metric": "great-circle" if prepared.places else "euclidean",
         "objective": settings.objective,
         "free_centers": settings.centers == "free",
@@ -127,7 +128,7 @@ def facts(prepared: Prepared, settings: Settings) -> dict[str, Any]:
 
 def notices(prepared: Prepared) -> list[str]:
     """Return the data's notices, and the options that its columns seem to call for."""
-    table, found = prepared.table, [*prepared.notices]
+    table, found = prepared.table, columns.notices(prepared)
     weight = hints.likely_weight(table) if prepared.weights is None else None
     if prepared.places and weight:
         found.append(f"Every row counts alike; give {quoted(weight)} as --weight to count people.")

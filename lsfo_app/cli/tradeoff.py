@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from lsfo_app.cli import common, question
+from lsfo_app.cli import columns, common, question
 from lsfo_app.cli.files import check_outputs, write_file
 from lsfo_app.cli.terminal import json_text, print_notices
 from lsfo_app.pictures import sentences, style, text
@@ -86,6 +86,7 @@ def tradeoff(arguments: argparse.Namespace) -> None:
         write_file(out, forms[out.suffix.lower()])
     if not arguments.json:
         print_notices(notices)
+        columns.print_unused(prepared)
     shown = forms[".json"] if arguments.json else forms[".csv"] if arguments.csv else summary
     print(shown.rstrip("\n"))
 

@@ -25,8 +25,13 @@ class Use:
     used: bool
     reason: str  # what it is used as, or why it is not
     # To use it: "choose" it as a feature; "fill" its gaps as well; make it "one-hot"; give it the
-    # "role" of a number. "" if nothing would help.
+    # "role" of a number; cluster "plain" rows, not places. "" if nothing would help.
     remedy: str = ""
+
+    def of(self, n_columns: int) -> str:
+        """Return the reason as it reads for so many columns."""
+        several = self.used and n_columns > 1 and self.reason.startswith("a ")
+        return f"{self.reason[2:]}s" if several else self.reason
 
 
 def account(prepared: Prepared) -> dict[str, Use]:
@@ -62,17 +67,16 @@ def _unused(prepared: Prepared, name: str) -> Use:
     column = table.columns[name]
     if column.role == "number":
         if prepared.places:
-            return Use(False, "places are clustered by their coordinates alone")
+            return Use(False, "places are clustered by their coordinates alone", "plain")
         if 2 * column.n_missing > table.n_rows - len(table.left_out):
             return Use(False, "mostly empty", "fill")
         return Use(False, "not among the chosen features", "choose")
-    reason = column.note or _ROLE_REASONS[column.role]
     if column.note == CHOSEN:
-        reason = f"its role is set to {column.role}"
-    if prepared.places or column.role in ("constant", "empty"):
+        return Use(False, f"its role is set to {column.role}", "role")
+    reason = column.note or _ROLE_REASONS[column.role]
+    if column.role in ("constant", "empty"):
         return Use(False, reason)
-    if column.role == "text" and not (column.offered and column.note == YES_NO):
-        return Use(False, reason, "one-hot")
-    if column.offered:
-        return Use(False, reason, "choose")
-    return Use(False, reason, "role" if column.note == CHOSEN else "one-hot")
+    if prepared.places:
+        return Use(False, reason, "plain")
+    labels = column.role == "text" and column.note != YES_NO and not column.note.startswith("mixes")
+    return Use(False, reason, "choose" if column.offered and not labels else "one-hot")

@@ -49,7 +49,8 @@ def loss_notice(
             f" {listed([quoted(name) for name in costly.columns])} alone {cost} {costly.n_rows:,}: "
             f"leave {it} out of the features, or fill missing cells with the median."
         )
-    elif gappy:
+        return notice(Rank.LOSS, sentence, "missing")
+    if gappy:
         sentence += f" The gaps are in {listed([quoted(name) for name in gappy])}."
     return notice(Rank.LOSS, sentence)
 

@@ -127,7 +127,7 @@ def load_data(
         table=prepared.table.cells.copy(deep=pd.__version__.startswith("2.")),
         rows=prepared.rows,
         fair_radii=prepared.radii,
-        notices=prepared.notices,
+        notices=tuple(map(str, prepared.notices)),
         to_original=prepared.to_original,
         metric="great-circle" if prepared.places else "euclidean",
         sample_weight=prepared.weights,

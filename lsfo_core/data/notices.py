@@ -15,17 +15,28 @@ class Rank(IntEnum):
     TRIFLE = 5  # the clustering is the same either way
 
 
-class _Notice(str):
+class Notice(str):
+    """A sentence that knows its rank, and the option, if any, that overrules what it reports.
+
+    A plain string will do wherever a notice is wanted: it ranks as ``OTHER``.
+    """
+
     rank = Rank.OTHER
+    override = ""  # a field of ``ReadOptions`` or of ``Recipe``
 
 
-def notice(rank: Rank, sentence: str) -> str:
-    """Return the sentence, which remembers its rank. A plain string ranks as ``OTHER``."""
-    marked = _Notice(sentence)
-    marked.rank = rank
+def notice(rank: Rank, sentence: str, override: str = "") -> Notice:
+    """Return the sentence as a ``Notice``."""
+    marked = Notice(sentence)
+    marked.rank, marked.override = rank, override
     return marked
+
+
+def override_of(sentence: str) -> str:
+    """Return the option that a notice can be overruled by, or ""."""
+    return sentence.override if isinstance(sentence, Notice) else ""
 
 
 def ranked(notices: Iterable[str]) -> tuple[str, ...]:
     """Sort by rank, keeping the order within each."""
-    return tuple(sorted(notices, key=lambda sentence: getattr(sentence, "rank", Rank.OTHER)))
+    return tuple(sorted(notices, key=lambda s: s.rank if isinstance(s, Notice) else Rank.OTHER))

@@ -7,11 +7,11 @@ import numpy as np
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints
+from lsfo_core.data.columns import interpret
 from lsfo_core.data.degrees import read_degrees
 from lsfo_core.data.features import BLANK, labels
-from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.recipe import Recipe
-from lsfo_core.data.table import Column, ReadOptions, Table, counted, listed, quoted
+from lsfo_core.data.table import Column, Table, counted, listed, quoted
 from lsfo_core.geometry.distances import as_matrix, nearest
 from lsfo_core.geometry.space import Space
 
@@ -85,18 +85,15 @@ def with_numbers(table: Table, names: list[str]) -> Table:
     A column without a single number is refused.
     """
     unread = [name for name in names if table.columns[name].values is None]
-    if not unread:
-        return table
-    roles = tuple((name, "number") for name in unread)
-    options = ReadOptions(decimal=table.options.decimal or table.detected.decimal, roles=roles)
-    again = table_from_frame(table.cells[unread], table.name, options).columns
-    for name, column in again.items():
+    read = interpret.with_numbers(table, unread)
+    for name in unread:
+        column = read.columns[name]
         if column.values is None or np.isnan(column.values).all():
             raise InputError(
                 f"The column {quoted(name)} of {quoted(table.name)} must hold numbers, but data "
                 f"row 1 has {typed(table, name, 0)}."
             )
-    return replace(table, columns={**table.columns, **again})
+    return read
 
 
 def check_degrees(table: Table, columns: list[str], rows: Indices, whose: str = "") -> list[str]:

@@ -35,7 +35,8 @@ def prepare(
     """
     _check_names(table, recipe)
     named = {*(recipe.columns or ()), *recipe.log} - set(recipe.one_hot)
-    table = with_numbers(table, named | {recipe.radius_column, recipe.weight_column})
+    jobs = {recipe.radius_column, recipe.weight_column}
+    table = with_numbers(table, [name for name in table.offered if name in named or name in jobs])
     if recipe.places:
         columns = list(places.coordinate_columns(table, recipe.columns))
         if recipe.weight_column in columns:
@@ -100,7 +101,7 @@ def prepare(
     notices += [said for found in (site_list, fixed_list) if found for said in found.notices]
     return replace(
         prepared,
-        notices=tuple(map(str, ranked(notices))),
+        notices=ranked(notices),
         site_list=site_list,
         fixed_list=fixed_list,
     )
@@ -191,7 +192,7 @@ def _notices(prepared: Prepared, n_usable: int) -> list[str]:
         taken = {*default_columns(table), *_reserved(table, recipe)}
         if sparse := [quoted(name) for name in table.with_role("number") if name not in taken]:
             sentence = f"Not used unless chosen, being mostly empty: {listed(sparse, 12)}."
-            notices.append(notice(Rank.COLUMNS, sentence))
+            notices.append(notice(Rank.COLUMNS, sentence, "columns"))
     if lost := table.n_rows - len(table.left_out) - n_usable:
         lack = "a number" if recipe.radius_column is None else "a number or a fair radius"
         numeric = [f.column for f in prepared.transforms if f.categories is None and f.fill is None]

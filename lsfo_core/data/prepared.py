@@ -91,6 +91,11 @@ class Prepared:
         """The names of the columns of X."""
         return tuple(feature.name for feature in self.transforms)
 
+    @property
+    def numeric_features(self) -> tuple[str, ...]:
+        """The table's columns that are features as numbers, not one-hot."""
+        return tuple(f.column for f in self.transforms if f.categories is None)
+
     @cached_property
     def digest(self) -> str:
         """A hash of the whole tables and the recipe, which together decide everything here."""
@@ -134,7 +139,7 @@ class Prepared:
         reasons = {"not in the subsample": 0, "": 1}
         codes = np.zeros(self.table.n_rows, dtype=np.int16)
         codes[self.rows] = 1
-        columns = [f.column for f in self.transforms if f.categories is None]
+        columns = list(self.numeric_features)
         for reason, rows in reversed(unusable(self.table, self.recipe, columns)):
             codes[rows] = reasons.setdefault(reason, len(reasons))
         return pd.Series(pd.array(list(reasons), dtype=TEXT).take(codes))

@@ -4,6 +4,7 @@ A file is known by its content, never by its name: a PDF called data.csv is stil
 """
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,7 +26,7 @@ from lsfo_core.data.formats.spreadsheet import read_spreadsheet
 from lsfo_core.data.formats.spss_stata import PROGRAMS, read_statistics
 from lsfo_core.data.table import ReadOptions, Table, legible, quoted
 
-__all__ = ["ReadOptions", "read_table", "table_from_frame"]
+__all__ = ["ReadOptions", "read_again", "read_table", "table_from_frame"]
 
 _DETECT = ReadOptions()
 _MAX_LAYERS = 3  # a workbook in a zip in a gzip
@@ -54,21 +55,36 @@ def read_table(
     name: str | None = None,
     options: ReadOptions = _DETECT,
     progress: Progress = silent,
-    spare_roles: bool = False,
 ) -> Table:
-    """Read a file of any supported kind, or raise ``InputError`` with the reason.
-
-    With ``spare_roles``, a role for a column that is not there is passed over and not refused.
-    """
+    """Read a file of any supported kind, or raise ``InputError`` with the reason."""
     if isinstance(source, bytes):
         limits.check_bytes(len(source))
         cells = _read_bytes(source, options, progress)
     else:
         name = name or legible(Path(source).name)
         cells = _read_path(Path(source), options, progress)
-    if spare_roles:
-        options = replace(options, roles=tuple(r for r in options.roles if r[0] in cells.frame))
     return interpret(cells, name or "table", options, progress)
+
+
+def read_again(
+    data: bytes, name: str, options: ReadOptions, before: Table | None, progress: Progress = silent
+) -> Table:
+    """Read a file with those of the options that still apply; ``Table.options`` says which did.
+
+    A role applies if its column is there. On another sheet, a header row applies if it gives
+    mostly the names that it gave ``before``.
+    """
+    limits.check_bytes(len(data))
+    cells = None
+    if before and options.header_row is not None and options.sheet != before.options.sheet:
+        with suppress(InputError):
+            cells = _read_bytes(data, options, progress)
+        shared = before.columns.keys() & set(cells.frame if cells else ())
+        if 2 * len(shared) <= len(before.columns):
+            cells, options = None, replace(options, header_row=None)
+    cells = cells or _read_bytes(data, options, progress)
+    roles = tuple((column, role) for column, role in options.roles if column in cells.frame)
+    return interpret(cells, name, replace(options, roles=roles), progress)
 
 
 def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions = _DETECT) -> Table:

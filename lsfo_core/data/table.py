@@ -111,6 +111,11 @@ class Table:
         """Each column's role, in the table's order."""
         return {name: column.role for name, column in self.columns.items()}
 
+    @property
+    def offered(self) -> tuple[str, ...]:
+        """The columns that are set aside, but are read as numbers if a recipe names them."""
+        return tuple(name for name, column in self.columns.items() if column.offered)
+
     def with_role(self, *roles: str) -> tuple[str, ...]:
         """Return the names of the columns that have one of these roles."""
         return tuple(name for name, column in self.columns.items() if column.role in roles)

@@ -50,7 +50,7 @@ def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     usual = default_recipe(source)
     choices = _changed(prepared.recipe, usual)
     # Named, so that a version that detects columns better still gives this result.
-    choices["columns"] = tuple(f.column for f in prepared.transforms if f.categories is None)
+    choices["columns"] = prepared.numeric_features
     choices |= {name: "" for name in OPTIONAL_COLUMNS if choices.get(name, "") is None}
     choices.pop("name_column", None)  # which changes no result
     if prepared.places:

@@ -62,7 +62,7 @@ def _features(prepared: Prepared, edition: str) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     chosen["columns"] = st.multiselect(
         "Features to cluster by",
-        list(dict.fromkeys([*table.with_role("number"), *(recipe.columns or ())])),
+        list(dict.fromkeys([*table.with_role("number"), *table.offered, *(recipe.columns or ())])),
         default=recipe.columns,
         key=f"data.columns.{edition}",
         placeholder="Choose numeric columns",
@@ -110,7 +110,7 @@ def _transforms(prepared: Prepared, columns: list[str], edition: str) -> dict[st
     )
     one_hot = st.multiselect(
         "Also cluster by categories (one-hot)",
-        list(dict.fromkeys([*table.with_role("text"), *recipe.one_hot])),
+        list(dict.fromkeys([*table.with_role("text", "id", "date"), *recipe.one_hot])),
         default=recipe.one_hot,
         key=f"data.one_hot.{edition}",
         placeholder="No text column",

@@ -1,6 +1,5 @@
 """The current data: its size, its notices, its rows and its columns."""
 
-from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +11,7 @@ from lsfo_app.pictures import text
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import remember
 from lsfo_app.views.data.uploads import current_upload, open_upload, uploads
+from lsfo_core.data.account import account
 from lsfo_core.data.features import labels
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.catalogue import DATASETS
@@ -28,7 +28,6 @@ ROLES = {
 }
 SHOWN_ROWS = 500
 SHOWN_COLUMNS = 200
-SHOWN_NOTICES = 5
 HEIGHT = 350
 
 
@@ -54,17 +53,6 @@ def summary() -> None:
     ):
         st.switch_page("pages/explore.py")
     st.markdown(about)
-
-
-def notices() -> None:
-    """List what was guessed, skipped or converted."""
-    lines = [f"- {text.escape(notice)}" for notice in state.current_data().notices]
-    if lines:
-        title = f"What was guessed, skipped or converted ({len(lines)})"
-        with st.expander(title, expanded=len(lines) <= SHOWN_NOTICES, icon=":material/info:"):
-            st.markdown("\n".join(lines[:100]))
-            if len(lines) > 100:
-                st.caption(f"And {len(lines) - 100:,} more.")
 
 
 def tables() -> None:
@@ -109,10 +97,9 @@ def _show_rows(table: Table, rows: np.ndarray, reasons: pd.Series | None = None)
 def _show_columns(prepared: Prepared) -> None:
     table, upload = prepared.table, current_upload()
     frame = remember(("columns", table.digest), lambda: describe_columns(table)).copy()
-    noted = defaultdict(list)  # under the table, where a narrow window does not cut them
-    for (name, column), hint in zip(table.columns.items(), frame.pop("Note"), strict=True):
-        if note := column.note or hint:
-            noted[note].append(quoted(name))
+    uses = account(prepared).values()
+    frame.insert(2, "Used", [f"{'As' if use.used else 'No:'} {use.reason}" for use in uses])
+    skewed = [quoted(n) for n in frame["Column"][frame.pop("Skewed")] if n in prepared.features]
     offered = [role for role in ROLES if role in CHOSEN_ROLES or table.with_role(role)]
     edited = st.data_editor(
         frame,
@@ -136,7 +123,7 @@ def _show_columns(prepared: Prepared) -> None:
         placeholder="",
         key=f"data.roles.{table.digest}.{uploads().edition}",
     )
-    lines = [text.escape(f"{listed(names)}: {note}.") for note, names in noted.items()]
+    lines = [text.escape(f"{listed(skewed)}: skewed, so try the logarithm.")] * bool(skewed)
     st.caption("  \n".join([*lines, *["Double-click a role to change it."] * (upload is not None)]))
     if upload is None:
         return
@@ -150,13 +137,14 @@ def _show_columns(prepared: Prepared) -> None:
 
 
 def describe_columns(table: Table) -> pd.DataFrame:
-    """Return one line for each column: its role, what it holds, and a hint if it is skewed."""
+    """Return one line for each column: its role, what it holds, and whether it is skewed."""
     lines = []
     for name, column in table.columns.items():
         line: dict[str, Any] = {"Column": name, "Role": ROLES[column.role], "Values": ""}
-        line |= {"Spread": None, "Missing": column.n_missing or None, "Note": ""}
+        line |= {"Spread": None, "Missing": column.n_missing or None, "Skewed": False}
         if column.values is None:
-            line["Values"] = ", ".join(labels(table, name, slice(200)).unique()[:3])[:40]
+            some = ", ".join(labels(table, name, slice(200)).unique()[:3])
+            line["Values"] = some[:23] + "…" * (len(some) > 23)
         else:
             values = np.delete(table.numbers(name), list(table.left_out))
             line |= _describe_numbers(values[~np.isnan(values)])
@@ -172,6 +160,5 @@ def _describe_numbers(values: np.ndarray) -> dict[str, Any]:
     if low / 2 < high / 2:
         places = (values / 2 - low / 2) / (high / 2 - low / 2)  # halved, so as not to overflow
         found["Spread"] = np.histogram(places, 16, (0, 1))[0].tolist()
-        if np.mean(((places - places.mean()) / places.std()) ** 3) > 3:
-            found["Note"] = "skewed, so try its logarithm"
+        found["Skewed"] = np.mean(((places - places.mean()) / places.std()) ** 3) > 3
     return found

@@ -74,16 +74,12 @@ def overrides(upload: Upload) -> None:
         or getattr(upload.options, option) is not None
         or (upload.table is None and option != "sheet")
     ]
-    for place, option in zip(st.columns(4), shown, strict=False):
-        with place:
+    row = st.container(horizontal=True, key="data-overrides")
+    for option in shown:
+        with row:
             chosen = _control(option, upload, found)
         if chosen != getattr(upload.options, option):
-            options = replace(upload.options, **{option: chosen})
-            if option == "sheet":
-                options = replace(options, header_row=None)
-            if option != "decimal":
-                options = replace(options, roles=())  # the columns may have other names now
-            open_upload(upload, options)
+            open_upload(upload, replace(upload.options, **{option: chosen}))
 
 
 def _control(option: str, upload: Upload, found: Detected) -> Any:

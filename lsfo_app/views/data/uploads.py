@@ -7,8 +7,8 @@ import streamlit as st
 from lsfo_app.shell import state
 from lsfo_app.shell.progress import progress_bar
 from lsfo_core.base.errors import InputError
-from lsfo_core.data.reader import read_table
-from lsfo_core.data.recipe import Recipe
+from lsfo_core.data.reader import read_again
+from lsfo_core.data.recipe import Recipe, default_columns
 from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import ReadOptions, Table
 
@@ -23,6 +23,10 @@ class Upload:
     table: Table | None = None
     error: str = ""
 
+    def gave(self, table: Table) -> bool:
+        """Say whether a table is this reading, maybe with more of its columns read as numbers."""
+        return self.table is not None and self.table.cells is table.cells
+
 
 @dataclass
 class Uploads:
@@ -36,8 +40,8 @@ class Uploads:
 def uploads() -> Uploads:
     """Return this visitor's files, letting go of one that is no longer their data."""
     kept: Uploads = st.session_state.setdefault("data.uploads", Uploads())
-    tables = [choice.prepared.table for choice in (state.current(), state.session().own) if choice]
-    if kept.in_use and kept.in_use.table not in tables:
+    choices = filter(None, (state.current(), state.session().own))
+    if kept.in_use and not any(kept.in_use.gave(choice.prepared.table) for choice in choices):
         kept.in_use = None
     return kept
 
@@ -45,7 +49,7 @@ def uploads() -> Uploads:
 def current_upload() -> Upload | None:
     """Return the file behind the current data, if it is one and its bytes are still here."""
     upload = uploads().in_use
-    return upload if upload and upload.table is state.current_data().table else None
+    return upload if upload and upload.gave(state.current_data().table) else None
 
 
 def open_upload(upload: Upload, options: ReadOptions, recipe: Recipe | None = None) -> None:
@@ -54,10 +58,11 @@ def open_upload(upload: Upload, options: ReadOptions, recipe: Recipe | None = No
     before = current_upload()
     try:
         with progress_bar() as progress:
-            table = read_table(upload.data, name=upload.name, options=options, progress=progress)
+            table = read_again(upload.data, upload.name, options, upload.table, progress)
+        options = replace(table.options, roles=options.roles)  # another sheet may need the others
         if recipe is None and before and before.data is upload.data:
             recipe = _carried_over(table)
-        source = Source.file(upload.name, None if options == ReadOptions() else options)
+        source = Source.file(upload.name, None if table.options == ReadOptions() else table.options)
         state.use_data(table, recipe or Recipe(), source)
     except InputError as error:
         kept.refused = replace(upload, options=options, table=table, error=str(error))
@@ -73,11 +78,13 @@ def _carried_over(table: Table) -> Recipe:
     old = state.current_data()
     recipe, numeric = old.recipe, table.with_role("number")
     unwanted = {name for name in old.table.with_role("number") if name not in old.features}
-    columns = tuple(name for name in numeric if name not in unwanted)
+    added = [name for name in table.offered if name in (old.recipe.columns or ())]
+    columns = tuple(name for name in (*default_columns(table), *added) if name not in unwanted)
+    columns += tuple(name for name in numeric if name in old.features and name not in columns)
     return replace(
         recipe,
-        columns=None if recipe.columns is None else columns,
+        columns=None if recipe.columns is None else columns or None,
         log=tuple(name for name in recipe.log if name in columns),
-        one_hot=tuple(name for name in recipe.one_hot if name in table.with_role("text")),
+        one_hot=tuple(name for name in recipe.one_hot if name in table.columns),
         radius_column=recipe.radius_column if recipe.radius_column in numeric else None,
     )

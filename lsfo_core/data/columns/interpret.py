@@ -1,7 +1,7 @@
 """From cells to a ``Table``: read the numbers, give each column a role, and say what was done."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,13 +33,12 @@ def interpret(cells: Cells, name: str, options: ReadOptions, progress: Progress 
     return replace(_table(cells, name, options, progress), aliases=aliases)
 
 
-def with_numbers(table: Table, names: Collection[str | None]) -> Table:
-    """Return the table with the offered columns among ``names`` read as numbers after all."""
-    wanted = [name for name, column in table.columns.items() if column.offered and name in names]
-    if not wanted:
+def with_numbers(table: Table, names: Sequence[str]) -> Table:
+    """Return the table with these columns read as numbers after all."""
+    if not names:
         return table
-    frame, told = table.cells[wanted], dict(table.options.roles)
-    readings = read_all_numbers(Cells(frame, table.detected), table.options, silent, wanted)
+    frame, told = table.cells[list(names)], dict(table.options.roles)
+    readings = read_all_numbers(Cells(frame, table.detected), table.options, silent, names)
     is_data = np.ones(table.n_rows, dtype=bool)
     is_data[list(table.left_out)] = False
     columns = dict(table.columns)
@@ -123,7 +122,7 @@ def _understand(
             found = _words_column(column[is_data])
             partly = found.role == "text" and 3 * n_good >= len(words) and n_good > 2
             note = f"mixes numbers with words such as {quoted(words[0])}" if partly else found.note
-            return replace(found, note=note)
+            return replace(found, note=note, offered=partly or found.offered)
     if not n_good:
         return Column("empty")
     first = name == cells.frame.columns[0] and cells.frame.shape[1] > 1

@@ -10,6 +10,7 @@ import pyarrow as pa
 from lsfo_core.base.arrays import Mask
 from lsfo_core.data.columns import numerals, stand_ins
 from lsfo_core.data.columns.roles import EARLIER, YES_NO
+from lsfo_core.data.columns.totals import LABELS, SUMMARIES
 from lsfo_core.data.columns.values import Reading
 from lsfo_core.data.notices import Rank, notice
 from lsfo_core.data.table import Column, as_text, counted, listed, quoted
@@ -48,6 +49,7 @@ def left_out_notices(left_out: Mapping[int, str]) -> list[str]:
             f"Data row {rows[0]} is left out: it {reason}."
             if len(rows) == 1
             else f"Data rows {listed(rows)} are left out: each {reason}.",
+            "keep_totals" if reason in (*SUMMARIES, LABELS) else "",
         )
         for reason, rows in rows_by_reason.items()
     ]
@@ -81,9 +83,9 @@ def role_notices(columns: Mapping[str, Column], told: Mapping[str, str]) -> list
             doubtful.append(f"{quoted(name)} {column.note}")
         elif column.note:
             groups["class"].append(quoted(name))
-    notices = [notice(Rank.GUESS, f"Not used: {listed(doubtful)}.")] if doubtful else []
+    notices = [notice(Rank.GUESS, f"Not used: {listed(doubtful)}.", "columns")] if doubtful else []
     return notices + [
-        notice(rank, f"{opening}: {listed(groups[kind], _MOST_NAMES)}.")
+        notice(rank, f"{opening}: {listed(groups[kind], _MOST_NAMES)}.", "columns")
         for kind, (rank, opening) in _UNUSED.items()
         if groups[kind]
     ]
@@ -102,7 +104,7 @@ def _stand_in_notices(readings: Mapping[str, Reading], told: Mapping[str, str]) 
         "{}.": kept,
     }
     return [
-        notice(Rank.GUESS, sentence.format(listed(found, _MOST_NAMES)))
+        notice(Rank.GUESS, sentence.format(listed(found, _MOST_NAMES)), "roles" * (found is taken))
         for sentence, found in sentences.items()
         if found
     ]
@@ -121,7 +123,7 @@ def _decimal_notices(readings: Mapping[str, Reading]) -> list[str]:
         f"as {value:g}, with a decimal {MARK_NAMES[mark]}, {first.why_decimal}.{likewise} "
         "Set the decimal mark to change that."
     )
-    return [notice(Rank.GUESS, sentence)]
+    return [notice(Rank.GUESS, sentence, "decimal")]
 
 
 def _bad_cell_notices(

@@ -19,6 +19,7 @@ from lsfo_core.data.table import ADDED_COLUMNS, as_text
 Role = tuple[str, str]  # and a few words on why
 EARLIER = "added by an earlier clustering"
 YES_NO = "yes or no"
+_CLASSES = "codes for categories"
 
 _ANSWERS = [("yes", "no"), ("true", "false"), ("y", "n"), ("t", "f"), ("ja", "nein"), ("on", "off")]
 _ANSWERS += [("oui", "non"), ("sí", "no"), ("si", "no"), ("wahr", "falsch"), ("vrai", "faux")]
@@ -263,11 +264,12 @@ def _category(column: Evidence) -> Role | None:
     if column.n < 10 or column.low == column.high or column.low < -1 or names.relates(words):
         return None
     if last in names.AREAS and len(words) == 1:
-        return "text" if 2 * column.n_distinct <= column.n else "id", "named like a code"
+        repeats = 2 * column.n_distinct <= column.n
+        return ("text", _CLASSES) if repeats else ("id", "named like a code")
     if last in names.CLASSES | names.AREAS or words[:2] == ["type", "of"]:
         few = column.n_distinct <= min(30, column.n / 2)
         if few and column.high - column.low < max(10, 3 * column.n_distinct):
-            return "text", "a few codes for classes"
+            return "text", _CLASSES
     return None
 
 

@@ -97,6 +97,8 @@ def _read(name: str, text: pa.Array, decimal: str | None) -> tuple[Reading, pa.A
 def _usual_mark(spellings: list[Spelling], cells: Cells) -> tuple[str, str]:
     if votes := Counter(spelling.decimal for spelling in spellings if spelling.decimal):
         return votes.most_common(1)[0][0], "as in the other columns"
+    if cells.detected.decimal:
+        return cells.detected.decimal, "as in the other columns"
     if cells.detected.separator == ";" and any(spelling.ambiguous for spelling in spellings):
         return ",", "as is usual with semicolons"
     return ".", "since nothing in the file says otherwise"
