@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.model.problem import Problem
+from lsfo_core.model.problem import Problem, score
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines import (
@@ -20,6 +21,8 @@ from lsfo_core.solvers.baselines import (
 from lsfo_core.solvers.baselines.lp import MAX_LP_ROWS
 from lsfo_core.solvers.baselines.sampling import Fit, fit_on_sample
 
+SQUARES_ONLY = "Defined for squared distances, and scored here by the sum of distances."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Baseline:
@@ -32,6 +35,8 @@ class Baseline:
     ratio_bound: float | None = None
     max_rows: int | None = None  # past this many rows it fits on a sample
     slow: bool = False
+    takes_weights: bool = True
+    any_objective: bool = False  # else it is defined for squared distances only
 
     @property
     def fair(self) -> bool:
@@ -45,18 +50,21 @@ BASELINES: dict[str, Baseline] = {
         description="Anchors first, then the farthest row until there are k centres.",
         fit=greedy.fit,
         ratio_bound=3,
+        any_objective=True,
     ),
     "jung": Baseline(
         title="Jung et al.",
         description="The fairest set of anchors that one greedy pass finds, whatever it costs.",
         fit=jung.fit,
         ratio_bound=2,
+        any_objective=True,
     ),
     "icml20": Baseline(
         title="ICML20",
         description="Single swaps over all rows that keep a centre near each anchor.",
         fit=icml20.fit,
         ratio_bound=4,
+        any_objective=True,
         max_rows=50_000,
         slow=True,
     ),
@@ -97,10 +105,21 @@ BASELINES: dict[str, Baseline] = {
         description="A linear program that may drop a mass of m rows, rounded.",
         fit=lp_outliers.fit,
         ratio_bound=14,
+        takes_weights=False,
         max_rows=MAX_LP_ROWS,
         slow=True,
     ),
 }
+
+
+def beyond_baseline(problem: Problem, method: str) -> list[str]:
+    """Name the parts of a problem under which a baseline's answer could not be scored."""
+    asked = {
+        "sites": problem.terms.sites is not None,
+        "fixed centres": problem.n_fixed > 0,
+        "weights": problem.weights is not None and not BASELINES[method].takes_weights,
+    }
+    return [name for name, is_asked in asked.items() if is_asked]
 
 
 def fit_baseline(
@@ -115,9 +134,17 @@ def fit_baseline(
     Past ``max_rows``, by default the method's own size, it fits on a sample of that many.
     """
     baseline = BASELINES[settings.method]
+    if asked := beyond_baseline(problem, settings.method):
+        raise InputError(
+            f"{baseline.title} does not offer {' or '.join(asked)}; the strict solver does."
+        )
+    own = problem if baseline.any_objective else replace(problem, objective="squared")
     size = max_rows or baseline.max_rows
     if size is not None and len(problem.X) > size:
-        result = fit_on_sample(baseline.fit, problem, settings, size, progress)
+        result = fit_on_sample(baseline.fit, own, settings, size, progress)
     else:
-        result = baseline.fit(problem, settings, progress)
+        result = baseline.fit(own, settings, progress)
+    if own.objective != problem.objective:
+        cost = score(problem, result.centers, result.outlier_kind).cost
+        result = replace(result, cost=cost, notices=(*result.notices, SQUARES_ONLY))
     return replace(result, method=settings.method)

@@ -22,7 +22,7 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
 def seed(problem: Problem, progress: Progress) -> tuple[Indices, Indices]:
     """Return the anchors, and the centres that start with them."""
     X, k = problem.X, problem.k
-    anchors = at_most_k(X, problem.radii, FACTOR, k)
+    anchors = at_most_k(X, problem.radii, FACTOR, k, problem.space)
     centers = anchors.tolist()
     _, squared = nearest(X, X[anchors])
     while len(centers) < k and squared.any():

@@ -6,11 +6,11 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.progress import Progress
-from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem, score
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines import greedy
+from lsfo_core.solvers.baselines.means import paid
 from lsfo_core.solvers.swaps.pricing import swap_costs
 from lsfo_core.solvers.swaps.zones import Zones
 
@@ -22,11 +22,11 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     """Swap until no row, in place of any centre, lowers the cost by 1%."""
     X = problem.X
     anchors, centers = greedy.seed(problem, progress)
-    zones = Zones(X, anchors, problem.radii[anchors])
+    zones = zones_of(problem, anchors)
     # In random order, a batch of a sorted file is as good a place to look as any other.
     order = np.random.default_rng(settings.seed).permutation(len(X))
     batches = np.array_split(order, -(-len(X) // BATCH))
-    cost = float(nearest(X, X[centers])[1].sum())
+    cost = float(paid(problem, X[centers]).sum())
     turn = fruitless = 0
     while fruitless < len(batches):
         progress("Trying every swap", fruitless / len(batches))
@@ -37,7 +37,12 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
         if swap is not None:
             centers, cost, fruitless = swap[0], float(swap[1].sum()), 0
     result = score(problem, centers, problem.all_kept())
-    return replace(result, anchor_indices=anchors, anchor_radii=zones.radii)
+    return replace(result, anchor_indices=anchors, anchor_radii=problem.radii[anchors])
+
+
+def zones_of(problem: Problem, anchors: Indices) -> Zones:
+    """Return the anchors' fair balls."""
+    return Zones(problem.X, anchors, problem.space.chords(problem.radii[anchors]))
 
 
 def best_swap(
@@ -45,7 +50,7 @@ def best_swap(
 ) -> tuple[Indices, Floats] | None:
     """Make the cheapest swap that empties no zone, if it costs less than ``to_beat``.
 
-    Returns the new centres and each row's squared distance to them.
+    Returns the new centres and what each row then pays.
     """
     costs = np.where(
         zones.allowed(centers, candidates), swap_costs(problem, centers, candidates), np.inf
@@ -55,5 +60,5 @@ def best_swap(
         return None
     swapped = centers.copy()
     swapped[slot] = candidates[position]
-    _, squared = nearest(problem.X, problem.X[swapped])  # swaps were priced in float32
-    return (swapped, squared) if squared.sum() < to_beat else None
+    costs = paid(problem, problem.X[swapped])  # swaps were priced in float32
+    return (swapped, costs) if costs.sum() < to_beat else None

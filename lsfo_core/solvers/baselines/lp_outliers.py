@@ -18,10 +18,13 @@ from lsfo_core.solvers.baselines.lp.balls import TOLERANCE, find_balls, serve
 
 def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     """Drop every row that the LP drops even in part, which may be more than m, and round."""
-    X, radii, k, m = problem.X, problem.radii, problem.k, problem.m
+    X, radii, k, m = problem.X, problem.space.chords(problem.radii), problem.k, int(problem.m)
     lp = solve_lp(X, radii, k, n_outliers=m, time_limit=settings.time_limit, progress=progress)
     marked = lp.dropped > TOLERANCE
     marked[np.argsort(lp.dropped, kind="stable")[:k]] = False  # k rows always stay
+    # Protections and caps are not in the LP, so rows that they cover are taken back.
+    allowed = problem.dearest(np.where(marked, lp.dropped, 0.0), len(X))
+    marked = np.isin(np.arange(len(X)), allowed)
     kept = np.flatnonzero(~marked)
 
     # Mass on a dropped row moves to the nearest kept row: at most twice as far from any other.

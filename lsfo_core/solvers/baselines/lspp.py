@@ -7,12 +7,13 @@ import numpy as np
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.distances import nearest, squared_to
+from lsfo_core.geometry.space import EARTH
 from lsfo_core.model.problem import Problem, score
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines import greedy
-from lsfo_core.solvers.baselines.icml20 import best_swap
-from lsfo_core.solvers.baselines.kmeans import cluster_means
+from lsfo_core.solvers.baselines.icml20 import best_swap, zones_of
+from lsfo_core.solvers.baselines.means import cluster_means, paid, placed
 from lsfo_core.solvers.swaps.zones import Zones
 
 SWAPS = 500
@@ -25,24 +26,25 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     X, radii = problem.X, problem.radii
     anchors, centers = greedy.seed(problem, progress)
     rng = np.random.default_rng(settings.seed)
-    centers = sampled_swaps(problem, Zones(X, anchors, radii[anchors]), centers, rng, progress)
+    centers = sampled_swaps(problem, zones_of(problem, anchors), centers, rng, progress)
     points, reach = X[centers], LLOYD_REACH * radii[anchors]
+    # Means of places lie underground. One this near an anchor has its zone straight above it.
+    room = EARTH * np.sin(np.minimum(reach / EARTH, np.pi / 2)) if problem.space.curved else reach
     for step in range(LLOYD_STEPS):
         progress("Moving centres toward their means", step / LLOYD_STEPS)
-        means = cluster_means(X, nearest(X, points)[0], points)
+        means = cluster_means(problem, nearest(X, points)[0], points)
         for slot, mean in enumerate(means):
-            share = allowed_share(points, slot, mean, X[anchors], reach)
+            share = allowed_share(points, slot, mean, X[anchors], room)
             points[slot] += share * (mean - points[slot])
-    result = score(problem, points, problem.all_kept())
+    result = score(problem, placed(problem, points), problem.all_kept())
     return replace(result, anchor_indices=anchors, anchor_radii=reach)
 
 
 def sampled_swaps(
     problem: Problem, zones: Zones, centers: Indices, rng: np.random.Generator, progress: Progress
 ) -> Indices:
-    """Draw rows by squared distance, and swap each in if that lowers the cost."""
-    X = problem.X
-    running = np.cumsum(nearest(X, X[centers])[1])
+    """Draw rows by what they pay, and swap each in if that lowers the cost."""
+    running = np.cumsum(paid(problem, problem.X[centers]))
     for step in range(SWAPS):
         progress("Trying sampled swaps", step / SWAPS)
         cost = running[-1]

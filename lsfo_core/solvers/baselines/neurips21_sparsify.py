@@ -21,13 +21,14 @@ WANTED_ROWS = 1000
 
 def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     """Open at most k rows. Where even the largest factor thins too little, take a sample."""
-    X, radii, k = problem.X, problem.radii, problem.k
+    X, radii, k = problem.X, problem.space.chords(problem.radii), problem.k
     deadline = time.monotonic() + settings.time_limit
     factor, few = representatives(X, radii, progress)
     if len(few) > MAX_LP_ROWS:
         return fit_on_sample(fit, problem, settings, MAX_LP_ROWS, progress)
     owner, squared = nearest(X, X[few])
-    weights = np.bincount(owner, minlength=len(few)).astype(np.float64)
+    mass = problem.mass / problem.mass.mean()
+    weights = np.bincount(owner, mass, len(few)).astype(np.float64)
     try:
         lp = solve_lp(
             X[few], radii[few], k, weights, time_limit=settings.time_limit, progress=progress
@@ -38,7 +39,7 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
         lp = solve_lp(X[few], wider, k, weights, time_limit=left, progress=progress)
     opening = np.zeros(len(X))
     opening[few] = lp.opening
-    centers = round_opening(X, radii, lp.costs[owner] + squared, opening, k, progress)
+    centers = round_opening(X, radii, lp.costs[owner] + squared, opening, k, progress, mass)
     return replace(score(problem, centers, problem.all_kept()), notices=lp.notices)
 
 

@@ -11,7 +11,13 @@ from lsfo_core.solvers.swaps.anchors import greedy_filter
 
 
 def round_opening(
-    X: Floats, radii: Floats, costs: Floats, opening: Floats, k: int, progress: Progress = silent
+    X: Floats,
+    radii: Floats,
+    costs: Floats,
+    opening: Floats,
+    k: int,
+    progress: Progress = silent,
+    weights: Floats | None = None,
 ) -> Indices:
     """Choose centres, given each row's LP cost and the mass that the LP opens on it."""
     if costs.any():
@@ -32,13 +38,13 @@ def round_opening(
     # ones fit into k. A sparsified or moved solution may fall short of that.
     if len(anchors) + whole.sum() > 2 * k:
         return at_most_k(X, radii, 2.0, k)
-    return anchors[thin_out(X[anchors], np.bincount(owner, minlength=len(anchors)), whole, k)]
+    return anchors[thin_out(X[anchors], np.bincount(owner, weights, len(anchors)), whole, k)]
 
 
-def thin_out(points: Floats, sizes: Indices, whole: Mask, k: int) -> Mask:
+def thin_out(points: Floats, sizes: Floats | Indices, whole: Mask, k: int) -> Mask:
     """Open at most k of up to 2k points, so that each is open or has its nearest one open.
 
-    ``sizes`` counts the rows that each point serves; those in ``whole`` must open.
+    ``sizes`` is the weight that each point serves; those in ``whole`` must open.
     """
     squared = squared_table(points, points)
     np.fill_diagonal(squared, np.inf)
