@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lsfo_app.cli import columns, common, files, question, terminal
 from lsfo_app.pictures import comparison as words
+from lsfo_app.pictures.units import Units
 from lsfo_core.base.errors import InputError
 from lsfo_core.explain.posing import pose_table
 from lsfo_core.solvers.solve import warm_up
@@ -56,6 +57,7 @@ def _methods(text: str) -> tuple[str, ...]:
 
 def run(arguments: argparse.Namespace) -> None:
     """Run the methods and print one line for each."""
+    question.refuse_proof(arguments)
     files.check_outputs([arguments.out], common.input_paths(arguments))
     settings = question.settings_from(arguments)
     with common.working(arguments) as progress:
@@ -65,14 +67,15 @@ def run(arguments: argparse.Namespace) -> None:
         warm_up(progress)  # or the first method's time would include compiling
         outcomes = list(compare(problem, settings, arguments.methods, progress=progress))
     if not any(outcome.result for outcome in outcomes):
-        raise InputError(outcomes[0].failure)
+        raise InputError(f"{TITLES[outcomes[0].method]}: {outcomes[0].failure}")
 
     outcomes = rescore(problem, outcomes, arguments.scoring)
-    table = comparison_table(outcomes, prepared.noisy)
-    notices = question.notices(prepared)
-    for outcome in outcomes:
-        said = outcome.result.notices if outcome.result else [outcome.failure]
-        notices += [f"{TITLES[outcome.method]}: {notice}" for notice in said]
+    table = comparison_table(outcomes, prepared.noisy, places=prepared.places)
+    results = [outcome.result for outcome in outcomes if outcome.result]
+    taking_part = [not outcome.lacks for outcome in outcomes]
+    notices = [*question.notices(prepared), *words.sitting_out(outcomes)]
+    notices += [f"{TITLES[o.method]}: {o.failure}" for o in outcomes if o.failure and not o.lacks]
+    notices += [f"{who}: {notice}" for notice, who in words.remarks(results).items()]
     if arguments.out:
         files.write_file(arguments.out, table.to_csv(index=False, lineterminator="\n"))
     if arguments.json:
@@ -80,8 +83,9 @@ def run(arguments: argparse.Namespace) -> None:
         lines = {"scoring": arguments.scoring, "methods": table.to_dict("records")}
         terminal.print_json(summary | lines | {"notices": notices})
         return
-    cells = words.cells(outcomes, table)
+    units = Units.of(prepared, settings)
+    cells = words.cells(outcomes, table, units)[taking_part]
     print(markdown_table(cells, [heading != "Method" for heading in cells]), end="\n\n")
-    print(words.scoring_note(arguments.scoring, [o.result for o in outcomes if o.result]))
+    print(words.scoring_note(arguments.scoring, results, units))
     terminal.print_notices(notices)
     columns.print_unused(prepared)

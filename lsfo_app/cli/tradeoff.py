@@ -12,6 +12,8 @@ from lsfo_app.cli.files import check_outputs, write_file
 from lsfo_app.cli.terminal import json_text, print_notices
 from lsfo_app.pictures import sentences, style, text
 from lsfo_app.pictures import study_tables as tables
+from lsfo_app.pictures.measures import measures
+from lsfo_app.pictures.units import Units
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
@@ -26,6 +28,7 @@ SWEEP_ONLY = {"values": None, "seeds": 3, "method": None} | {
     name: getattr(Settings, name)
     for name in ("gamma", "epsilon", "n_init", "max_outliers", "swap_search")
 }
+UNPRINTED = ("share_within_radius", "largest_load", "seconds")  # in the files only
 
 Answer = tuple[pd.DataFrame, str, list[str]]  # the lines, their summary for people, and notices
 
@@ -96,6 +99,7 @@ def _each(read: Callable[[str], float]) -> Callable[[str], list[float]]:
 
 
 def _check_options(arguments: argparse.Namespace) -> None:
+    question.refuse_proof(arguments)
     for name, default in (CURVE_ONLY if arguments.sweep else SWEEP_ONLY).items():
         if getattr(arguments, name) not in (default, Settings.method):
             where = "a sweep" if arguments.sweep else "the curve; it needs --sweep"
@@ -118,20 +122,25 @@ def _curves(
         progress=progress,
     )
     lines = tables.curve_lines(prepared, curves)
+    units = Units.of(prepared, settings)
     shown = pd.DataFrame(
         {
-            "m": lines["m"],
+            "m": [text.number(m) for m in lines["m"]],
             "γ": [text.number(gamma, 6) for gamma in lines["gamma"]],
             "Met": ["yes" if met else "no" for met in lines["feasible"]],
-            style.COST: lines["cost"].map(text.number),
+            **{
+                measure.heading: lines[name].map(measure.show)
+                for name, measure in measures(units).items()
+                if name in lines and name not in UNPRINTED
+            },
             style.WORST_RATIO: sentences.ratios_apart(lines["max_fairness_ratio"].tolist()),
-            "Rows dropped": lines["outliers"],
         }
     )
     prices = []
     for m, points in curves.items():
         met = [points[position].result for position in sentences.met(points)]
-        prices.append(f"m = {m:,}: {sentences.price(met[0], met[-1]) if met else 'no γ was met.'}")
+        price = sentences.price(met[0], met[-1]) if met else "no γ was met."
+        prices.append(f"m = {text.number(m)}: {price}")
     results = [point.result for points in curves.values() for point in points]
     notices = dict.fromkeys(notice for result in results for notice in result.notices)
     return lines, "\n".join([shown.to_string(index=False, col_space=7), "", *prices]), [*notices]
@@ -147,23 +156,24 @@ def _sweep(
         pose_table(prepared, first, progress=progress),
         settings,
         parameter,
-        arguments.values or default_values(parameter, settings, len(prepared.X)),
+        arguments.values or default_values(parameter, settings, prepared),
         n_seeds=arguments.seeds,
         progress=progress,
     )
     spread = spread_over_seeds(runs, parameter)
 
-    def ranges(measure: str, digits: int) -> list[str]:
-        parts = spread[[f"{measure}_{part}" for part in ("median", "min", "max")]]
-        spelt = parts.map(text.number, digits=digits).to_numpy()
+    def ranges(name: str, show: Callable[[float], str]) -> list[str]:
+        spelt = spread[[f"{name}_{part}" for part in ("median", "min", "max")]].map(show).to_numpy()
         return [mid if low == high else f"{mid} ({low} to {high})" for mid, low, high in spelt]
 
     shown = pd.DataFrame(
         {
             style.SETTING_LABELS[parameter]: [text.number(x, 6) for x in spread[parameter]],
-            style.COST: ranges("cost", 4),
-            style.WORST_RATIO: ranges("max_fairness_ratio", 3),
-            "Rows dropped": ranges("outliers", 3),
+            **{
+                measure.heading: ranges(name, measure.show)
+                for name, measure in measures(Units.of(prepared, settings)).items()
+                if name in runs and name not in UNPRINTED
+            },
             "Seconds": [text.number(x, 2) for x in spread["seconds_median"]],
         }
     )

@@ -1,43 +1,14 @@
 """A comparison in words and formatted cells, for the page and the command line alike."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
-from lsfo_app.pictures import style, text
+from lsfo_app.pictures import text
+from lsfo_app.pictures.measures import measures
+from lsfo_app.pictures.units import Units
 from lsfo_core.model.result import Result
 from lsfo_core.studies.compare import TITLES, Outcome
-
-
-def _share(share: float) -> str:
-    """Keep one decimal, so that a column of shares lines up."""
-    shown = text.percent(share)
-    return shown if "." in shown else f"{share:.1%}"
-
-
-def _seconds(seconds: float) -> str:
-    return "<0.01" if seconds < 0.005 else f"{seconds:,.2f}"
-
-
-# Each column of `comparison_table`: its heading, its format and what it means.
-MEASURES: dict[str, tuple[str, Callable[[Any], str], str]] = {
-    "cost": (style.COST, text.number, "Squared distances from kept rows to their centres, summed."),
-    "max_fairness_ratio": (
-        style.WORST_RATIO,
-        text.ratio,
-        "The largest distance to a centre among kept rows, in that row's own fair radii.",
-    ),
-    "share_within_radius": (
-        style.WITHIN_RADIUS,
-        _share,
-        "The share of kept rows with a centre inside their fair radius.",
-    ),
-    "outliers": ("Rows dropped", "{:,}".format, "Rows that count toward neither cost nor ρ."),
-    "noise_caught": ("Noise caught", _share, "The share of the noisy rows that are dropped."),
-    "centers": ("Centres", "{:,}".format, "Some methods open fewer than k."),
-    "seconds": ("Time, s", _seconds, "Without the fair radii, which all methods share."),
-}
 
 
 def title(result: Result) -> str:
@@ -47,27 +18,55 @@ def title(result: Result) -> str:
     return TITLES[result.method]
 
 
-def cells(outcomes: Sequence[Outcome], table: pd.DataFrame) -> pd.DataFrame:
+def cells(outcomes: Sequence[Outcome], table: pd.DataFrame, units: Units) -> pd.DataFrame:
     """Return the comparison table of ``outcomes`` as text, under its headings."""
     columns = {"Method": [title(o.result) if o.result else TITLES[o.method] for o in outcomes]}
-    for name, (heading, show, _) in MEASURES.items():
+    for name, (heading, show, _) in measures(units).items():
         if name in table:
             columns[heading] = ["–" if pd.isna(value) else show(value) for value in table[name]]
     return pd.DataFrame(columns)
 
 
-def scoring_note(scoring: str, results: Sequence[Result]) -> str:
+def scoring_note(scoring: str, results: Sequence[Result], units: Units) -> str:
     """Say how many rows were dropped, and which."""
     if scoring == "own":
         return (
             "Each method drops what it chooses, as in the paper. Dropping rows alone lowers cost "
             "and ρ, so these figures favour the methods that drop more."
         )
-    count = max((result.n_outliers for result in results), default=0)
-    note = f"Every method is scored with {text.count(count, 'row')} dropped: its own outliers, "
-    if scoring == "most":
-        return note + "then its farthest other rows."
-    return note + "then its farthest other rows. One that dropped more takes the nearest back."
+    amounts = {result.dropped_weight for result in results}
+    most = "up to " * (len(amounts) > 1) + units.amount(max(amounts, default=0))
+    note = f"Every method is scored with {most} {units.gone}: its own outliers, then its farthest "
+    note += "other rows that fit." if len(amounts) > 1 else "other rows."
+    return note if scoring == "most" else f"{note} One that dropped more takes the nearest back."
+
+
+def sitting_out(outcomes: Sequence[Outcome]) -> list[str]:
+    """Say which methods sit out, in a sentence for each reason."""
+    by_reason: dict[tuple[str, ...], list[str]] = {}
+    for outcome in outcomes:
+        if outcome.lacks:
+            by_reason.setdefault(outcome.lacks, []).append(outcome.method)
+    return [
+        f"{named(methods)} {'sit out: they do' if methods[1:] else 'sits out: it does'} not offer "
+        f"{' or '.join(lacks)}."
+        for lacks, methods in by_reason.items()
+    ]
+
+
+def remarks(results: Sequence[Result]) -> dict[str, str]:
+    """Return each notice once, with the names of the methods that gave it."""
+    by_notice: dict[str, list[str]] = {}
+    for result in results:
+        for notice in result.notices:
+            by_notice.setdefault(notice, []).append(result.method)
+    return {notice: named(methods) for notice, methods in by_notice.items()}
+
+
+def named(methods: Sequence[str]) -> str:
+    """List methods by their titles."""
+    *others, last = [TITLES[method] for method in methods]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def verdict(results: Sequence[Result]) -> str:
@@ -84,5 +83,4 @@ def verdict(results: Sequence[Result]) -> str:
 
 
 def _subject(results: Sequence[Result]) -> str:
-    *others, last = [TITLES[result.method] for result in results]
-    return f"{', '.join(others)} and {last} are" if others else f"{last} is"
+    return f"{named([result.method for result in results])} {'are' if results[1:] else 'is'}"

@@ -6,8 +6,13 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from lsfo_app.pictures import sentences, style, text
+from lsfo_app.pictures.measures import measures
+from lsfo_app.pictures.units import Units
 from lsfo_core.model.result import Result
 from lsfo_core.studies.curve import CurvePoint
+from lsfo_core.studies.measures import wider_measures
+
+PLAIN = Units()
 
 
 def add_curve(
@@ -17,18 +22,22 @@ def add_curve(
     color: str,
     ink: str,
     chosen: int | None = None,
+    *,
+    symbol: str = style.METHOD_SYMBOLS["strict"],
+    units: Units = PLAIN,
+    measure: str = "cost",
 ) -> None:
     """Add a curve. Its marks are the points of ``sentences.met``, in that order."""
     positions = sentences.met(points)
     results = [points[p].result for p in positions]
     figure.add_scatter(
         x=[result.max_fairness_ratio for result in results],
-        y=[result.cost for result in results],
+        y=[_values(result, units)[measure] for result in results],
         name=name,
         mode="lines+markers",
         line={"color": color, "width": 2},
         marker={
-            "symbol": style.METHOD_SYMBOLS["strict"],
+            "symbol": symbol,
             "size": [17 if p == chosen else 11 for p in positions],
             "opacity": 1,
             "line": {
@@ -37,26 +46,36 @@ def add_curve(
             },
         },
         hovertext=[
-            _hover(f"Strict, {limit(points[p].gamma)}", points[p].result, opens=True)
+            _hover(f"{name}, {limit(points[p].gamma)}", points[p].result, units, opens=True)
             for p in positions
         ],
         hoverinfo="text",
     )
 
 
-def add_peer(figure: go.Figure, result: Result, title: str, *, opens: bool) -> None:
-    """Mark another method's result."""
+def add_peer(
+    figure: go.Figure,
+    result: Result,
+    title: str,
+    *,
+    opens: bool,
+    units: Units = PLAIN,
+    measure: str = "cost",
+    name: str | None = None,
+) -> None:
+    """Mark another method's result. Unless given a ``name``, the legend says what it drops."""
     figure.add_scatter(
         x=[result.max_fairness_ratio],
-        y=[result.cost],
-        name=f"{title}, {text.count(result.n_outliers, 'row')} dropped",
+        y=[_values(result, units)[measure]],
+        name=name or f"{title}, {units.dropped(result)}",
         mode="markers",
         marker={
             "symbol": style.METHOD_SYMBOLS[result.method],
             "color": style.METHOD_COLORS[result.method],
-            "size": 12,
+            "size": 13,
+            "opacity": 0.9,
         },
-        hovertext=[_hover(title, result, opens=opens)],
+        hovertext=[_hover(title, result, units, opens=opens)],
         hoverinfo="text",
     )
 
@@ -66,11 +85,19 @@ def limit(gamma: float) -> str:
     return "no limit on ρ" if math.isinf(gamma) else f"γ = {text.number(gamma)}"
 
 
-def _hover(title: str, result: Result, *, opens: bool) -> str:
-    lines = [
-        f"<b>{title}</b>",
-        f"{style.COST}: {text.number(result.cost)}",
-        f"{style.WORST_RATIO}: {text.number(result.max_fairness_ratio)}",
-        f"Rows dropped: {result.n_outliers:,}",
-    ]
+def _values(result: Result, units: Units) -> dict[str, float]:
+    return {
+        "cost": result.cost,
+        "max_fairness_ratio": result.max_fairness_ratio,
+        "outliers": result.n_outliers,
+        **wider_measures(result, units.places),
+    }
+
+
+def _hover(title: str, result: Result, units: Units, *, opens: bool) -> str:
+    values, lines = _values(result, units), [f"<b>{title}</b>"]
+    for name, (heading, show, _) in measures(units).items():
+        if name in values:
+            spell = text.number if name == "max_fairness_ratio" else show
+            lines.append(f"{heading}: {spell(values[name])}")
     return "<br>".join([*lines, "<i>Click to open in Explore</i>"] if opens else lines)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lsfo_app.pictures import text
+from lsfo_app.pictures.units import Units
 from lsfo_core.model.result import Result
 from lsfo_core.studies.curve import CurvePoint
 
@@ -49,6 +50,34 @@ def price(loose: Result, tight: Result) -> str:
     return f"Tightening ρ from {before} to {after} costs {more}."
 
 
+def price_of_rows(rows: Sequence[CurvePoint], free: Sequence[CurvePoint]) -> str:
+    """Finish a sentence that begins "Standing on rows", from the ends of the two curves."""
+    bound, loose = rows[0].result.cost, free[0].result.cost
+    if bound <= loose * (1 + 1e-9):
+        more = "nothing more"
+    else:
+        more = f"{change(bound / loose - 1)} more" if loose else "more"
+    least = ratios_apart([ps[met(ps)[-1]].result.max_fairness_ratio for ps in (rows, free)])
+    return (
+        f"costs {more} with no limit on ρ. The least ρ found is {least[0]} on rows and "
+        f"{least[1]} anywhere."
+    )
+
+
+def against(peer: Result, free: Sequence[CurvePoint]) -> str:
+    """Set another method's result against the cheapest point of the free curve that is as fair."""
+    results = [free[p].result for p in met(free)]
+    fair = [r.cost for r in results if r.max_fairness_ratio <= peer.max_fairness_ratio * (1 + 1e-9)]
+    if not fair:
+        return "No point of the curves is as fair."
+    if abs(min(fair) - peer.cost) <= 1e-9 * peer.cost or not peer.cost:
+        more = "the same cost" if min(fair) <= peer.cost * (1 + 1e-9) else "more cost"
+    else:
+        share = min(fair) / peer.cost - 1
+        more = f"{change(abs(share))} {'more' if share > 0 else 'less'} cost"
+    return f"Strict anywhere has a point at least as fair, at {more}."
+
+
 def change(share: float) -> str:
     """Format a relative change: whole percents, or tenths below 10%."""
     return f"{share:,.0%}" if share >= 0.0995 else text.percent(share).replace("<", "under ")
@@ -63,7 +92,7 @@ def ratios_apart(ratios: Sequence[float]) -> list[str]:
     return shown
 
 
-def what_dropping_buys(curves: Mapping[int, Sequence[CurvePoint]]) -> str:
+def what_dropping_buys(curves: Mapping[float, Sequence[CurvePoint]], units: Units) -> str:
     """Compare the ends of the curves for the least m and the greatest."""
     few, many = min(curves), max(curves)
     if few == many:
@@ -72,7 +101,7 @@ def what_dropping_buys(curves: Mapping[int, Sequence[CurvePoint]]) -> str:
     saved = 1 - after[0].cost / before[0].cost if before[0].cost else 0.0
     ratios = ratios_apart([results[-1].max_fairness_ratio for results in (before, after)])
     return (
-        f"Dropping {text.count(many, 'row')} in place of {f'{few:,}' if few else 'none'} "
+        f"Dropping {units.amount(many)} in place of {text.number(few, 3) if few else 'none'} "
         f"{'lowers' if saved >= 0 else 'raises'} the least cost by {change(abs(saved))}, and "
         f"takes the least ρ found from {ratios[0]} to {ratios[1]}."
     )

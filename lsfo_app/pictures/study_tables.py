@@ -8,6 +8,7 @@ from lsfo_core.base.arrays import Indices
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.centers import centers_of
 from lsfo_core.studies.curve import CurvePoint, curve_table
+from lsfo_core.studies.measures import wider_measures
 
 SHORT_NAMES = {"n_clusters": "k", "n_outliers": "m", "gamma": "gamma", "epsilon": "epsilon"}
 
@@ -25,7 +26,8 @@ def curve_lines(prepared: Prepared, curves: Mapping[float, Sequence[CurvePoint]]
         lines["centers"] = [centers.original.tolist() for centers in found]
     if not prepared.is_plain:
         lines["center_names"] = [centers.names for centers in found]
-    return lines
+    results = (point.result for points in curves.values() for point in points)
+    return lines.join(pd.DataFrame([wider_measures(r, prepared.places) for r in results]))
 
 
 def from_one(rows: Indices) -> list[int | None]:

@@ -107,6 +107,7 @@ PALETTES = {"light": LIGHT, "dark": DARK}
 METHOD_COLORS = {
     "lsfo": "#2f7ed8",
     "strict": "#e8890c",
+    "strict-free": "#c2448f",
     "greedy": "#9a6a48",
     "jung": "#a3b23c",
     "icml20": "#d98cba",
@@ -117,10 +118,11 @@ METHOD_COLORS = {
     "kmeans": "#7b8594",
     "kmeans-minus-minus": "#52b9dd",
 }
-# Eleven colours cannot all be told apart by everyone, so each method has a shape as well.
+# Twelve colours cannot all be told apart by everyone, so each method has a shape as well.
 METHOD_SYMBOLS = {
     "lsfo": "circle",
     "strict": "diamond",
+    "strict-free": "diamond-wide",
     "greedy": "triangle-down",
     "jung": "triangle-left",
     "icml20": "triangle-right",

@@ -12,7 +12,8 @@ from lsfo_core.data.hints import weight_unit
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain import profiles
 from lsfo_core.explain.run import Run
-from lsfo_core.explain.service import service_of
+from lsfo_core.explain.service import served, service_of
+from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 
 MEAN_TRIP = "Mean trip"
@@ -61,6 +62,29 @@ class Units:
             if size <= x < 1000 * size:
                 return f"{text.number(x / size, digits)} {word}"
         return text.number(x, digits)
+
+    def dropped(self, result: Result) -> str:
+        """Say "5 rows dropped" or "1,200 people left out"."""
+        return f"{self.amount(result.dropped_weight)} {self.gone}"
+
+    @property
+    def gone(self) -> str:
+        """Rows are "dropped", and people are "left out"."""
+        return "left out" if self.weighted else "dropped"
+
+    def trips(self, result: Result) -> str:
+        """Say "mean trip 1.2 km, longest 4 km"; "" unless the rows are places."""
+        if not self.places:
+            return ""
+        service = served(result)
+        mean, longest = map(self.distance, (service.mean_trip, service.longest_trip))
+        return f"mean trip {mean}, longest {longest}"
+
+    def figures(self, result: Result) -> str:
+        """Say a result's cost, its ρ, any trips and who is dropped."""
+        ratio = text.ratio(result.max_fairness_ratio)
+        parts = [f"cost {self.cost(result.cost)}", f"ρ {ratio}", self.trips(result)]
+        return ", ".join(filter(None, [*parts, self.dropped(result)]))
 
     @property
     def cost_unit(self) -> str:

@@ -10,6 +10,7 @@ import streamlit as st
 from lsfo_app.pictures.style import COST, DARK, LIGHT, WORST_RATIO, Palette
 
 SelectionMode = Literal["points", "box", "lasso"]
+PLAIN_NUMBERS = {"exponentformat": "B", "minexponent": 6, "separatethousands": True}
 
 
 def palette() -> Palette:
@@ -76,9 +77,9 @@ def _apply_house_style(figure: go.Figure) -> None:
     figure.update_layout(own)
 
 
-def cost_and_ratio_axes() -> go.Figure:
+def cost_and_ratio_axes(cost: str = COST) -> go.Figure:
     """Return an empty chart of cost against ρ."""
     figure = go.Figure()
     figure.update_xaxes(title=f"{WORST_RATIO} (lower is fairer)", showgrid=True)
-    figure.update_yaxes(title=COST, exponentformat="none", separatethousands=True)
+    figure.update_yaxes(title=cost, **PLAIN_NUMBERS)
     return figure.update_layout(showlegend=True, hovermode="closest")

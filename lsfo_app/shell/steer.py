@@ -103,8 +103,11 @@ def reporter(run: Run) -> Callable[[], bytes]:
     return lambda: html_report(run, pinned=rival.run if rival else None, prices=prices).encode()
 
 
-def chips(run: Run | None) -> None:
-    """Draw each push with its price. Without a run, or under LSFO, there are no prices."""
+def chips(run: Run | None, *, but: str = "") -> None:
+    """Draw each push with its price. Without a run, or under LSFO, there are no prices.
+
+    ``but`` leaves out a kind that the page prices elsewhere.
+    """
     choice = state.current()
     if not choice.wanted.steering:
         return
@@ -112,7 +115,8 @@ def chips(run: Run | None) -> None:
         _waiting(pushes.pushes_of(choice.prepared, choice.wanted))
         return
     for i, price in enumerate(prices_of(run)):
-        _line(price, f"{i}")
+        if price.push.kind != but:
+            _line(price, f"{i}")
     if state.is_built_in(run.source) and not links.fits(run.prepared, choice.settings):
         st.caption("This is too much for the address to carry. To pass it on, save the run.")
 

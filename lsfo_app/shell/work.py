@@ -39,13 +39,18 @@ def current_run() -> Run:
     run, prepared = choice.opened, choice.prepared
     with progress_bar() as progress:
         if run is None:
-            if choice.settings.method == "lsfo" and state.needs_strict(prepared):
-                raise NeedsStrictError(
-                    "LSFO is the paper's method, and takes no sites or fixed centres. Strict does."
-                )
+            check_solver(prepared, choice.settings)
             settings = _started(prepared, choice.settings, progress)
             run = Run(prepared, settings, result_of(prepared, settings, progress), choice.source)
     return history.history().admit(run, choice.settings, stored=choice.opened is not None)
+
+
+def check_solver(prepared: Prepared, settings: Settings) -> None:
+    """Refuse LSFO for data that only Strict can take."""
+    if settings.method == "lsfo" and state.needs_strict(prepared):
+        raise NeedsStrictError(
+            "LSFO is the paper's method, and takes no sites or fixed centres. Strict does."
+        )
 
 
 def standout(run: Run) -> Standout | None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.data.features import BLANK
 
 MAX_GROUPS = 12
 N_BINS = 5
@@ -23,7 +24,7 @@ def group_rows(column: pd.Series) -> tuple[Indices, list[str]]:
         known, names = _group_numbers(values[present])
     else:
         texts = column.astype("string").str.strip().fillna("")
-        present = (texts != "").to_numpy(dtype=bool)
+        present = ~texts.isin(["", BLANK]).to_numpy(dtype=bool)
         known, names = _group_texts(texts[present])
     codes = np.full(len(column), len(names), dtype=np.int64)
     codes[present] = known

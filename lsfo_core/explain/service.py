@@ -1,6 +1,6 @@
 """How well a result serves people: how far they travel, who is left out, each centre's load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,9 +33,14 @@ class Service:
 
 
 def service_of(prepared: Prepared, result: Result) -> Service:
-    """Measure a result in people and trips."""
+    """Measure a table's result in people and trips."""
+    return served(replace(result, weights=prepared.weights))
+
+
+def served(result: Result) -> Service:
+    """Measure a result by its own weights."""
     k, kept = len(result.centers), result.kept
-    weights = np.ones(len(kept)) if prepared.weights is None else prepared.weights
+    weights = np.ones(len(kept)) if result.weights is None else result.weights
     travels = kept & (weights > 0)
     labels, trips, people = result.labels[travels], result.distances[travels], weights[travels]
     loads = np.bincount(labels, people, minlength=k)

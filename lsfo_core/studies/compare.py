@@ -6,21 +6,26 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from lsfo_core.base.arrays import Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
 from lsfo_core.data.table import TEXT
-from lsfo_core.geometry.distances import farthest, squared_table
 from lsfo_core.model.problem import Problem, score
 from lsfo_core.model.result import OutlierKind, Result
-from lsfo_core.model.settings import Search
-from lsfo_core.solvers.baselines import BASELINES
-from lsfo_core.solvers.solve import solve
+from lsfo_core.model.settings import Search, Settings
+from lsfo_core.solvers.baselines import BASELINES, beyond_baseline
+from lsfo_core.solvers.solve import beyond_lsfo, solve
+from lsfo_core.studies.measures import wider_measures
 
-TITLES = {"lsfo": "LSFO", "strict": "Strict"} | {name: b.title for name, b in BASELINES.items()}
+FREE = "strict-free"  # in a comparison, "strict" keeps to rows or sites
+TITLES = {
+    "lsfo": "LSFO",
+    "strict": "Strict",
+    **{name: baseline.title for name, baseline in BASELINES.items()},
+    FREE: "Strict anywhere",
+}
 QUICK_METHODS = tuple(name for name in TITLES if name not in BASELINES or not BASELINES[name].slow)
 # Rows dropped by every method: m; as many as the method that drops most; or each its own.
 SCORINGS = ("equal", "most", "own")
@@ -33,6 +38,7 @@ class Outcome:
     method: str
     result: Result | None = None
     failure: str = ""
+    lacks: tuple[str, ...] = ()  # it sat out, as it does not offer these parts of the problem
 
 
 def compare(
@@ -47,32 +53,52 @@ def compare(
     )
 
 
+def lacking(problem: Problem, method: str) -> list[str]:
+    """Name the parts of a problem that keep a method out of a comparison."""
+    if method in BASELINES:
+        return beyond_baseline(problem, method)
+    if method == "lsfo":
+        return beyond_lsfo(replace(problem, free=False))
+    return ["sites"] if method == FREE and problem.terms.sites is not None else []
+
+
+def settings_for(method: str, settings: Settings) -> Settings:
+    """Return the settings of one fit that a comparison's method stands for."""
+    if method == FREE:
+        return replace(settings, method="strict", centers="free")
+    return replace(settings, method=method, centers="rows")
+
+
 def attempt(problem: Problem, settings: Search) -> Outcome:
     """Run one method inside a batch. Whatever goes wrong with it must not cost the others."""
+    method = settings.method
+    if lacks := lacking(problem, method):
+        why = f"It sits out, as it does not offer {' or '.join(lacks)}; Strict does."
+        return Outcome(method, failure=why, lacks=tuple(lacks))
+    search = replace(settings, method="strict" if method == FREE else method, prove=False)
     try:
-        return Outcome(settings.method, solve(problem, settings, progress=relay))
+        result = solve(replace(problem, free=method == FREE), search, progress=relay)
+        return Outcome(method, replace(result, method=method))
     except InputError as error:
         return Outcome(settings.method, failure=str(error))
     except Exception as error:
         return Outcome(settings.method, failure=f"It failed with {type(error).__name__}: {error}")
 
 
-def with_dropped(problem: Problem, result: Result, n_dropped: int) -> Result:
-    """Score the same centres with ``n_dropped`` rows left out.
+def with_dropped(problem: Problem, result: Result, weight: float) -> Result:
+    """Score the same centres with that many rows, or that much weight, left out.
 
     The method's own outliers go first. If they are too few, its farthest other rows follow; if
-    too many, the nearest of them count again. A row that lies on a centre is never added.
+    too many, the nearest of them count again. A row that lies on a centre is never added, and one
+    that is protected, too heavy or past its group's cap is passed over.
     """
-    if result.n_outliers == n_dropped:
+    kept, turns = result.kept, np.empty(len(problem.X))
+    turns[np.lexsort((-result.distances, kept))] = np.arange(len(turns), 0, -1)
+    turns[kept & (result.distances == 0)] = 0
+    rows, kinds = problem.dearest(turns, weight), problem.all_kept()
+    kinds[rows] = np.where(kept[rows], OutlierKind.COST, result.outlier_kind[rows])
+    if np.array_equal(kinds, result.outlier_kind):
         return result
-    kinds = result.outlier_kind.copy()
-    if result.n_outliers < n_dropped:
-        others = np.where(result.kept, result.distances, 0.0)
-        kinds[farthest(others, n_dropped - result.n_outliers)] = OutlierKind.COST
-    else:
-        own = np.flatnonzero(kinds)
-        by_distance = own[np.argsort(-result.distances[own], kind="stable")]
-        kinds[by_distance[n_dropped:]] = OutlierKind.KEPT
     scored = score(replace(problem, radii=result.fair_radii), result.centers, kinds)
     return replace(
         result,
@@ -91,31 +117,21 @@ def rescore(problem: Problem, outcomes: Sequence[Outcome], scoring: str) -> list
     """Apply one of ``SCORINGS`` to outcomes that are on their own terms."""
     if scoring == "own":
         return list(outcomes)
-    counts = [outcome.result.n_outliers for outcome in outcomes if outcome.result]
-    n_dropped = {"equal": problem.m, "most": max([problem.m, *counts])}[scoring]
+    weights = [outcome.result.dropped_weight for outcome in outcomes if outcome.result]
+    weight = {"equal": problem.m, "most": max([problem.m, *weights])}[scoring]
     return [
-        replace(outcome, result=outcome.result and with_dropped(problem, outcome.result, n_dropped))
+        replace(outcome, result=outcome.result and with_dropped(problem, outcome.result, weight))
         for outcome in outcomes
     ]
 
 
-def numbered_like(result: Result, model: Result) -> Result:
-    """Renumber clusters to follow the nearest ones of ``model``, so that their colours match."""
-    k = len(result.centers)
-    gaps = np.zeros((k, k))
-    gaps[: len(model.centers)] = squared_table(model.centers[:k], result.centers)
-    _, order = linear_sum_assignment(gaps)
-    return replace(
-        result,
-        centers=result.centers[order],
-        center_indices=result.center_indices[order],
-        labels=np.where(result.kept, np.argsort(order)[result.labels], -1),
-        trace=(),
-    )
+def comparison_table(
+    outcomes: Sequence[Outcome], noisy: Mask | None = None, *, places: bool = False
+) -> pd.DataFrame:
+    """Return one line per method, ending in any ``wider_measures``.
 
-
-def comparison_table(outcomes: Sequence[Outcome], noisy: Mask | None = None) -> pd.DataFrame:
-    """Return one line per method. ``noisy`` marks injected noise, and adds the share dropped."""
+    ``noisy`` marks injected noise, and adds the share dropped.
+    """
     types = {
         "method": TEXT,
         "cost": "float64",
@@ -136,7 +152,8 @@ def comparison_table(outcomes: Sequence[Outcome], noisy: Mask | None = None) -> 
         | (_measures(outcome.result, noisy) if outcome.result else {})
         for outcome in outcomes
     ]
-    return pd.DataFrame(lines, columns=list(types)).astype(types)
+    wider = [wider_measures(o.result, places) if o.result else {} for o in outcomes]
+    return pd.DataFrame(lines, columns=list(types)).astype(types).join(pd.DataFrame(wider))
 
 
 def _measures(result: Result, noisy: Mask | None) -> dict[str, float | None]:

@@ -1,21 +1,25 @@
 """One setting moved through several values: runs with several seeds at each, or whole curves."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
+from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain.posing import budget_of, staying
 from lsfo_core.model.pose import check_spots, repose
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.settings import MAX_CLUSTERS, Settings
 from lsfo_core.solvers.solve import solve, warm_up
 from lsfo_core.studies.curve import CurvePoint, walk_curve
+from lsfo_core.studies.measures import WIDER_MEASURES, wider_measures
 
 PARAMETERS = ("n_clusters", "n_outliers", "gamma", "epsilon")
 MEASURES = ("cost", "max_fairness_ratio", "outliers", "seconds")
@@ -30,18 +34,24 @@ def sweep(
     *,
     n_seeds: int = 3,
     progress: Progress = silent,
+    arrived: Callable[[pd.DataFrame], None] | None = None,
 ) -> pd.DataFrame:
     """Return one line for each value and seed, with the settings, ``feasible`` and ``MEASURES``.
 
     Seeds count up from ``settings.seed``. Radii are computed once for each k, and are not part of
     ``seconds``. In this process the runs take turns, each on all threads, so that times compare.
+    ``arrived`` is given the lines so far after each run.
     """
     items = []
     for run in _runs(problem, settings, parameter, values, n_seeds):
         problem = repose(problem, run, progress)
         items.append((problem, run))
-    lines = run_batch(_measure, items, progress=progress, label="Runs", n_jobs=1)
-    return pd.DataFrame(lines).astype({"feasible": "boolean"})
+    lines = []
+    for line in run_batch(_measure, items, progress=progress, label="Runs", n_jobs=1):
+        lines.append(line)
+        if arrived:
+            arrived(_table(lines))
+    return _table(lines)
 
 
 def curves_for(
@@ -52,20 +62,22 @@ def curves_for(
     n_points: int = 10,
     gammas: Sequence[float] | None = None,
     progress: Progress = silent,
-) -> dict[int, list[CurvePoint]]:
-    """Return the trade-off curve for each value of m, by its count of rows, least first."""
-    counts = outlier_counts(problem.X, settings, outliers)
+) -> dict[float, list[CurvePoint]]:
+    """Return the trade-off curve for each m, by its count of rows or its weight, least first."""
+    counts = outlier_counts(problem.X, settings, outliers, problem.terms.total_weight)
     walk = partial(_walk, settings, n_points, gammas)
     runs = [replace(problem, m=m) for m in counts]
     return dict(zip(counts, run_batch(walk, runs, progress=progress, label="Curves"), strict=True))
 
 
-def outlier_counts(X: Floats, settings: Settings, outliers: Sequence[float]) -> list[int]:
-    """Check values of m, each a count or a share, and return the different counts, rising."""
+def outlier_counts(
+    X: Floats, settings: Settings, outliers: Sequence[float], total_weight: float | None = None
+) -> list[float]:
+    """Check values of m, each an amount or a share, and return the different amounts, rising."""
     runs = [replace(settings, n_outliers=m) for m in outliers]
     for run in runs:
-        run.check(len(X))
-    return sorted({run.outlier_count(len(X)) for run in runs})
+        run.check(len(X), total_weight)
+    return sorted({run.outlier_count(len(X), total_weight) for run in runs})
 
 
 def spread_over_seeds(runs: pd.DataFrame, parameter: str) -> pd.DataFrame:
@@ -74,25 +86,49 @@ def spread_over_seeds(runs: pd.DataFrame, parameter: str) -> pd.DataFrame:
     ``missed`` counts the strict runs that did not meet γ. Columns are named as ``cost_median``.
     """
     by_value = runs.groupby(parameter)
-    summary = by_value[list(MEASURES)].agg(["min", "median", "max"])
+    summary = by_value[[name for name in (*MEASURES, *WIDER_MEASURES) if name in runs]].agg(
+        ["min", "median", "max"]
+    )
     summary.columns = ["_".join(parts) for parts in summary.columns]
     summary["runs"] = by_value.size()
     summary["missed"] = by_value["feasible"].agg(lambda met: (~met).sum()).astype(int)
     return summary.reset_index()
 
 
-def default_values(parameter: str, settings: Settings, n_rows: int) -> list[float]:
-    """Return a handful of values worth trying, the present one among them."""
-    k, m = settings.n_clusters, settings.outlier_count(n_rows)
+def default_values(parameter: str, settings: Settings, prepared: Prepared) -> list[float]:
+    """Return a handful of values worth trying, the present one among them if it is finite."""
     if parameter == "n_clusters":
-        most = min(n_rows - m, MAX_CLUSTERS)
-        return sorted({min(max(round(k * f), 1), most) for f in (0.3, 0.5, 0.75, 1, 1.5, 2)})
+        least, most = _possible_k(settings, prepared)
+        tried = (round(settings.n_clusters * f) for f in (0.3, 0.5, 0.75, 1, 1.5, 2))
+        return sorted({min(max(k, least), most) for k in tried})
     if parameter == "n_outliers":
-        usual = m or max(1, n_rows // 100)
-        return sorted({min(round(usual * f), n_rows - k) for f in (0, 0.25, 0.5, 1, 2, 4)})
+        return multiples_of_m(settings, prepared, (0, 0.25, 0.5, 1, 2, 4))
     if parameter == "gamma":
-        return sorted({1.0, 1.1, 1.2, 1.3, 1.5, 2.0, settings.gamma})
+        below = (0.9, 0.95) if settings.centers == "free" else ()
+        return sorted({*below, 1.0, 1.1, 1.2, 1.3, 1.5, 2.0, settings.gamma} - {np.inf})
     return sorted({1e-5, 1e-4, 1e-3, 1e-2, 1e-1, settings.epsilon})
+
+
+def multiples_of_m(settings: Settings, prepared: Prepared, factors: Sequence[float]) -> list[float]:
+    """Return multiples of m, or of 1% if that is 0: counts of rows, or shares of the weight."""
+    m, n_rows, total = budget_of(prepared, settings), len(prepared.X), prepared.total_weight
+    if total is None:
+        usual = m or max(1, n_rows // 100)
+        return sorted({min(round(usual * f), n_rows - settings.n_clusters) for f in factors})
+    share = m / total or 0.01
+    return sorted({float(f"{share * f:.2g}") for f in factors if share * f < 0.99})
+
+
+def _possible_k(settings: Settings, prepared: Prepared) -> tuple[int, int]:
+    stay = staying(prepared, settings.steering)
+    if prepared.sites is not None:
+        spots = prepared.sites if stay is None else np.vstack([stay, prepared.sites])
+        most = len(np.unique(spots, axis=0))
+    elif prepared.total_weight is None:
+        most = len(prepared.X) - int(budget_of(prepared, settings))
+    else:
+        most = int(np.count_nonzero(np.asarray(prepared.weights)))
+    return 1 if stay is None else len(stay), min(most, MAX_CLUSTERS)
 
 
 def _runs(
@@ -135,12 +171,18 @@ def _measure(item: tuple[Problem, Settings]) -> dict[str, object]:
     return {
         "method": settings.method,
         **{name: getattr(settings, name) for name in (*PARAMETERS, "seed")},
+        "n_outliers": problem.m,
         "feasible": result.feasible,
         "cost": result.cost,
         "max_fairness_ratio": result.max_fairness_ratio,
         "outliers": result.n_outliers,
         "seconds": result.seconds,
+        **wider_measures(result, problem.space.curved),
     }
+
+
+def _table(lines: list[dict[str, object]]) -> pd.DataFrame:
+    return pd.DataFrame(lines).astype({"feasible": "boolean"})
 
 
 @cache

@@ -21,21 +21,30 @@ def column(page, heading):
 
 def test_methods_are_scored_alike_then_on_their_own_terms(page):
     open_page(page, "/compare?data=iris&k=4&m=5")
-    quick = ["LSFO", "Strict", "Greedy", "Jung et al.", "LSPP", "k-means", "k-means−−"]
+    quick = [
+        "LSFO",
+        "Strict",
+        "Strict anywhere",
+        "Greedy",
+        "Jung et al.",
+        "LSPP",
+        "k-means",
+        "k-means−−",
+    ]
     expect(column(page, "Method")).to_have_text(quick)
-    expect(column(page, "Rows dropped")).to_have_text(["5"] * 7)
+    expect(column(page, "Rows dropped")).to_have_text(["5"] * 8)
 
     press(page, "NeurIPS21")
-    expect(column(page, "Method")).to_have_count(8)
+    expect(column(page, "Method")).to_have_count(9)
     expect(page.get_by_text("Off the chart, costing")).to_contain_text("Greedy")
     with rerun(page):
         page.get_by_text("Only the cheapest").click()
     for chart in ("compare", "ratios"):
-        expect(page.locator(f".st-key-{chart} .scatterlayer .trace")).to_have_count(8)
+        expect(page.locator(f".st-key-{chart} .scatterlayer .trace")).to_have_count(9)
     expect(page.get_by_text("k-means: cost")).to_contain_text("5 rows dropped")
 
     press(page, "Each its own")
-    expect(column(page, "Rows dropped").nth(2)).to_have_text("0")
+    expect(column(page, "Rows dropped").nth(3)).to_have_text("0")
     expect(page.get_by_text("k-means: cost")).to_contain_text("0 rows dropped")
 
     picture = page.locator(".st-key-player-compare-right [data-run] .scatter").first

@@ -16,7 +16,8 @@ def test_every_method_on_its_own_terms_equals_its_fit(capsys, facts):
     lines = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)["methods"]
     assert [line["method"] for line in lines] == list(TITLES)
     for line in lines:
-        alone = facts(*IRIS, "--method", line["method"])
+        free = line["method"] == "strict-free"
+        alone = facts(*IRIS, *(["--free-centers"] if free else ["--method", line["method"]]))
         assert (line["cost"], line["outliers"]) == (alone["cost"], alone["outliers"])
 
 
@@ -31,11 +32,23 @@ def test_equal_drops_noise_and_a_method_out_of_time(capsys, tmp_path):
     assert pd.read_csv(path)["outliers"].fillna(-1).tolist() == [3, -1, 3]
 
 
+def test_places_are_compared_in_km_and_people_and_who_sits_out_is_named(capsys):
+    methods = ["--methods", "lsfo,greedy,kmeans,lp-outliers", "--objective", "distance"]
+    assert main(["compare", "montreal", "-k", "4", *methods, "--quiet"]) == 0
+    out, err = capsys.readouterr()
+    assert all(words in out for words in ("Mean trip, km", "Car hours left out", "Largest load"))
+    assert "LSFO sits out: it does not offer the objective" in err
+    assert "sits out: it does not offer weights" in err
+    assert "k-means: Defined for squared distances" in err
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
         (["--methods", "dbscan"], "choose from"),
         (["-k", "0"], "got 0"),
+        (["--prove"], "lsfo fit"),
+        (["--methods", "lsfo", "--objective", "distance"], "does not offer"),
         (["--methods", "neurips21", "--time-limit", "1e-9"], "time limit"),
     ],
 )

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -93,3 +94,21 @@ def test_missing_values_are_a_group_of_their_own(values, names):
 def test_a_column_of_another_length_is_refused():
     with pytest.raises(InputError, match="3 rows were clustered"):
         audit_groups(pd.Series(["a"]), result_with([1, 2, 3]))
+
+
+def test_weights_give_the_shares_of_repeated_rows_and_intervals_that_ignore_their_unit():
+    rng = np.random.default_rng(1)
+    ratios, groups = rng.gamma(4, 0.2, 90), rng.choice(["a", "b"], 90, p=[0.8, 0.2])
+    weights = rng.integers(0, 6, 90)
+    result = result_with(ratios, discarded=range(12))
+    weighted, scaled = (
+        audit_groups(pd.Series(groups), replace(result, weights=unit * weights))
+        for unit in (1.0, 1024.0)
+    )
+    repeated = result_with(ratios.repeat(weights), discarded=range(weights[:12].sum()))
+    expected = audit_groups(pd.Series(groups.repeat(weights)), repeated)
+    same = ["discarded_share", "beyond_share", "ratio_median", "ratio_max", "mean_distance"]
+    np.testing.assert_allclose(weighted[same], expected[same])
+    ends = ["discarded_low", "beyond_high", "median_low"]
+    np.testing.assert_allclose(weighted[ends], scaled[ends])
+    assert (weighted["discarded_high"] > expected["discarded_high"]).all()

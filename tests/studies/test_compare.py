@@ -15,7 +15,6 @@ from lsfo_core.studies.compare import (
     Outcome,
     compare,
     comparison_table,
-    numbered_like,
     rescore,
     with_dropped,
 )
@@ -62,15 +61,6 @@ def test_scorings(scoring, counts):
     *scored, failed = rescore(ON_LINE, outcomes, scoring)
     assert [outcome.result.n_outliers for outcome in scored] == counts
     assert failed == outcomes[2]
-
-
-@pytest.mark.parametrize("model", [[4, 5], [4, 5, 1], [4, 5, 1, 2]])
-def test_clusters_are_numbered_after_the_nearest_of_another_result(model):
-    radii, kinds = np.ones(6), np.array([0, 0, 2, 0, 0, 0], dtype=np.int8)
-    result = scored(LINE, radii, np.array([0, 3, 5]), kinds, method="x")
-    renumbered = numbered_like(result, scored(LINE, radii, np.array(model), method="y"))
-    assert renumbered.center_indices.tolist() == [3, 5, 0]
-    assert renumbered.labels.tolist() == [2, 2, -1, 0, 0, 1]
 
 
 def test_share_of_noise_caught():

@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.prepare import Recipe, prepare
+from lsfo_core.data.reader import table_from_frame
+from lsfo_core.explain.posing import pose_table
 from lsfo_core.model import pose as posing
 from lsfo_core.model.pose import pose
 from lsfo_core.model.settings import Settings
@@ -13,6 +16,10 @@ from tests.support import solved
 
 X = np.random.default_rng(0).standard_t(3, size=(120, 2))
 SETTINGS = Settings(n_clusters=4, n_outliers=3, gamma=1.2, seed=5)
+
+
+def table_of(recipe=None, **columns):
+    return prepare(table_from_frame(pd.DataFrame(columns), "table"), recipe or Recipe())
 
 
 @pytest.mark.parametrize(
@@ -69,7 +76,7 @@ def test_the_spread_of_a_table_worked_by_hand():
 @pytest.mark.parametrize(("k", "m", "n_rows"), [(1, 0, 2), (4, 6, 10), (10, 326, 32561)])
 def test_default_values_are_allowed_and_hold_the_present_one(parameter, k, m, n_rows):
     settings = Settings(n_clusters=k, n_outliers=m)
-    values = default_values(parameter, settings, n_rows)
+    values = default_values(parameter, settings, table_of(x=np.arange(n_rows) ** 0.5))
     assert getattr(settings, parameter) in values
     for value in values:
         replace(settings, **{parameter: value}).check(n_rows)
@@ -94,3 +101,17 @@ def test_a_bad_sweep_is_refused_before_any_work(method, parameter, values, cause
             values,
             progress=pytest.fail,
         )
+
+
+@pytest.mark.parametrize("scale", [1e-4, 1e4])
+def test_a_sweep_of_m_is_in_weight_of_any_scale_and_arrives_run_by_run(scale):
+    weights = scale * np.random.default_rng(0).uniform(1, 9, len(X))
+    prepared = table_of(Recipe(weight_column="w"), x=X[:, 0], y=X[:, 1], w=weights)
+    settings, seen = replace(SETTINGS, method="strict", n_outliers=0.02, gamma=2), []
+    values = default_values("n_outliers", settings, prepared)
+    assert values == [0, 0.005, 0.01, 0.02, 0.04, 0.08]
+    problem = pose_table(prepared, settings)
+    runs = sweep(problem, settings, "n_outliers", values[::5], n_seeds=1, arrived=seen.append)
+    assert [len(lines) for lines in seen] == [1, 2]
+    assert runs["n_outliers"].tolist() == pytest.approx([0, 0.08 * weights.sum()])
+    assert 0.06 * weights.sum() < runs["dropped_weight"][1] <= 0.08 * weights.sum()

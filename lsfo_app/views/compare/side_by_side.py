@@ -6,17 +6,18 @@ from dataclasses import replace
 import streamlit as st
 
 from lsfo_app.pictures import comparison as words
-from lsfo_app.pictures import text
+from lsfo_app.pictures.units import Units
 from lsfo_app.shell import state
 from lsfo_app.shell.player import show_player
+from lsfo_core.explain.numbering import numbered_like
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import Result
-from lsfo_core.studies.compare import TITLES, numbered_like
+from lsfo_core.studies.compare import TITLES, settings_for
 
 HEIGHT = 420
 
 
-def show(results: Sequence[Result]) -> None:
+def show(results: Sequence[Result], units: Units) -> None:
     """Draw two pickers, each above its result."""
     if len(results) < 2:
         st.caption("Choose a second method to see two results side by side.")
@@ -41,11 +42,8 @@ def show(results: Sequence[Result]) -> None:
                 left = result
             else:
                 result = numbered_like(result, left)
-            settings = replace(state.current_settings(), method=method)
-            run = Run(state.current_data(), settings, result, state.current_source())
+            settings = settings_for(method, state.current_settings())
+            shown = replace(result, method=settings.method)
+            run = Run(state.current_data(), settings, shown, state.current_source())
             show_player(run, key=f"compare-{side.lower()}", compact=True, height=HEIGHT)
-            st.caption(
-                f"{words.title(result)}: cost {text.number(result.cost)}, "
-                f"ρ {text.ratio(result.max_fairness_ratio)}, "
-                f"{text.count(result.n_outliers, 'row')} dropped."
-            )
+            st.caption(f"{words.title(result)}: {units.figures(result)}.")

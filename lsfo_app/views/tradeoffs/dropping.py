@@ -1,7 +1,8 @@
 """What dropping rows buys: the curve for several values of m."""
 
-import itertools
 import math
+from dataclasses import replace
+from functools import partial
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -9,11 +10,15 @@ from plotly.colors import sample_colorscale
 
 from lsfo_app.pictures import sentences, text
 from lsfo_app.pictures.curves import add_curve
-from lsfo_app.shell import charts, state, work
+from lsfo_app.pictures.measures import measures
+from lsfo_app.pictures.units import Units
+from lsfo_app.shell import charts, state, steer, work
 from lsfo_app.views.tradeoffs import shared
 from lsfo_core.base.errors import InputError
+from lsfo_core.explain.posing import budget_of, check_settings
+from lsfo_core.model.settings import Settings
 from lsfo_core.studies.curve import CurvePoint
-from lsfo_core.studies.sweep import outlier_counts
+from lsfo_core.studies.sweep import multiples_of_m
 
 HEIGHT = 450
 MOST_CURVES = 6
@@ -21,68 +26,81 @@ MOST_CURVES = 6
 
 def show() -> None:
     """Draw the values of m to try, and their curves as the points arrive."""
-    prepared = state.current_data()
+    prepared, settings = state.current_data(), shared.curve_settings()
+    units = Units.of(prepared, settings)
+    steer.chips(None)
     headline = st.empty()
     headline.subheader("What does dropping rows buy?", anchor=False)
-    counts = _counts()
-    job = (prepared.digest, shared.curve_settings(0), tuple(counts))
-    why = f"On this much data, {text.count(len(counts), 'curve')} may take a while."
+    asked = _settings_by_m(settings, units)
+    job = (prepared.digest, *asked.values())
+    why = f"On this much data, {text.count(len(asked), 'curve')} may take a while."
     if not shared.may_start("curves", job, "Draw the curves", why):
         return
 
-    chart, drafts = st.empty(), itertools.count()
-    curves: dict[int, list[CurvePoint]] = {}
+    chart, drafts = st.empty(), shared.Drafts()
+    curves: dict[float, list[CurvePoint]] = {}
+
+    def draft(key: str) -> None:
+        with chart:
+            charts.show(_figure(curves, len(asked), units), key=key, height=HEIGHT)
+
+    def arrived(m: float, points: list[CurvePoint]) -> None:
+        curves[m] = points
+        drafts.draw(draft)
+
     with work.progress_bar() as progress:
-        for m in counts:
+        for m, each in asked.items():
+            curves[m] = shared.curve_for(each, progress, partial(arrived, m))
 
-            def draw_draft(points: list[CurvePoint], m: int = m) -> None:
-                with chart:
-                    figure = _figure(curves | {m: points}, counts)
-                    charts.show(figure, key=f"curves-draft-{next(drafts)}", height=HEIGHT)
-
-            curves[m] = shared.curve_for(m, progress, draw_draft)
-
-    headline.subheader(sentences.what_dropping_buys(curves), anchor=False)
+    headline.subheader(sentences.what_dropping_buys(curves, units), anchor=False)
     with chart:
         clicked = charts.show(
-            _figure(curves, counts),
+            _figure(curves, len(asked), units),
             key=f"curves-{hash(job)}",
             height=HEIGHT,
             select="points",
             filename="lsfo-curves",
         )
     ratios = [point.result.max_fairness_ratio for points in curves.values() for point in points]
+    where = "on the sites" if prepared.sites is not None else "on rows"
+    where = "anywhere" if settings.centers == "free" else where
     st.caption(
-        "Each curve is the strict solver's. Click a diamond to open it in Explore, or set m in the "
-        "sidebar and choose it under “Price of fairness”."
-        + (" Points with ρ = ∞ are not drawn." if math.inf in ratios else "")
+        f"Each curve is Strict's, with centres {where}"
+        ". Click a point to open it in Explore, or set m in the sidebar and choose it under “Price "
+        "of fairness”." + (" Points with ρ = ∞ are not drawn." if math.inf in ratios else "")
     )
     for mark in clicked:
-        m = counts[mark["curve_number"]]
-        shared.open_point(curves[m], sentences.met(curves[m])[mark["point_index"]], m)
+        m = list(asked)[mark["curve_number"]]
+        shared.open_point(curves[m], sentences.met(curves[m])[mark["point_index"]], asked[m])
 
 
-def _counts() -> list[int]:
-    settings, X = state.current_settings(), state.current_data().X
-    usual = int(settings.n_outliers) or max(1, len(X) // 100)
-    proposed = sorted({min(usual * times, len(X) - settings.n_clusters) for times in (0, 1, 2, 4)})
+def _settings_by_m(settings: Settings, units: Units) -> dict[float, Settings]:
+    """Draw the values to try, and return the settings for each count or weight, least first."""
+    prepared = state.current_data()
+    values = multiples_of_m(settings, prepared, (0, 1, 2, 4))
+    proposed = shared.spell_numbers(values, shares=units.weighted)
     typed = st.text_input(
         "Values of m",
-        ", ".join(map(str, proposed)),
+        proposed,
         key=f"tradeoffs.counts.{proposed}",
         persist_state="session",
         width=360,
-        help=f"Up to {MOST_CURVES} counts of rows, or shares such as 1%, with commas between.",
+        help=f"Up to {MOST_CURVES} numbers of {units.noun}, or shares such as 1%, with commas "
+        "between.",
     )
-    counts = outlier_counts(X, shared.curve_settings(0), shared.read_numbers(typed))
-    if len(counts) > MOST_CURVES:
-        raise InputError(f"At most {MOST_CURVES} curves can be told apart; got {len(counts)}.")
-    return counts
+    asked = {}
+    for value in shared.read_numbers(typed):
+        check_settings(prepared, each := replace(settings, n_outliers=value))
+        asked[budget_of(prepared, each)] = each
+    if len(asked) > MOST_CURVES:
+        raise InputError(f"At most {MOST_CURVES} curves can be told apart; got {len(asked)}.")
+    return dict(sorted(asked.items()))
 
 
-def _figure(curves: dict[int, list[CurvePoint]], counts: list[int]) -> go.Figure:
-    figure = charts.cost_and_ratio_axes()
-    colors = sample_colorscale(list(charts.palette().sequential), max(len(counts), 2))
+def _figure(curves: dict[float, list[CurvePoint]], planned: int, units: Units) -> go.Figure:
+    figure = charts.cost_and_ratio_axes(measures(units)["cost"].heading)
+    colors = sample_colorscale(list(charts.palette().sequential), max(planned, 2))
     for color, (m, points) in zip(colors, curves.items(), strict=False):
-        add_curve(figure, points, f"m = {m:,}", color, charts.palette().ink)
+        name = f"m = {units.amount(m) if units.weighted else text.number(m)}"
+        add_curve(figure, points, name, color, charts.palette().ink, units=units)
     return figure

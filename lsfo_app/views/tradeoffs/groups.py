@@ -1,16 +1,21 @@
-"""Who pays: each group's size, fairness ratios and share dropped."""
+"""Who pays: each group's loss, fairness ratios and trips, and what can be done about a loss."""
 
+import itertools
 import math
+from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
 
 from lsfo_app.pictures import sentences, style, text
-from lsfo_app.shell import charts, state, work
-from lsfo_app.views.tradeoffs import figures, shared
-from lsfo_core.data.features import BLANK
-from lsfo_core.data.table import Table
+from lsfo_app.pictures.measures import measures
+from lsfo_app.pictures.units import MEAN_TRIP, Units
+from lsfo_app.shell import charts, steer, work
+from lsfo_app.views.tradeoffs import figures, remedy, shared
+from lsfo_core.base.errors import InputError
 from lsfo_core.explain.audit import audit_groups
+from lsfo_core.explain.run import Run
+from lsfo_core.explain.service import Service, served
 
 USUAL_COLUMNS = ("race", "ethnicity", "sex", "gender")
 
@@ -18,14 +23,50 @@ USUAL_COLUMNS = ("race", "ethnicity", "sex", "gender")
 def show() -> None:
     """Draw the audit of the result that Explore shows, by a column of the visitor's choice."""
     st.subheader("Who is served badly, and who is left out?", anchor=False)
-    table = state.current_data().table
-    names = list(table.columns)
+    try:
+        run = work.current_run()
+    except InputError:
+        steer.chips(None)  # a push may be the cause, so it must stay removable
+        raise
+    result, units, service = run.result, Units.of(run.prepared), served(run.result)
+    name, beside_kmeans = _controls(run)
+    column = run.prepared.column(name)
+    groups = audit_groups(column, result)
+    audits = {style.SOLVER_TITLES[result.method]: (result.method, groups)}
+
+    beyond, dropped = 1 - result.share_within_radius, service.share_left_out
+    st.markdown(
+        f"{text.escape(text.percent(dropped))} of all {units.noun} are {units.gone}. "
+        f"{sentences.who_stands_out(groups, 'discarded', dropped) if dropped else ''}  \n"
+        f"{text.escape(text.percent(beyond))} of kept {units.noun} have no centre within their "
+        f"fair radius. {sentences.who_stands_out(groups, 'beyond', beyond) if beyond else ''}"
+    )
+    if result.feasible is False:
+        st.warning("γ was not met, so this is the fairest answer found.", icon=":material/warning:")
+    with st.container():
+        remedy.show(run, name, groups)
+    with st.container():
+        if beside_kmeans:
+            audits |= _kmeans(run, column)
+    _panels(audits, service, beyond, units)
+    table = _readable(groups, units)
+    columns = {
+        heading: st.column_config.NumberColumn(format="localized")
+        for heading in table.select_dtypes("number")
+    }
+    config = {"Group": st.column_config.Column(pinned=True), **columns}
+    st.dataframe(table, hide_index=True, height="content", column_config=config)
+
+
+def _controls(run: Run) -> tuple[str, bool]:
+    table = run.prepared.table
+    names, key = list(table.columns), f"tradeoffs.column.{table.digest}"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         name = st.selectbox(
             "Group rows by",
             names,
-            index=names.index(_first_column(table)),
-            key=f"tradeoffs.column.{table.digest}",
+            index=names.index(st.session_state.get(key) or _first_column(run)),
+            key=key,
             persist_state="session",
             width=280,
             help="Any column, clustered by or not. Numbers are cut into ranges, rare values are "
@@ -35,66 +76,100 @@ def show() -> None:
             "Beside plain k-means",
             key="tradeoffs.beside",
             persist_state="session",
-            help="With as many rows dropped. The difference is what fairness does for each group.",
+            help="With as much dropped. The difference is what fairness does for each group.",
         )
-    run = work.current_run()
-    result, column = run.result, run.prepared.column(name)
-    column = column.mask(column == BLANK)
-    groups = audit_groups(column, result)
-    title = f"{style.SOLVER_TITLES[result.method]}, as on Explore"
-    audits = {title: (result, groups)}
-    if beside_kmeans:
-        with work.progress_bar() as progress:
-            kmeans = shared.kmeans_dropping(result.n_outliers, progress)
-        audits["Plain k-means"] = (kmeans, audit_groups(column, kmeans))
+    return name, beside_kmeans
 
-    beyond, dropped = 1 - result.share_within_radius, result.n_outliers / len(column)
+
+def _kmeans(run: Run, column: pd.Series) -> dict[str, tuple[str, pd.DataFrame]]:
+    """Return the audit of plain k-means, and draw the key to the two kinds of mark."""
+    with work.progress_bar() as progress:
+        kmeans = shared.kmeans_dropping(run.result.dropped_weight, progress)
+    if kmeans is None:
+        st.caption("Plain k-means cannot keep to sites, or to fixed or locked centres.")
+        return {}
+    own = run.result.method
+    keys = [
+        (own, "◆" if own == "strict" else "●", f"{style.SOLVER_TITLES[own]}, as on Explore"),
+        ("kmeans", "■", "Plain k-means"),
+    ]
     st.markdown(
-        f"{text.escape(text.percent(beyond))} of kept rows have no centre within their fair "
-        f"radius. {sentences.who_stands_out(groups, 'beyond', beyond) if beyond else ''}  \n"
-        f"{text.escape(text.percent(dropped))} of all rows are dropped. "
-        f"{sentences.who_stands_out(groups, 'discarded', dropped) if dropped else ''}"
+        "\u2003".join(
+            f':color[{mark}]{{foreground="{style.METHOD_COLORS[method]}"}} {title}'
+            for method, mark, title in keys
+        )
     )
-    if result.feasible is False:
-        st.warning("γ was not met, so this is the fairest answer found.", icon=":material/warning:")
-    charts.show(figures.audit_panels(audits), key="groups")
+    return {"Plain k-means": ("kmeans", audit_groups(column, kmeans))}
+
+
+def _panels(audits: figures.Audits, service: Service, beyond: float, units: Units) -> None:
+    gone, far = units.gone.capitalize(), "Kept, but beyond their fair radius"
+    panels = [
+        figures.share_panel(audits, "discarded", service.share_left_out, gone, units),
+        figures.share_panel(audits, "beyond", beyond, far, units),
+        figures.ratio_panel(audits, f"Fairness ratio of kept {units.noun}", units),
+    ]
+    if units.places:
+        panels.insert(1, figures.trip_panel(audits, service.mean_trip, f"{MEAN_TRIP}, km", units))
+    with st.container(key=f"tiles-groups-{len(panels)}"):
+        for number, panel in enumerate(panels):
+            charts.show(panel, key=f"groups-{number}")
     st.caption(
-        "A box holds the middle half of a group's ratios, its whiskers 90%, and the dot is the "
-        "worst. Bars are 95% intervals: a wide one means that the group is too small to judge. "
-        "Dotted lines mark a ratio of 1 and the shares among all rows."
+        "Bars are 95% intervals: a wide one means that the group has too few rows to judge. A box "
+        "holds the middle half of a group's ratios, its whiskers 90%, and the dot is the worst. "
+        f"Dotted lines mark a ratio of 1, and the figure for all {units.noun}."
     )
-    counts = dict.fromkeys(("Rows", "Rows dropped"), st.column_config.NumberColumn(format="%,d"))
-    st.dataframe(_readable(groups), hide_index=True, height="content", column_config=counts)
 
 
-def _first_column(table: Table) -> str:
+def _first_column(run: Run) -> str:
+    """Start on the column that is capped, or else on that of the group that is dropped most."""
+    if capped := run.settings.steering.groups:
+        return capped
+    if found := work.standout(run):
+        return found.column
+    table = run.prepared.table
     by_lower = {name.lower(): name for name in table.columns}
-    usual = (by_lower[name] for name in USUAL_COLUMNS if name in by_lower)
-    texts = (name for name, role in table.roles.items() if role == "text")
-    return next(usual, next(texts, state.current_data().transforms[0].column))
+    usual = [by_lower[name] for name in USUAL_COLUMNS if name in by_lower]
+    texts = table.with_role("text")
+    few = (name for name in texts if 2 * run.prepared.column(name).nunique() <= len(run.prepared.X))
+    weight = filter(None, [run.prepared.recipe.weight_column])
+    return next(itertools.chain(usual, few, weight), run.prepared.transforms[0].column)
 
 
-def _readable(groups: pd.DataFrame) -> pd.DataFrame:
+def _readable(groups: pd.DataFrame, units: Units) -> pd.DataFrame:
     def ratio(x: float) -> str:
         return "–" if math.isnan(x) else text.ratio(x)
 
     def share(x: float, low: float, high: float) -> str:
         return "–" if math.isnan(x) else f"{text.percent(x)} ({figures.interval(low, high)})"
 
+    def median(x: float, low: float, high: float) -> str:
+        return ratio(x) + ("" if math.isnan(low) else f" ({ratio(low)} to {ratio(high)})")
+
+    def each(spell: Callable[..., str], *names: str) -> list[str]:
+        return [spell(*values) for values in groups[list(names)].to_numpy()]
+
+    def amounts(name: str) -> pd.Series:
+        return groups[name].round(0 if groups["weight"].sum() >= 1e4 else 4)
+
+    noun, ends = units.noun.capitalize(), ("share", "low", "high")
+    trips = (
+        {f"{MEAN_TRIP}, km": each(measures(units)["mean_trip"].show, "mean_distance")}
+        if units.places
+        else {}
+    )
     return pd.DataFrame(
         {
-            "Group": line.group,
-            "Rows": line.rows,
-            "Median ratio (95% interval)": ratio(line.ratio_median)
-            + (
-                ""
-                if math.isnan(line.median_low)
-                else f" ({ratio(line.median_low)} to {ratio(line.median_high)})"
+            "Group": groups["group"],
+            "Rows": groups["rows"],
+            noun: amounts("weight"),
+            f"{noun} {units.gone}": amounts("discarded_weight"),
+            f"Share {units.gone}": each(share, *(f"discarded_{end}" for end in ends)),
+            **trips,
+            "Beyond fair radius": each(share, *(f"beyond_{end}" for end in ends)),
+            "Median ratio (95% interval)": each(
+                median, "ratio_median", "median_low", "median_high"
             ),
-            "Worst ratio": ratio(line.ratio_max),
-            "Beyond fair radius": share(line.beyond_share, line.beyond_low, line.beyond_high),
-            "Rows dropped": line.discarded,
-            "Share dropped": share(line.discarded_share, line.discarded_low, line.discarded_high),
+            "Worst ratio": each(ratio, "ratio_max"),
         }
-        for line in groups.itertuples()
     )

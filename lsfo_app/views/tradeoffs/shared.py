@@ -1,8 +1,9 @@
 """What the page's parts share: cached curves and peers, and when work may start unasked."""
 
+import itertools
 import math
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 
 import streamlit as st
@@ -11,46 +12,67 @@ from lsfo_app.pictures.text import read_count_or_share
 from lsfo_app.shell import state, work
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
+from lsfo_core.explain.posing import budget_of
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.strict.solver import round_up
-from lsfo_core.studies.compare import with_dropped
+from lsfo_core.studies.compare import lacking, with_dropped
 from lsfo_core.studies.curve import CurvePoint, walk_curve
 
 QUICK_CELLS = 20_000  # rows times features, up to which many runs start without being asked for
-REDRAW_SECONDS = 0.3
+REDRAW_SECONDS = 0.4
 
 
-def curve_settings(n_outliers: int) -> Settings:
-    """Return the settings of a curve: only k, m and the seed count, as in ``tradeoff_curve``."""
+class Drafts:
+    """Paces the pictures of unfinished work, so that drawing them does not slow it."""
+
+    def __init__(self) -> None:
+        self._numbers: Iterator[int] = itertools.count()
+        self._due = 0.0
+
+    def draw(self, picture: Callable[[str], object]) -> None:
+        """Call ``picture`` with a new key for its charts, unless the last one is still fresh."""
+        if (started := time.monotonic()) >= self._due:
+            picture(f"draft-{next(self._numbers)}")
+            now = time.monotonic()
+            self._due = now + max(REDRAW_SECONDS, 3 * (now - started))
+
+
+def curve_settings(centers: str | None = None) -> Settings:
+    """Return the sidebar's question without γ or the search's details, as ``tradeoff_curve``."""
     now = state.current_settings()
     return Settings(
-        method="strict", n_clusters=now.n_clusters, n_outliers=n_outliers, seed=now.seed
+        method="strict",
+        n_clusters=now.n_clusters,
+        n_outliers=now.n_outliers,
+        seed=now.seed,
+        centers=centers or state.current().wanted.centers,
+        objective=now.objective,
+        steering=now.steering,
+        max_group_share=now.max_group_share,
     )
 
 
 def curve_for(
-    n_outliers: int, progress: Progress, draw: Callable[[list[CurvePoint]], None]
+    settings: Settings, progress: Progress, arrived: Callable[[list[CurvePoint]], None]
 ) -> list[CurvePoint]:
-    """Return the current data's curve. If it must be walked, ``draw`` sees it grow."""
-    prepared, settings = state.current_data(), curve_settings(n_outliers)
+    """Return the current data's curve. If it must be walked, ``arrived`` sees it grow."""
+    prepared = state.current_data()
 
     def walk() -> list[CurvePoint]:
         problem = work.problem_of(prepared, settings, progress)
-        due = time.monotonic()
         for points in walk_curve(problem, settings, progress=progress):
-            if time.monotonic() >= due:
-                draw(points)
-                due = time.monotonic() + REDRAW_SECONDS
+            arrived(points)
         return points
 
-    return work.remember(("curve", prepared.digest, settings), walk, progress)
+    question = replace(settings, n_outliers=0), budget_of(prepared, settings)
+    return work.remember(("curve", prepared.digest, question), walk, progress)
 
 
-def open_point(points: list[CurvePoint], position: int, n_outliers: int) -> None:
+def open_point(points: list[CurvePoint], position: int, settings: Settings) -> None:
     """Show one point's very solution in Explore. Does not return."""
-    point, settings = points[position], curve_settings(n_outliers)
+    point = points[position]
     gamma, ratio = point.gamma, point.result.max_fairness_ratio
     if math.isinf(gamma):  # the sidebar needs a number: one that this solution meets, if any does
         gamma = round_up(ratio) if 0 < ratio < math.inf else state.current_settings().gamma
@@ -60,11 +82,13 @@ def open_point(points: list[CurvePoint], position: int, n_outliers: int) -> None
     )
 
 
-def kmeans_dropping(n_dropped: int, progress: Progress) -> Result:
-    """Return plain k-means on the current data, scored without its farthest rows."""
-    prepared, settings = state.current_data(), replace(curve_settings(0), method="kmeans")
+def kmeans_dropping(weight: float, progress: Progress) -> Result | None:
+    """Return plain k-means, scored without its farthest rows; None if it cannot take part."""
+    prepared, settings = state.current_data(), replace(curve_settings("rows"), method="kmeans")
     problem = work.problem_of(prepared, settings, progress)
-    return with_dropped(problem, work.result_of(prepared, settings, progress), n_dropped)
+    if lacking(problem, "kmeans"):
+        return None
+    return with_dropped(problem, work.result_of(prepared, settings, progress), weight)
 
 
 def may_start(name: str, job: Hashable, label: str, why: str) -> bool:
@@ -96,3 +120,8 @@ def read_numbers(typed: str) -> list[float]:
     if not numbers:
         raise InputError("Type at least one value, such as 5, 10, 20.")
     return numbers
+
+
+def spell_numbers(values: Iterable[float], *, shares: bool = False) -> str:
+    """Write numbers for ``read_numbers``."""
+    return ", ".join(f"{100 * x:.6g}%" if shares else f"{x:.10g}" for x in values)

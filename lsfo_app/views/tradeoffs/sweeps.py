@@ -1,22 +1,30 @@
 """One setting moved through several values, with the spread over seeds."""
 
-from dataclasses import replace
+import math
+from functools import partial
 
+import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lsfo_app.pictures import study_tables as tables
 from lsfo_app.pictures import style, text
-from lsfo_app.shell import charts, state, work
+from lsfo_app.pictures.measures import dropped_column, measures
+from lsfo_app.pictures.units import Units
+from lsfo_app.shell import charts, state, steer, work
 from lsfo_app.views.tradeoffs import figures, shared
 from lsfo_core.studies.sweep import PARAMETERS, default_values, spread_over_seeds, sweep
 
-HEIGHT = 520
+HEIGHT = 250
 MOST_SEEDS = 20
 
 
 def show() -> None:
-    """Draw the sweep's controls, then cost, ρ, rows dropped and time."""
-    prepared, settings = state.current_data(), replace(state.current_settings(), init=None)
+    """Draw the sweep's controls, then its panels as the runs arrive."""
+    prepared, settings = state.current_data(), state.unstarted(state.current_settings())
+    units = Units.of(prepared, settings)
+    steer.chips(None)
+    work.check_solver(prepared, settings)
     solver = style.SOLVER_TITLES[settings.method]
     st.subheader(f"How does one setting move {solver}’s answer?", anchor=False)
     controls = st.container(horizontal=True, vertical_alignment="bottom")
@@ -29,10 +37,13 @@ def show() -> None:
         width=200,
         help="The solver and the other settings stay as in the sidebar. Only LSFO has an ε.",
     )
-    proposed = default_values(parameter, settings, len(prepared.X))
+    proposed = shared.spell_numbers(
+        default_values(parameter, settings, prepared),
+        shares=units.weighted and parameter == "n_outliers",
+    )
     typed = controls.text_input(
         "Values",
-        ", ".join(f"{value:.10g}" for value in proposed),
+        proposed,
         key=f"tradeoffs.values.{parameter}.{proposed}",
         persist_state="session",
         width=340,
@@ -54,6 +65,8 @@ def show() -> None:
     why = f"On this much data, {text.count(len(values) * n_seeds, 'run')} may take a while."
     if not shared.may_start("sweep", job, "Run the sweep", why):
         return
+    slot, drafts = st.empty(), shared.Drafts()
+    draw = partial(_panels, slot, parameter, units)
     with work.progress_bar() as progress:
         runs = work.remember(
             job,
@@ -64,9 +77,11 @@ def show() -> None:
                 values,
                 n_seeds=n_seeds,
                 progress=progress,
+                arrived=lambda so_far: drafts.draw(partial(draw, so_far)),
             ),
             progress,
         )
+    draw(runs, "sweep")
     controls.download_button(
         "CSV",
         tables.sweep_lines(runs).to_csv(index=False),
@@ -76,14 +91,31 @@ def show() -> None:
         icon=":material/download:",
         help="Every run of the sweep, as a table.",
     )
-    spread = spread_over_seeds(runs, parameter)
-    charts.show(figures.sweep_panels(runs, spread, parameter), key="sweep", height=HEIGHT)
 
-    notes = ["Times leave out the fair radii, which runs with the same k share."]
+    notes = [
+        "A dot is one run, the line the median and the band the range over seeds. Times leave out "
+        "the fair radii, which runs with the same k share."
+    ]
     if parameter == "n_clusters" and prepared.radii is None:
         notes.append("Fair radii shrink as k grows, so ρ need not fall.")
-    if missed := int(spread["missed"].sum()):
-        notes.append(f"In {text.count(missed, 'run')} γ was not met; the fairest answer is shown.")
-    if runs["max_fairness_ratio"].max() == float("inf"):
+    if missed := int(runs["feasible"].eq(False).sum()):
+        notes.append(
+            f"Crosses mark {text.count(missed, 'run')} that did not meet γ, and show the fairest "
+            "answer found."
+        )
+    if runs["max_fairness_ratio"].max() == math.inf:
         notes.append("Runs with ρ = ∞ are missing from that panel.")
     st.caption(" ".join(notes))
+
+
+def _panels(
+    slot: DeltaGenerator, parameter: str, units: Units, runs: pd.DataFrame, key: str
+) -> None:
+    """Draw a chart for each measure, two to a line where there is room."""
+    trips = ["mean_trip", "longest_trip"] * units.places
+    names = ["cost", "max_fairness_ratio", *trips, dropped_column(units), "seconds"]
+    spread, known = spread_over_seeds(runs, parameter), measures(units)
+    with slot.container(key=f"tiles-{key}"):
+        for name in names:
+            figure = figures.sweep_panel(runs, spread, parameter, name, known[name].heading)
+            charts.show(figure, key=f"{key}-{name}", height=HEIGHT)
