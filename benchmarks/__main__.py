@@ -7,7 +7,7 @@ import platform
 
 from benchmarks.measure import Row
 
-PARTS = ("solvers", "scale", "startup", "reading", "browser", "player", "classroom", "gap")
+PARTS = ("solvers", "scale", "radii", "startup", "reading", "browser", "player", "classroom", "gap")
 
 
 def line(row: Row) -> str:

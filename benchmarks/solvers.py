@@ -22,6 +22,8 @@ from lsfo_core import LSFO, StrictLSFO, fair_radii, tradeoff_curve
 from lsfo_core.base.arrays import Floats
 from lsfo_core.solvers.solve import warm_up
 
+WORST_COSTS = {"Adult": 51_850, "Bank": 21_000}
+
 
 def run() -> Iterator[Row]:
     """Yield the rows of this part."""
@@ -48,11 +50,24 @@ def _beside_kmeans(name: str, X: Floats) -> Iterator[Row]:
     seconds, note = median_fit(lambda seed: LSFO(random_state=seed).fit(X))
     yield Row(f"{name}: whole fit", seconds, "KMeans", peer, 1, f"{note}, {peak_of_fit(X):.0f} MB")
     yield row("radii given", 0.25, LSFO)
-    yield row("radii given, m = 400", 0.25, LSFO, n_outliers=400)
+    yield _worst_seed(name, X, radii, peer)
     yield row("exhaustive swaps, radii given", 4, LSFO, swap_search="exhaustive")
     yield row("strict at γ = 1.1, radii given", 1.5, StrictLSFO, gamma=1.1)
     seconds = median_seconds(lambda seed: tradeoff_curve(X, fair_radii=radii, random_state=seed), 3)
     yield Row(f"{name}: ten-point curve, radii given", seconds, "KMeans", peer, 15)
+
+
+def _worst_seed(name: str, X: Floats, radii: Floats, peer: float) -> Row:
+    costs: list[float] = []
+
+    def fit(seed: int) -> None:
+        costs.append(LSFO(n_outliers=400, random_state=seed).fit(X, fair_radii=radii).inertia_)
+
+    seconds, most = median_seconds(fit, 30), WORST_COSTS[name]
+    note = f"worst of 30 seeds {max(costs):,.0f}, target {most:,}" + " **missed**" * (
+        max(costs) > most
+    )
+    return Row(f"{name}: radii given, m = 400", seconds, "KMeans", peer, 0.25, note)
 
 
 def _on_ten_thousand(name: str, X: Floats) -> Iterator[Row]:

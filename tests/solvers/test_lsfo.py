@@ -5,9 +5,11 @@ from hypothesis import strategies as st
 
 from lsfo_core import InputError, fair_radii
 from lsfo_core.base.progress import Cancelled
+from lsfo_core.model.pose import pose
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import StepKind, replay
 from lsfo_core.solvers.lsfo import basecent
+from lsfo_core.solvers.lsfo.first_centers import first_centers
 from tests.support import brute_radii, clumps, problems, solved, squared_matrix, squared_to_nearest
 
 GAMMAS = st.sampled_from([0.3, 0.8, 1.0, 1.2, 3.0])
@@ -163,10 +165,22 @@ def test_progress_can_abandon_a_run(method):
     assert len(calls) == 4
 
 
-@pytest.mark.parametrize(("name", "most"), [("adult", 53_000), ("bank", 21_050)])
+@pytest.mark.parametrize(("name", "most"), [("adult", 51_850), ("bank", 21_000)])
 def test_costs_on_the_papers_data(uci, name, most):
     X = uci(name)
     radii = fair_radii(X, 10)
-    results = [run(X, 10, 400, radii, seed=seed) for seed in range(3)]
-    assert np.median([result.cost for result in results]) <= most
+    results = [run(X, 10, 400, radii, seed=seed) for seed in range(4)]
+    assert max(result.cost for result in results) <= most
     assert all(400 < result.n_outliers < 2.3 * 400 for result in results)
+
+
+@pytest.mark.parametrize("distinct", [5, 11_000])
+def test_first_centers_of_large_data_are_the_anchors_and_other_kept_rows(distinct):
+    rng = np.random.default_rng(0)
+    blob = np.arange(distinct) % 5
+    X = np.resize(rng.normal(size=(distinct, 2)) + 30 * blob[:, None], (11_000, 2))
+    problem = pose(X, Settings(n_clusters=5), np.ones(len(X)))
+    centers = first_centers(problem, np.array([502]), np.arange(500, len(X)), rng)
+    assert centers[0] == 502
+    assert centers.min() >= 500
+    assert sorted(centers % 5) == [0, 1, 2, 3, 4]

@@ -12,10 +12,10 @@ from lsfo_core.model.settings import Search
 from lsfo_core.model.trace import Recorder, StepKind
 from lsfo_core.solvers.lsfo.basecent import base_cent
 from lsfo_core.solvers.lsfo.constrained import constrained_ls
+from lsfo_core.solvers.lsfo.first_centers import first_centers
 from lsfo_core.solvers.lsfo.offers import Offer, best_swap_offer, discard_offer
 from lsfo_core.solvers.lsfo.state import State
 from lsfo_core.solvers.swaps.assignment import Assignment
-from lsfo_core.solvers.swaps.candidates import fill
 
 EXHAUSTIVE_ROWS = 10_000  # swap_search="auto" is exhaustive up to here
 
@@ -29,7 +29,7 @@ def lsfo(problem: Problem, settings: Search, rng: Generator, progress: Progress)
     record = Recorder(n)
 
     zones, kinds = base_cent(problem, record, progress)
-    centers = fill(problem, zones.anchors, np.flatnonzero(kinds == 0), rng)
+    centers = first_centers(problem, zones.anchors, np.flatnonzero(kinds == 0), rng)
     state = State(
         Assignment(problem, centers), kinds, zones, settings.epsilon / k, rng, record, progress
     )
