@@ -11,7 +11,7 @@ from lsfo_core.base.errors import InputError
 if TYPE_CHECKING:
     from lsfo_core.data.load import load_data
     from lsfo_core.estimators import LSFO, StrictLSFO
-    from lsfo_core.functions import cost_lower_bound, fair_radii, tradeoff_curve
+    from lsfo_core.functions import cost_lower_bound, fair_radii, tradeoff_curve, why_not
 
 __all__ = [
     "LSFO",
@@ -21,6 +21,7 @@ __all__ = [
     "fair_radii",
     "load_data",
     "tradeoff_curve",
+    "why_not",
 ]
 
 

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.utils import Bunch
 
-from lsfo_core.base.arrays import Floats
+from lsfo_core.base.arrays import Floats, no_indices
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.base.scalars import plain
 from lsfo_core.compute.pool import threads
@@ -16,7 +17,9 @@ from lsfo_core.model.pose import RandomState, pose, radii_of, seed_from
 from lsfo_core.model.settings import Settings, check_clusters
 from lsfo_core.model.terms import check_matrix, terms_from
 from lsfo_core.proof.lower_bound import prove_bound
+from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.curve import curve_table, walk_curve
+from lsfo_core.studies.why_not import TIME_LIMIT, explain_miss
 
 
 def fair_radii(
@@ -178,3 +181,73 @@ def cost_lower_bound(
                 stacklevel=2,
             )
         return prove_bound(problem, time_limit=settings.time_limit, progress=progress)
+
+
+def why_not(
+    X: ArrayLike,
+    n_clusters: int = 10,
+    *,
+    n_outliers: float = 0.01,
+    gamma: float,
+    metric: str = "euclidean",
+    objective: str = "squared",
+    centers: str = "rows",
+    max_group_share: float | None = None,
+    sample_weight: ArrayLike | None = None,
+    fair_radii: ArrayLike | None = None,
+    sites: ArrayLike | None = None,
+    fixed: ArrayLike | None = None,
+    protected: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+    time_limit: float = TIME_LIMIT,
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+) -> Bunch:
+    """Say whether ``StrictLSFO``'s limits can be met, and if not, why not and what would work.
+
+    ``time_limit`` is for the proof and the search for another k; a few fits come on top. The other
+    keywords are those of ``StrictLSFO`` and its ``fit``.
+
+    Returns
+    -------
+    Bunch
+        ``feasible`` : whether a solution was found.
+        ``proven`` : whether it is proven that none exists.
+        ``least_outliers`` : no smaller number or weight of outliers allows a solution; ``inf`` if
+        none does.
+        ``rows`` : the positions of the rows that stand in the way, worst first.
+        ``remedies`` : dicts for ``StrictLSFO.set_params``, each of which was fitted and met the
+        limits: the nearest ``gamma``, ``n_outliers`` and ``n_clusters`` found, with ``init`` where
+        the search needs it.
+    """
+    settings = Settings(
+        method="strict",
+        n_clusters=n_clusters,
+        n_outliers=n_outliers,
+        gamma=gamma,
+        seed=seed_from(random_state),
+        centers=centers,
+        objective=objective,
+        max_group_share=max_group_share,
+        time_limit=time_limit,
+    )
+    terms = terms_from(X, metric, sample_weight, sites, fixed, protected, groups)
+    with threads(n_jobs):
+        problem = pose(X, settings, fair_radii, terms=terms)
+        if (result := solve(problem, settings)).feasible:
+            return Bunch(
+                feasible=True, proven=False, least_outliers=0.0, rows=no_indices(), remedies=[]
+            )
+        why = explain_miss(problem, settings, result, settings.time_limit)
+    remedies = [
+        ({} if remedy.name == "init" else {remedy.name: remedy.value})
+        | ({"init": np.array(remedy.settings.init_points)} if remedy.needs_start else {})
+        for remedy in why.remedies
+    ]
+    return Bunch(
+        feasible=any(remedy.name == "init" for remedy in why.remedies),
+        proven=why.proven,
+        least_outliers=why.least,
+        rows=why.rows,
+        remedies=remedies,
+    )

@@ -134,7 +134,7 @@ _SETTINGS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
         {
             "type": number,
             "metavar": "SECONDS",
-            "help": "for each linear program (default: 300), or for --prove (default: 60)",
+            "help": "for each linear program (default: 300), --prove (60) or --why-not (20)",
         },
     ),
 }

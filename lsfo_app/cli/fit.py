@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import BinaryIO
 
-from lsfo_app.cli import answer, common, question
+from lsfo_app.cli import answer, common, question, why_not
 from lsfo_app.cli.answer import METHOD_TITLES
 from lsfo_app.cli.files import atomic_file, check_outputs
 from lsfo_app.cli.terminal import print_json, print_notices
@@ -14,6 +14,7 @@ from lsfo_core.base.progress import Progress
 from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.run import Run
 from lsfo_core.solvers.solve import solve
+from lsfo_core.studies.why_not import TIME_LIMIT, explain_miss
 
 OUTPUTS = {  # written in this order: should a later one fail, the saved run keeps the work
     "save": "the whole run, to reopen in the app: .lsfo",
@@ -39,6 +40,15 @@ def register(parser: argparse.ArgumentParser) -> None:
     )
     common.add_settings_options(parser)
     question.add_options(parser)
+    group = parser.add_argument_group("proofs, which select the strict solver")
+    group.add_argument(
+        "--prove", action="store_true", help="prove a lower bound on the cost, or optimality"
+    )
+    group.add_argument(
+        "--why-not",
+        action="store_true",
+        help="if γ is not met: is that proven, which rows are in the way, and what would work",
+    )
     group = parser.add_argument_group("writing (whole or not at all, and never over the input)")
     for name, description in OUTPUTS.items():
         group.add_argument(
@@ -52,6 +62,8 @@ def register(parser: argparse.ArgumentParser) -> None:
 def fit(arguments: argparse.Namespace) -> None:
     """Refuse what can be refused before the work, then solve, write and print."""
     settings = question.settings_from(arguments)
+    if arguments.why_not and settings.method != "strict":
+        raise InputError("Only the strict solver can miss γ, so --why-not needs --method strict.")
     paths = {name: path for name in OUTPUTS if (path := getattr(arguments, f"{name}_path"))}
     check_outputs(paths.values(), common.input_paths(arguments))
     formats = {name: _table_format(paths[name]) for name in ("out", "centers") if name in paths}
@@ -72,15 +84,24 @@ def fit(arguments: argparse.Namespace) -> None:
         for name, path in paths.items():
             with atomic_file(path) as file:
                 _write(run, name, formats.get(name, ""), file, arguments, progress)
+        why, missed = None, run.result.feasible is False
+        if missed and arguments.why_not:
+            limit = arguments.time_limit or TIME_LIMIT
+            why = explain_miss(problem, settings, run.result, limit, progress)
 
     notices = [*question.notices(prepared), *run.result.notices]
+    if missed and not why:
+        notices.append(why_not.HINT)
     if "out" in paths:
         notices += export.export_notices(prepared.table)
     if arguments.json:
-        print_json(answer.facts(run) | {"notices": notices})
+        asked = {"why_not": why and why_not.facts(run, why)} if arguments.why_not else {}
+        print_json(answer.facts(run) | asked | {"notices": notices})
     else:
         print_notices(notices)
         print(answer.summary(run))
+        if why:
+            print(f"\n{why_not.summary(run, why)}")
 
 
 def _output_path(name: str) -> Path:

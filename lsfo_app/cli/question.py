@@ -20,7 +20,7 @@ from lsfo_core.model.steering import Steering
 PROOF_SECONDS = 60.0
 STRICT_ONLY = (
     *("free_centers", "sites", "fixed", "site_rows", "fixed_rows"),
-    *("protect", "groups", "prove"),
+    *("protect", "groups", "prove", "why_not"),
 )
 
 
@@ -59,7 +59,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="2%",
         help="the most that any group may lose",
     )
-    add("--prove", action="store_true", help="prove a lower bound on the cost, or optimality")
 
 
 def _pair(text: str) -> str:
@@ -84,15 +83,16 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
             "Centres cannot be both free and chosen among sites: leave out --free-centers, or "
             "give the centres that must stay as --fixed."
         )
-    if arguments.free_centers and arguments.prove:
+    prove = vars(arguments).get("prove")
+    if arguments.free_centers and prove:
         raise InputError(
             "A bound is about centres on rows or sites: leave out --prove or --free-centers."
         )
     given = common.given(arguments, Settings)
-    strict = arguments.objective == "distance" or any(getattr(arguments, n) for n in STRICT_ONLY)
+    strict = arguments.objective == "distance" or any(vars(arguments).get(n) for n in STRICT_ONLY)
     defaults: Mapping[str, Any] = {
         "method": "strict" if strict else Settings.method,
-        "time_limit": PROOF_SECONDS if arguments.prove else Settings.time_limit,
+        "time_limit": PROOF_SECONDS if prove else Settings.time_limit,
         "centers": "free" if arguments.free_centers else Settings.centers,
     }
     return Settings(**{**defaults, **given})

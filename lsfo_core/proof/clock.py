@@ -14,7 +14,6 @@ class Clock:
 
     def __init__(self, limit: float, progress: Progress) -> None:
         self.limit, self.progress, self.started = limit, progress, time.monotonic()
-        progress("Proving a bound", 0.0)
 
     def look(self, doing: str, done: float = 0.0) -> None:
         """Report the share done or the share of time spent, whichever is more. May raise."""

@@ -1,0 +1,191 @@
+"""Why γ was not met: whether that is proven, who stands in the way, and what would work."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, Context
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.base.errors import InputError
+from lsfo_core.base.progress import Progress, silent
+from lsfo_core.geometry.distances import nearest
+from lsfo_core.model.budget import LEEWAY, drop_unfair
+from lsfo_core.model.pose import repose
+from lsfo_core.model.problem import Problem
+from lsfo_core.model.result import Result, fairness_ratios
+from lsfo_core.model.settings import Settings
+from lsfo_core.proof.clock import Clock, TimeUp
+from lsfo_core.proof.closing import judge, least_dropped
+from lsfo_core.proof.relaxation import Relaxation
+from lsfo_core.solvers.solve import solve
+from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.search import search
+from lsfo_core.solvers.strict.solver import round_up
+from lsfo_core.solvers.weightless import without_weightless
+
+TIME_LIMIT = 20.0
+ALWAYS_MET = 2.0  # with the usual fair radii and centres on rows, a solution exists at this γ
+GLANCE = 0.1  # the share of a full search that each other k gets
+K_STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+
+
+class Remedy(NamedTuple):
+    """One change that works. The settings have first centres only if the search needs them."""
+
+    name: str  # "gamma", "n_outliers" or "n_clusters"; "init" if the limits can be met as they are
+    value: Any
+    settings: Settings
+    result: Result
+    needs_start: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WhyNot:
+    """What is known of limits that the strict solver missed."""
+
+    proven: bool  # no solution exists
+    least: float  # no centres meet γ with less weight dropped; inf if no m is enough
+    rows: Indices  # what the best centres found leave past γ, worst first
+    ratios: Floats  # the fairness ratios of those rows
+    guarded: bool  # the rows are protected, or more than their group's cap, so m is no help
+    remedies: tuple[Remedy, ...]
+    tried_k: tuple[int, ...] = ()
+
+
+def explain_miss(
+    problem: Problem,
+    settings: Settings,
+    result: Result,
+    time_limit: float = TIME_LIMIT,
+    progress: Progress = silent,
+) -> WhyNot:
+    """Explain a result that is not feasible.
+
+    The proof and the search for another k get half the time each. Every remedy is then solved in
+    full, which the limit does not count.
+    """
+    settings = replace(settings, prove=False, max_outliers=None)
+    # The result is the fairest one seen, which need not leave the fewest rows past γ.
+    found = [problem.space.embed(result.centers), _searched(problem, settings, progress)[0]]
+    cover = Relaxation(problem, cover=True)
+    least, points = _cover(cover, found, time_limit / 2, progress)
+    rows, ratios, guarded = _in_the_way(cover.problem, points)
+
+    def confirmed(name: str, value: Any, start: Floats) -> Iterator[Remedy]:
+        changed = settings if name == "init" else replace(settings, **{name: value})
+        if name == "n_clusters":
+            changed = replace(changed, init=None, init_points=None)
+        started = replace(changed, init=None, init_points=tuple(map(tuple, start.tolist())))
+        with suppress(InputError):  # m may be past its range
+            posed = repose(problem, changed, progress)
+            for tried in (changed, started)[name == "init" :]:
+                if (answer := solve(posed, tried, progress=progress)).feasible:
+                    yield Remedy(name, value, tried, answer, tried is started)
+                    return
+
+    needed, places = float(problem.mass[rows].sum()), problem.coordinates(points)
+    remedies: list[Remedy] = []
+    tried_k: list[int] = []
+    if not guarded and needed <= problem.m * LEEWAY:
+        remedies += confirmed("init", None, places)
+    if remedies:
+        rows, ratios = rows[:0], ratios[:0]
+    else:
+        met = result.max_fairness_ratio
+        if (gamma := round_up(met) if met < math.inf else ALWAYS_MET) > problem.gamma:
+            remedies += confirmed("gamma", gamma, result.centers)
+        if not guarded:
+            remedies += confirmed("n_outliers", _as_setting(problem, needed), places)
+        if other := _other_k(problem, settings, tried_k, Clock(time_limit / 2, progress)):
+            remedies += confirmed("n_clusters", *other)
+    return WhyNot(
+        proven=least > problem.m * LEEWAY,
+        least=least,
+        rows=rows,
+        ratios=ratios,
+        guarded=guarded,
+        remedies=tuple(remedies),
+        tried_k=tuple(sorted(tried_k)),
+    )
+
+
+def _cover(
+    cover: Relaxation, found: list[Floats], time_limit: float, progress: Progress
+) -> tuple[float, Floats]:
+    """Return a bound on the weight that must be dropped, and the centres that drop least."""
+    problem, clock = replace(cover.problem, m=cover.m), Clock(time_limit, progress)
+    points = min(found, key=lambda centers: judge(cover, centers).value)
+    if not problem.free:
+        *_, last = least_dropped(problem, points, clock)
+        return last.bound, problem.at(last.best.centers) if last.best else points
+    # Move a free centre to its row of least radius, and each row is within twice its reach.
+    doubled = replace(problem, free=False, gamma=2 * problem.gamma * (1 + 1e-9))
+    *_, last = least_dropped(doubled, cover.spots[nearest(points, cover.spots)[0]], clock)
+    return last.bound, points
+
+
+def _searched(
+    problem: Problem, settings: Settings, progress: Progress, share: float = 3 * GLANCE
+) -> tuple[Floats, bool]:
+    """Return the centres of a short strict search, and whether they meet γ."""
+    problem = without_weightless(problem, settings)[0]
+    found = search(problem, Effort(np.random.default_rng(settings.seed), progress), (), share)
+    return problem.at(found.centers), not found.excess
+
+
+def _in_the_way(unlimited: Problem, points: Floats) -> tuple[Indices, Floats, bool]:
+    """Return the rows past γ with their ratios; if some may not be dropped at any m, only those."""
+    squared, budget = nearest(unlimited.X, points)[1], unlimited.budget
+    unfair, left = unlimited.all_kept(), budget.rooms.copy()
+    guarded = drop_unfair(squared, unlimited.limits, budget, left, unfair) > 0
+    rows = np.flatnonzero(unfair & (left[budget.groups] < 0) if guarded else unfair)
+    ratios = fairness_ratios(unlimited.space.distances(squared[rows]), unlimited.radii[rows])
+    order = np.argsort(-ratios, kind="stable")
+    return rows[order], ratios[order], guarded
+
+
+def _as_setting(problem: Problem, weight: float) -> float:
+    """Return an ``n_outliers`` of few digits that allows this weight. Below 1 it is a share."""
+    if weight >= 1 and weight % 1 == 0:
+        return int(weight)
+    m = weight if weight >= 1 else weight / float(problem.mass.sum())
+    return float(Context(prec=4, rounding=ROUND_CEILING).create_decimal(m))
+
+
+def _other_k(
+    problem: Problem, settings: Settings, tried: list[int], clock: Clock
+) -> tuple[int, Floats] | None:
+    """Return the nearest k found to work, with its centres, and list every k that is tried.
+
+    Fair radii grow as k falls, so fewer centres may help as well as more, unless radii are given.
+    """
+
+    def look(*_: object) -> None:
+        clock.look("Trying other numbers of centres")
+
+    def attempt(k: int) -> tuple[int, Floats] | None:
+        changed = replace(settings, n_clusters=k, init=None, init_points=None)
+        try:
+            posed = repose(problem, changed, look)
+        except InputError:
+            return None
+        points, works = _searched(posed, changed, look, GLANCE)
+        tried.append(k)
+        return (k, posed.coordinates(points)) if works else None
+
+    best, k, signs = None, problem.k, (1,) if problem.own_radii else (1, -1)
+    with suppress(TimeUp):
+        for before, step in pairwise(K_STEPS):
+            for sign in signs:
+                # The far end of a stretch is tried first, and the rest only if that works.
+                stretch = [k + sign * by for by in range(step, before, -1) if k + sign * by > 0]
+                if stretch and (best := attempt(stretch[0])):
+                    for nearer in stretch[1:]:
+                        best = attempt(nearer) or best
+                    return best
+    return best
