@@ -37,20 +37,6 @@ class Offers(NamedTuple):
     slopes: Floats
 
 
-def compact_order(points: Floats) -> Indices:
-    """Order the rows as a k-d tree would, cutting only between whole blocks."""
-    order, spans = np.arange(len(points)), [(0, len(points))]
-    while spans:
-        start, stop = spans.pop()
-        if stop - start > BLOCK_ROWS:
-            part = points[order[start:stop]]
-            half = BLOCK_ROWS * (-(-len(part) // BLOCK_ROWS) // 2)
-            by_side = np.argsort(part[:, part.var(axis=0).argmax()], kind="stable")
-            order[start:stop] = order[start:stop][by_side]
-            spans += [(start, start + half), (start + half, stop)]
-    return order
-
-
 def blocks_of(points: Floats, weights: Floats, form: int, rate: float) -> Blocks:
     """Cut rows into blocks."""
     starts = np.arange(0, len(points), BLOCK_ROWS)

@@ -18,10 +18,12 @@ import numpy as np
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.space import costs_of
+from lsfo_core.geometry.tiling import compact_order
 from lsfo_core.model.problem import Problem
-from lsfo_core.proof.earnings import Offers, blocks_of, compact_order, earned, offers_of, served
+from lsfo_core.proof.earnings import BLOCK_ROWS, Offers, blocks_of, earned, offers_of, served
 from lsfo_core.proof.tops import Rooms, Top, top
 
+SPOT_BLOCK = 8
 ROUNDING = float(np.finfo(np.float64).eps)
 
 
@@ -37,7 +39,7 @@ class Relaxation:
         budget, live = problem.budget, np.flatnonzero(problem.mass)
         table = np.column_stack([problem.X, problem.limits, problem.mass, budget.groups])
         firsts, copies = distinct_rows(np.ascontiguousarray(table), live, len(live) + 1)
-        order = compact_order(problem.X[firsts])
+        order = compact_order(problem.X, BLOCK_ROWS, firsts)
         rows = firsts[order]
         self.merged = np.full(len(problem.X), -1)  # where each of the problem's rows went
         self.merged[live] = np.argsort(order)[copies]
@@ -126,4 +128,4 @@ def _distinct_spots(problem: Problem, live: Indices) -> Indices:
     usable = np.r_[:f, f + live] if problem.terms.sites is None else np.arange(len(spots))
     found = distinct_rows(spots, usable, len(usable) + 1)[0]
     fixed, others = found[found < f], found[found >= f]
-    return np.r_[fixed, others[compact_order(spots[others])]]
+    return np.r_[fixed, others[compact_order(spots, SPOT_BLOCK, others)]]

@@ -120,6 +120,8 @@ def _cover(
     """Return a bound on the weight that must be dropped, and the centres that drop least."""
     problem, clock = replace(cover.problem, m=cover.m), Clock(time_limit, progress)
     points = min(found, key=lambda centers: judge(cover, centers).value)
+    if problem.rank_error:  # what holds for estimated radii proves nothing of the true ones
+        return 0.0, points
     if not problem.free:
         *_, last = least_dropped(problem, points, clock)
         return last.bound, problem.at(last.best.centers) if last.best else points
