@@ -154,4 +154,5 @@ def _mostly_numbers(words: pa.Array, n_good: int) -> bool:
     """Tell a few stray words among numbers from a column of labels, some of which are digits."""
     if not n_good or len(words) > n_good:
         return False
-    return 9 * len(words) <= n_good or pc.count_distinct(words).as_py() <= 3
+    bands = pc.all(pc.match_substring_regex(words, r"[0-9] ?(?:[-–]|to) ?[0-9]")).as_py()
+    return 9 * len(words) <= n_good or (pc.count_distinct(words).as_py() <= 3 and not bands)

@@ -14,13 +14,17 @@ from lsfo_core.data.table import listed, quoted
 
 _GAP = "[ \u00a0\u202f\u2009]"
 _LETTER = "A-Za-zµμΩÅà-ÿа-я一-龥"
+_WORD = (
+    f"(?:(?i:sq|fl|cu|deg|per|mm)\\.? |° )?(?:[{_LETTER}°‰][{_LETTER}°·.]{{0,13}}[23²³]?"
+    f"|/[{_LETTER}]+)(?:/[0-9]*[{_LETTER}]+[23²³]?){{0,2}}|[\"'″′]"
+)
 _MARKED = (
     f"^(?P<bound>[<>]=?|[≤≥~≈]|ca?\\.)?{_GAP}*"
     f"(?P<number>[-−–+]?[$€£¥]?\\.?[0-9](?:(?:[0-9.,'’]|{_GAP})*[0-9])?"
     f"(?:[eE][-+]?[0-9]+)?(?:{_GAP}?[%€])?)"
     f"(?P<gap>{_GAP}*)"
-    f"(?P<word>(?:(?:sq|fl|cu)\\.? |per |° )?[{_LETTER}°/‰][{_LETTER}°/·.]{{0,13}}[23²³]?|[\"'″′])?"
-    f"{_GAP}?(?P<sign>\\+|\\*{{1,3}}|[†‡]|\\[[a-zA-Z0-9]{{1,3}}\\]|\\([a-zA-Z]{{1,3}}\\))?$"
+    f"(?P<word>{_WORD})?"
+    f"{_GAP}?(?P<sign>\\+|\\*{{1,3}}|[†‡#^¹⁴]|\\[[a-zA-Z0-9]{{1,3}}\\]|\\([a-zA-Z.]{{1,5}}\\))?$"
 )
 _ONE_MARKED = re.compile(_MARKED)
 # These may touch their number. Other letters that do so make a code, such as 4WD, 5G or 12B.
@@ -118,7 +122,9 @@ def _meaning(name: str, counts: Counter[str], n_bare: int, marks: Marks) -> tupl
     on_a_map = len(points) > 1 or _COORDINATE.search(name) or any("°" in w for w in counts)
     if points and (points <= {"N", "S"} or points <= {"E", "W"}) and on_a_map:
         return "compass", set(counts)
-    flags = {word for word in counts if _FLAG.fullmatch(word)}
+    # Among mostly bare numbers, any one letter that is no unit is a flag.
+    lone = {w for w in counts if len(w) == 1 and n_bare > total and not _MULTIPLE.fullmatch(w)}
+    flags = {w for w in counts if _FLAG.fullmatch(w) or (w in lone and not _UNIT.fullmatch(w))}
     all_units = all(_UNIT.fullmatch(word) for word in counts)
     if 20 * sum(counts[word] for word in flags) >= 19 * total and not all_units:
         return "flag", flags
@@ -130,7 +136,9 @@ def _meaning(name: str, counts: Counter[str], n_bare: int, marks: Marks) -> tupl
         return "unit", set()
     unit, count = units.most_common(1)[0]
     words = {word for word in counts if _unit(word) == unit}
-    if _NO_UNIT.fullmatch(unit) or not any(_UNIT.fullmatch(w) or w.islower() for w in words):
+    # Words with capitals are names, as in "12 Broadway", unless one follows every number.
+    likely = len(units) == 1 or any(_UNIT.fullmatch(w.lower()) or w.islower() for w in words)
+    if _NO_UNIT.fullmatch(unit) or not (likely or any(map(_UNIT.fullmatch, words))):
         return "unit", set()
     # 950 beside 1.2k is as mixed as kg beside lb. Bare numbers beside 1.2 m may well be metres.
     multiple = n_bare and any(_MULTIPLE.fullmatch(w) and w != "m" for w in words)
@@ -169,7 +177,7 @@ def _bottom_code(marks: Marks, values: Floats) -> None:
     size, rest = -values[rows[0]], values[values >= 0]
     least = trailing.all() and (values[rows] == -size).all() and len(rest) and size <= rest.min()
     example = quoted(cells[int(np.argmax(trailing))].as_py())
-    if least and (len(rows) > 1 or "bound" in marks.found or size % 500 == 0):
+    if least and (len(rows) > 1 or "bound" in marks.found or size % 500 in (0, 499)):
         _put(marks, rows, pc.utf8_rtrim(cells, "-−–"))
         marks.found["bound"] = listed([example, *filter(None, [marks.found.get("bound")])])
     else:

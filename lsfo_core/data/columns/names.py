@@ -10,8 +10,12 @@ def _set(words: str) -> frozenset[str]:
 
 KEYS = _set("id uid uuid guid key pk")
 SERIALS = _set("index idx no nr num number row serial # unnamed nummer numero")
-CODES = _set("code cd fips fp geoid zcta cbsa puma sumlev naics sic nuts insee ags ibge stn wban")
-LONG_CODES = _set("zip zipcode postcode postal plz phone telephone tel fax ssn isbn ean upc sku")
+CODES = _set(
+    """code cod codigo código codice cd fips fp geoid gisjoin zcta cbsa puma lsoa msoa sumlev naics
+    sic nuts insee ags ibge stn wban"""
+)
+PHONES = _set("phone telephone tel fax mobile")
+LONG_CODES = PHONES | _set("zip zipcode postcode postal plz ssn isbn ean upc sku npi")
 THINGS = _set(
     """account acct agent application article batch bill block booking branch building card case
     claim client company contract county course cust customer dept department device district doc
@@ -31,7 +35,7 @@ CLASSES = _set(
     cultivar sex gender race ethnicity status klasse classe clase"""
 )
 YEARS = _set("year yr yyyy jahr jaar année annee año ano anno år rok vintage fy")
-DATES = _set("date datum timestamp datetime dob fecha")
+DATES = _set("date datum timestamp datetime dt dob fecha")
 MOMENTS = _set(
     """day time ts epoch when start end begin due expiry expires deadline since until from born
     birthday period month week at on login seen created updated modified joined opened closed
@@ -43,11 +47,12 @@ _MEASURES = _set(
     """age amount area average avg balance cap cost count density depth distance duration gdp
     height income length mass mean median people percent pop population price rate ratio revenue
     salary score share size speed staff sum total value volume wage weight width earned owed billed
-    charged employed unemployed insured vaccinated saved borrowed produced used"""
+    charged employed unemployed insured vaccinated saved borrowed produced used debt dose hour
+    minute second fee rent spend tax"""
 )
 _RELATIONS = _set("per of to in by")
 _ENDINGS = ("number", "index", "code", "date", "time", "year", "fips", "uuid", "num", "key")
-_ENDINGS += ("idx", "id", "no", "nr", "fp", "ce", "cd")
+_ENDINGS += ("nummer", "idx", "id", "no", "nr", "fp", "ce", "cd")
 _ENDS_IN_ID = re.compile(
     r"(?:ac|[pmsr]a|^a|lip|[lq]u|sol|^gr|hybr|^b|[xnr]b|val|[^e]o|hum|cov|rap|^k|m|res|orch|aph"
     r"|[lf]or|ox|chlor|sulf)id"

@@ -82,6 +82,11 @@ class Evidence:
         self.n = len(self.values)
 
     @cached_property
+    def telling(self) -> bool:
+        """Whether values alone may decide: the name is no measure's, and x may run along a grid."""
+        return len(self.name) > 2 and self.words != ["column"] and not names.measures(self.words)
+
+    @cached_property
     def n_distinct(self) -> int:
         """How many different values there are."""
         return len(pd.unique(self.values))
@@ -122,18 +127,10 @@ def _all_whole(values: NDArray[Any]) -> bool:
 
 def _code(column: Evidence) -> Role | None:
     words, last = column.words, column.last
-    if last in names.KEYS or words[:1] == ["id"]:
+    if last in names.KEYS or (words[:1] == ["id"] and not names.measures(words)):
         return "id", "named like a key"
-    about_codes = last in names.CODES | names.LONG_CODES and not names.relates(words)
-    if column.low >= 0 and (about_codes or not names.measures(words)):
-        long = not names.LONG_CODES.isdisjoint(words)
-        phone = last in ("phone", "telephone", "tel", "fax")
-        if (
-            (last in names.CODES and about_codes)
-            or not (names.CODES - {"code", "cd", "fp", "nuts"}).isdisjoint(words)
-            or (long and column.low >= (1e5 if phone else 100 if about_codes else 1000))
-        ):
-            return "id", "named like a code"
+    if column.low >= 0 and _named_like_code(column):
+        return "id", "named like a code"
     if _like_exponents(column):
         return "id", "codes that only look like powers of ten"
     if _written_as_digits(column):
@@ -142,6 +139,26 @@ def _code(column: Evidence) -> Role | None:
         if _zero_padded(column):
             return "id", "codes with leading zeros"
     return None
+
+
+def _named_like_code(column: Evidence) -> bool:
+    words, last = column.words, column.last
+    measures = names.measures(words)
+    about_codes = last in names.CODES | names.LONG_CODES and not names.relates(words)
+    if measures and not about_codes:
+        return False
+    if last in names.CODES and about_codes:
+        # The size of a "tax code" runs over several widths, and no two are the same.
+        sized = measures and column.n_distinct == column.n and column.high > 10 * column.low > 0
+        return not sized and words not in (["fp"], ["cd"])
+    if words[0:1] in (["code"], ["cod"], ["codigo"]) and column.of_one_width(2):
+        return True
+    if not (names.CODES - {"code", "cd", "fp", "nuts"}).isdisjoint(words):
+        return True
+    if about_codes:
+        return column.low >= (1e5 if last in names.PHONES else 100)
+    numbered = last in names.SERIALS and column.low >= 1000
+    return not names.LONG_CODES.isdisjoint(words) and (numbered or column.of_one_width(5))
 
 
 def _like_exponents(column: Evidence) -> bool:
@@ -186,13 +203,14 @@ def _whole_date(column: Evidence) -> Role | None:
         if ((month >= 1) & (month <= 12)).all():
             return "date", "dates written as numbers"
     named = not names.YEARS.isdisjoint(words) and "per" not in words
-    if named and column.within(1000 if len(words) == 1 else 1700, 2200):
+    latest = 2035 if names.measures(words) else 2200
+    if named and column.within(1000 if len(words) == 1 else 1700, latest):
         return "date", "years"
-    if column.n >= 10 and column.within(1900, 2050) and not names.measures(words):
+    if column.n >= 10 and column.within(1900, 2050) and column.telling:
         steps = np.diff(np.unique(values))
         # A panel holds each of a few evenly spaced years again and again.
-        regular = len(steps) > 1 and (steps == steps[0]).all() and steps[0] <= 10
-        if regular and column.low < 2030 and not (words == ["column"] or len(column.name) < 3):
+        regular = (steps == steps[0]).all() and steps[0] <= (10 if len(steps) > 1 else 1)
+        if (regular and column.low < 2030) or column.last in names.MOMENTS - {"time"}:
             return "date", "years"
     return None
 
@@ -210,6 +228,12 @@ def _serial_dates(column: Evidence) -> bool:
         return any(column.within(*span) for span in (_SERIAL_DAYS, _SECONDS, _MILLISECONDS))
     if last.endswith("ed") and (column.within(36_526, 48_000) or column.within(1e9, 2e9)):
         return True
+    # Whatever its name, hardly a measure keeps so close to the day or the second that it is now.
+    spread = column.high - column.low
+    days = column.within(39_000, 47_500) and 0 < spread < 3700
+    seconds = column.within(1.2e9, 1.9e9) and 0 < spread < 1e8
+    if (days or seconds) and column.n >= 10 and column.telling:
+        return bool((column.values[:_GLANCE] % 10 != 0).any())
     return column.n >= 5 and column.within(9.4e11, 2e12) and column.low > 0.7 * column.high
 
 
@@ -218,15 +242,16 @@ def _counter(column: Evidence) -> Role | None:
     if column.n < 2 or column.low < 0 or np.mean(np.diff(values[:_GLANCE]) == 1) < 0.5:
         return None
     rises = np.diff(values) == 1
-    telling = len(column.name) > 2  # x may well run along a grid
-    if rises.all() and values[0] in (0, 1):
+    if rises.all():
         named = column.last in names.SERIALS or names.may_end_in_id(column.last)
-        if named or (column.first and (column.unnamed or (column.n >= 20 and telling))):
+        leads = column.first and (column.unnamed or (column.n >= 20 and len(column.name) > 2))
+        far_on = column.low >= 10_000 and column.n >= 10 and column.telling
+        if (values[0] in (0, 1) and (named or leads)) or (far_on and not _serial_dates(column)):
             return "id", "counts the rows"
-    elif column.n >= 10 and column.low <= 1 and column.high - column.low >= 2:
-        restarts = not rises.all() and (values[1:][~rises] == column.low).all()
-        if restarts and telling and column.words != ["column"] and not names.measures(column.words):
-            return "id", "counts the rows within groups"
+        return None
+    restarts = (values[1:][~rises] == column.low).all() and column.high - column.low >= 2
+    if restarts and column.n >= 10 and column.low <= 1 and column.telling:
+        return "id", "counts the rows within groups"
     return None
 
 
@@ -240,7 +265,9 @@ def _key(column: Evidence) -> Role | None:
         return None
     unique = column.n_distinct == n
     dense = unique and column.high - column.low < 1.5 * n
-    if names.measures(words[:-1]) or (last in ("index", "idx") and not _of_a_thing(words)):
+    if names.measures(words[:-1]) or (
+        last == "index" and not (_of_a_thing(words) and column.low >= 1000)
+    ):
         keyed = n >= 20 and unique and column.high - column.low < n
     elif _of_a_thing(words):
         keyed = column.of_one_width(3) or (n >= 10 and unique) or (n >= 20 and column.low >= 100)
@@ -281,9 +308,7 @@ def _rounding_only(column: Evidence) -> bool:
     precision = np.finfo(column.values.dtype).eps
     if spread <= 4 * precision * size:
         return True
-    if (
-        spread <= 1e-10 * size
-    ):  # as left by subtracting larger numbers: few values, near a round one
+    if spread <= 1e-10 * size:  # as left by subtracting larger numbers: few values, nearly round
         near = abs(float(f"{size:.6g}") - size) <= spread
         return near and (spread <= 1e-13 * size or column.n_distinct <= min(32, column.n / 2))
     if size < 1e-11 and column.low <= 0 <= column.high:  # what is left of 0: a few bits

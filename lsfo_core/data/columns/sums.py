@@ -22,6 +22,8 @@ class Sums:
         self.values = values
         self.before = np.vstack([np.zeros(values.shape[1]), np.cumsum(values, axis=0)])
         self.unit = np.array([_unit(column[:WINDOW]) for column in values.T])
+        # Where a few values recur, sums agree by themselves.
+        self.most_digits = np.array([len(np.unique(column[:WINDOW])) / 2 for column in values.T])
 
     def digits(self, stated: Floats, found: Floats, n_parts: int | np.ndarray) -> Floats:
         """Return the evidence that ``found`` is ``stated``, for each row of either."""
@@ -30,6 +32,7 @@ class Sums:
         agrees = (error <= slack + 1e-9 * size) & (size >= 20 * self.unit)
         with np.errstate(divide="ignore", invalid="ignore"):
             digits = np.where(agrees, np.log10(size / np.maximum(self.unit, 2 * error)), 0.0)
+        digits = np.minimum(digits, self.most_digits)
         telling = (size >= 20 * self.unit).sum(axis=1)
         return np.where(3 * agrees.sum(axis=1) >= telling, digits.sum(axis=1), 0.0)
 
@@ -69,6 +72,12 @@ class Sums:
         )
         most = found and found[1] >= _SURE + 1 and 2 * found[0] >= n
         return [0] if exact >= _SURE - 1 or large or most else []
+
+    def inner_total(self) -> list[int]:
+        """Return the row, wherever it stands, that is the sum of all the others."""
+        row = int(np.bincount(np.abs(self.values).argmax(axis=0)).argmax())
+        rest = self.before[-1] - self.values[row]
+        return [row] * bool(self.digits(self.values[row], rest[None], len(self.values))[0] >= _SURE)
 
     def _group_after(self, start: int, stated: Floats) -> tuple[int, float] | None:
         """Find where the rows from ``start`` on have added up to ``stated``."""

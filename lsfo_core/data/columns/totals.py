@@ -1,5 +1,6 @@
 """Find the rows that are not data: totals, which would be the wildest outliers, and labels."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -17,7 +18,8 @@ from lsfo_core.data.table import as_text
 Numbers = Mapping[str, NDArray[Any]]
 TOTALS, AVERAGES = "holds the column totals", "holds the column averages"
 SUBTOTALS, GROUP_AVERAGES = "holds the totals of a group", "holds the averages of a group"
-SUMMARIES = (TOTALS, AVERAGES, SUBTOTALS, GROUP_AVERAGES)
+STATISTICS = "holds a statistic of the columns"
+SUMMARIES = (STATISTICS, TOTALS, AVERAGES, SUBTOTALS, GROUP_AVERAGES)
 LABELS = "holds labels, not numbers"
 
 _SUM = (
@@ -25,6 +27,10 @@ _SUM = (
     r"|suma|razem|all|overall)\b|итого|всего|[合小总][計计]"
 )
 _MEAN = r"(?i)\b(?:average|avg|mean|mittelwert|durchschnitt|moyenne|promedio)\b"
+_STATISTIC = re.compile(
+    r"(?i)\W*(?:min(?:imum)?|max(?:imum)?|median|mean|average|avg|sum|total|count|n|range|s\.?[de]"
+    r"|st(?:andard|d)?\.? ?(?:dev(?:iation)?|err(?:or)?)?|var(?:iance)?)\W*"
+)
 _LAST_ROWS = 4
 _MOST_COLUMNS = 24
 _LONGEST_LABEL = 60
@@ -41,8 +47,11 @@ def find_summary_rows(cells: pd.DataFrame, numbers: Numbers, is_data: Mask) -> d
     places = np.linspace(0, len(columns) - 1, min(len(columns), _MOST_COLUMNS), dtype=int)
     columns = [columns[place] for place in places]
     with np.errstate(over="ignore", invalid="ignore"):
-        found = _labelled(cells, columns, np.flatnonzero(is_data))
-        for find, reason in ((_subtotals, SUBTOTALS), (_leading, TOTALS), (_last, TOTALS)):
+        rows = np.flatnonzero(is_data)
+        found = _statistics(cells, columns, rows)
+        found |= _labelled(cells, columns, rows[: len(rows) - len(found)])
+        for find in (_subtotals, _leading, _last, _inner):
+            reason = SUBTOTALS if find is _subtotals else TOTALS
             rest = is_data.copy()
             rest[list(found)] = False
             rows = np.flatnonzero(rest)
@@ -108,6 +117,28 @@ def _last(columns: list[NDArray[Any]], rows: Indices) -> Indices:
     if len(exact) > 1 and exact.all():
         return rows[-1:]
     return rows[::-1][Sums(values[::-1]).leading_totals()]
+
+
+def _inner(columns: list[NDArray[Any]], rows: Indices) -> Indices:
+    if not 6 <= len(rows) <= WINDOW:
+        return rows[:0]
+    return rows[Sums(_matrix(columns, rows)).inner_total()]
+
+
+def _statistics(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices) -> dict[int, str]:
+    """Find last rows called Min, Max, Median and the like, if one of those is what it says."""
+    last = [str(cell) for cell in cells.iloc[rows[-12:], 0]]
+    n = len(list(itertools.takewhile(_STATISTIC.fullmatch, reversed(last))))
+    if not 0 < n < len(rows) - 2:
+        return {}
+    for label, row in zip(last[-n:], rows[-n:], strict=True):
+        measure = {"min": np.min, "max": np.max, "med": np.median}.get(label.strip().lower()[:3])
+        if measure is not None:
+            above = (column[rows[:-n]] for column in columns)
+            found = [measure(v[~np.isnan(v)]) if (~np.isnan(v)).any() else np.nan for v in above]
+            if np.isclose(found, [column[row] for column in columns], 5e-3, 0).mean() > 0.5:
+                return dict.fromkeys(rows[-n:].tolist(), STATISTICS)
+    return {}
 
 
 def _labelled(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices) -> dict[int, str]:

@@ -48,7 +48,9 @@ def read_delimited(text: bytes, options: ReadOptions, progress: Progress) -> Cel
     progress("Reading rows", None)
     n_body_lines = n_lines - text.count(b"\n", 0, start)
     columns = _read_regular(text, start, separator, width, n_body_lines)
-    if columns is None:
+    if columns is not None:
+        widths = np.broadcast_to(np.int64(width), len(columns[0]))
+    else:
         records, remarks = Records(text, separator, start, width), list[str]()
         rows = _without_remarks(records, remarks)
         columns, widths = columns_of(
@@ -66,7 +68,7 @@ def read_delimited(text: bytes, options: ReadOptions, progress: Progress) -> Cel
         line = functools.partial(_first_wide_line, text, start, separator, len(layout.names))
         names_quoted = text[start : start + 1] == b'"'
         columns, mended = mend_overflow(
-            columns, layout.names, separator, line, quoted_labels=names_quoted
+            columns, widths, layout.names, line, commas=separator == ",", quoted_labels=names_quoted
         )
         notices += mended
     either_way = separator == "," and width == 2 and all(is_number(",".join(r)) for r in body)

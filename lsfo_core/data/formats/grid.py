@@ -49,6 +49,8 @@ def name_cells(
 
     if len(columns) == n_named + 1 > 1 and filled[-1].all() and _labels_rows(columns[0]):
         typed.insert(0, "")  # as R and pandas print a table: the row labels have no name
+        sentence = "The header is one name short, so the first column is taken as row labels."
+        notices.append(notice(Rank.OTHER, sentence))
     elif 0 < n_named < len(columns) and 2 * filled[n_named].sum() > len(filled[0]):
         sentence = (
             f"The header has {counted(n_named, 'name')} but most rows have more cells; check that "
@@ -164,7 +166,8 @@ def _beyond_the_names(
     inside = np.logical_or.reduce(filled[:width])
     found = _because(~inside, "is a note beside the table")
     spilled = filled[width] & inside  # after a gap, nothing can have been pushed there
-    if not (may_shift and spilled.any()):
+    parted = any(not (typed[j].strip() or filled[j].any()) for j in range(1, width))
+    if parted or not (may_shift and spilled.any()):
         return found
     rows, others = np.flatnonzero(spilled), np.flatnonzero(~spilled)[:50]
     shifted = _numeric(columns[width], rows)

@@ -95,7 +95,14 @@ def _header_and_data(
             or steps_as_names(rows[i], rows[i + 1 :], named=False)
         ):
             return i, start  # its first cell is blank
+    if start and not rows[start - 1].cells[0].strip() and _counts_rows(rows[start:]):
+        return start - 1, start  # as R writes a table of words
     return None, first[0]
+
+
+def _counts_rows(rows: list[HeadRow]) -> bool:
+    cells = [row.cells[0].strip() for row in rows]
+    return any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
 
 
 def _commented_header(head: Sequence[Sequence[str]], comments: list[int], width: int) -> int | None:

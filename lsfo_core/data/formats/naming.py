@@ -8,13 +8,16 @@ from lsfo_core.data.notices import Rank, notice
 from lsfo_core.data.table import listed, quoted
 
 Row = Sequence[str]
+_INTRODUCTION = re.compile(r"(?:col(?:umn)?s|fields|names|variables|format):", re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\x00-\x08\x0e-\x1b]")
 
 
 def uncommented(row: Row, width: int) -> list[str]:
     """Return the names on a line such as ``# x y z``. A column may itself be called "#"."""
     first, rest = row[0].strip(), list(row[1:])
-    if first in ("#", "##", "%", "//"):
+    if first in ("#", "##", "%", "//", "!", ";", "*", "--"):
+        if len(rest) == width + 1 and _INTRODUCTION.fullmatch(rest[0]):
+            return rest[1:]
         return rest if len(rest) == width else list(row)
     counts = first.lower().startswith("# of ") or any(cell.strip()[:1] == "#" for cell in rest)
     if counts or not first.startswith(("#", "//")):

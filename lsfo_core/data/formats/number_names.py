@@ -51,14 +51,17 @@ def steps_as_names(row: HeadRow, below: list[HeadRow], *, named: bool) -> bool:
     _, under = _numbers_over(row, below)
     if not all(under):
         return False
-    all_whole = all(name.isdigit() for name in names)
-    over_fractions = all_whole and not any(
-        c.lstrip("-").isdigit() for cells in under for c in cells
+    over_fractions = np.mean(
+        [
+            name.isdigit() and not any(cell.lstrip("-").isdigit() for cell in cells)
+            for name, cells in zip(names, under, strict=True)
+        ]
     )
-    if names == [str(n) for n in range(len(names))]:
-        indexed = not row.cells[0].strip() and all(r.cells[0].strip() for r in below)
-        if indexed or len(names) > 4 or over_fractions:
-            return True
+    corner = row.words > 0 or _heads_labels(row, below)
+    if names == [str(n) for n in range(len(names))] and (
+        corner or len(names) > 4 or over_fractions == 1
+    ):
+        return True
     if named or len(names) < 3:
         return False
     values, columns = _plain(names), [_plain(cells) for cells in under]
@@ -67,12 +70,34 @@ def steps_as_names(row: HeadRow, below: list[HeadRow], *, named: bool) -> bool:
     if even and np.allclose(next_steps, next_steps[0], rtol=0.02, atol=0):
         return False  # the data are like that
     apart = np.mean([_stands_apart(*pair) for pair in zip(values, columns, strict=True)])
-    corner = not row.cells[0].strip() or row.words > 0
     if even:
         sorted_rows = np.mean([_rises_or_falls(r) for r in zip(*columns, strict=False)]) > 0.5
-        return bool(apart > 0.6 or over_fractions or corner or (len(names) > 4 and not sorted_rows))
+        long = len(names) > (4 if names[:2] == ["1", "2"] else 7) and not sorted_rows
+        return bool(apart > 0.6 or over_fractions == 1 or corner or long)
+    if len(names) >= 4 and len(below) >= 10 and over_fractions >= 0.75 and apart >= 0.5:
+        return True
     labelled = not is_number(row.cells[0])
-    return bool(apart > 0.75 and len(names) >= (4 if labelled else 6))
+    return bool(
+        (corner and len(names) >= 5) or (apart > 0.75 and len(names) >= (4 if labelled else 6))
+    )
+
+
+def _heads_labels(row: HeadRow, below: list[HeadRow]) -> bool:
+    """Say whether the first cell is unlike the labels under it: blank, or "sample" over S01."""
+    first, labels = row.cells[0].strip(), [other.cells[0].strip() for other in below]
+    if not first:
+        return all(labels)
+    shapes = {_shape(label) for label in labels}
+    return (
+        len(labels) >= 10
+        and len(shapes) == 1
+        and not is_number(first)
+        and _shape(first) not in shapes
+    )
+
+
+def _shape(label: str) -> str:
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", label))
 
 
 def _plain(cells: Sequence[str]) -> np.ndarray:

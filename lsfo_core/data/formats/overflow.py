@@ -1,12 +1,13 @@
 """Rows with more cells than the header has names, as an unquoted 52,300 leaves them."""
 
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsfo_core.base.arrays import Mask
+from lsfo_core.base.arrays import Indices, Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.columns import numerals
 from lsfo_core.data.notices import Rank, notice
@@ -21,15 +22,17 @@ _MOST_EXTRA = 8
 
 def mend_overflow(
     columns: list[pa.ChunkedArray],
+    widths: Indices,
     names: Sequence[str],
-    separator: str,
     first_line: Callable[[], int],
     *,
+    commas: bool,
     quoted_labels: bool,
 ) -> tuple[list[pa.ChunkedArray], list[str]]:
-    """Join split thousands where only one column can hold them; refuse what would stay shifted.
+    """Join split cells where only one column can hold them; refuse what would stay shifted.
 
-    A few rows that overflow are not dealt with here: they are left out later.
+    ``widths`` counts the cells of each row. A few rows that overflow and cannot be mended are
+    not dealt with here: they are left out later.
     """
     width = len(names)
     while width and not names[width - 1].strip():
@@ -39,36 +42,68 @@ def mend_overflow(
     extra = np.zeros(len(columns[0]), dtype=np.int64)
     for count, column in enumerate(columns[width:], 1):
         extra[_matches(column, r"\S")] = count
+    # A row that is pushed into a last column that it leaves blank shows only by its length.
+    spare = np.maximum(0, widths - len(names))
+    if commas and not extra.any() and spare.all() and _shows_split(columns, width):
+        extra = spare
     wide = extra > 0
-    if wide.sum() < 2 or (len(names) > width and wide.all()):
+    if not wide.any() or (len(names) > width and wide.all()):
         return columns, []
 
-    many = 5 * wide.sum() > len(wide)
     labelled = wide.all() and extra.max() == 1 and (quoted_labels or _counts(columns[0]))
-    if separator == "," and not labelled:
-        parts = [column.filter(wide) for column in columns]
-        opens, groups, ends = (
-            np.array([_matches(part, pattern) for part in parts])
-            for pattern in (_OPENS, _GROUP, _LAST_GROUP)
-        )
-        places = [j for j in range(width) if _splits_at(j, extra[wide], opens, groups, ends)]
-        # No number of its own is written 000 or 050.
-        padded = [j for j in places if _matches(parts[j + 1], "^0[0-9]{2}").any()]
-        places = padded or places
-        rounded = len(places) == 1 and _matches(parts[places[0] + 1], "0$").all() and wide.sum() > 3
-        if len(places) == 1 and (padded or rounded or not wide.all()):
-            name = quoted(names[places[0]])
+    if commas and not labelled:
+        pushed = spare if (spare[wide] == extra[wide]).all() else extra
+        if (place := _split_words(columns, pushed, width)) is None:
+            place = _split_number(columns, pushed, width, first_line)
+        if place is not None:
             sentence = (
-                f"In {counted(int(wide.sum()), 'row')}, a comma without quotes split a number in "
-                f"{name} at its thousands; the parts are joined again."
+                f"In {counted(int((pushed > 0).sum()), 'row')}, a comma without quotes split the "
+                f"cell of {quoted(names[place])}; the parts are joined again."
             )
-            return _joined(columns, places[0], extra, width), [notice(Rank.GUESS, sentence)]
-        joints = ((opens | groups)[:-1] & ends[1:]).sum(axis=0)
-        if many and np.mean(joints >= extra[wide]) > 0.9:
-            raise _refusal(first_line(), width, "a comma in a number such as 52,300")
+            return _joined(columns, place, pushed, width), [notice(Rank.GUESS, sentence)]
     if 2 * wide.sum() > len(wide) > wide.sum() and _pushed(columns, width, extra):
         raise _refusal(first_line(), width, "a comma or other separator inside a cell")
     return columns, []
+
+
+def _shows_split(columns: list[pa.ChunkedArray], width: int) -> bool:
+    """Tell 52,300 and 7,050 from a file whose rows merely end in a comma."""
+    for before, after in itertools.pairwise(column[:200] for column in columns[:width]):
+        fits = _matches(before, _OPENS).all() and _matches(after, _LAST_GROUP).all()
+        if fits and _matches(after, "^0").any() and len(before.unique()) > 3:
+            return True
+    return False
+
+
+def _split_number(
+    columns: list[pa.ChunkedArray], extra: Indices, width: int, first_line: Callable[[], int]
+) -> int | None:
+    """Find the one column that was split at its thousands; refuse if it could be several."""
+    wide = extra > 0
+    parts = [column.filter(wide) for column in columns]
+    opens, groups, ends = (
+        np.array([_matches(part, pattern) for part in parts])
+        for pattern in (_OPENS, _GROUP, _LAST_GROUP)
+    )
+    places = [j for j in range(width) if _splits_at(j, extra[wide], opens, groups, ends)]
+    # No number of its own is written 000 or 050.
+    padded = [j for j in places if _matches(parts[j + 1], "^0[0-9]{2}").any()]
+    if len(places := padded or places) == 1:
+        before, after = columns[places[0] : places[0] + 2]
+        if wide.all():
+            sure = len(wide) > 3 and _matches(after, "0$").all()
+        else:  # an age beside a height looks split too, but does so in every row
+            alike = (_matches(before, _OPENS) & _matches(after, _LAST_GROUP))[~wide]
+            sure = alike.mean() < 0.5 and (wide.sum() > 1 or _matches(before, "[0-9]{3}").any())
+        if sure or (padded and wide.sum() > 1):
+            return places[0]
+    worded = _matches(parts[width], r"\pL").mean() > 0.5
+    if worded and not wide.all() and not _pushed(columns, width, extra):
+        return None  # notes beside the table
+    joints = ((opens | groups)[:-1] & ends[1:]).sum(axis=0)
+    if 5 * wide.sum() > max(5, len(wide)) and np.mean(joints >= extra[wide]) > 0.9:
+        raise _refusal(first_line(), width, "a comma in a number such as 52,300")
+    return None
 
 
 def _matches(column: pa.ChunkedArray, pattern: str) -> Mask:
@@ -85,6 +120,17 @@ def _splits_at(j: int, extra: np.ndarray, opens: Mask, groups: Mask, ends: Mask)
     for step in range(1, extra.max()):
         fits &= groups[j + step] | (extra <= step)
     return bool(fits.all())
+
+
+def _split_words(columns: list[pa.ChunkedArray], extra: Indices, width: int) -> int | None:
+    """Find the one column that "Smith, Ann" can be in, by the space after its comma."""
+    parts, extra = [column.filter(extra > 0) for column in columns], extra[extra > 0]
+    spaced = np.array([_matches(part, r"^ +\S") for part in parts])
+    if (spaced.sum(axis=0) != extra).any():
+        return None
+    words = np.array([_matches(part, r"\pL") for part in parts])
+    places = [j for j in range(width) if _splits_at(j, extra, words, spaced, spaced)]
+    return places[0] if len(places) == 1 else None
 
 
 def _joined(
