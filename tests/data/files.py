@@ -18,6 +18,18 @@ SAMPLE = pd.DataFrame(
         "share": _random.random(40).round(4),
     }
 )
+FLATS = pd.DataFrame(
+    {
+        "street": ["Mill Lane", "High Road"] * 15,
+        "year": [2019, 2020, 2021] * 10,
+        "lift": ["yes", "no", "no"] * 10,
+        "rent": _random.integers(500, 2000, 30),
+        "area": _random.normal(70, 15, 30).round(1),
+        "garden": [np.nan if row % 3 == 1 else 20.5 + row for row in range(30)],
+        "cellar": [np.nan if row % 6 else 3.5 + row for row in range(30)],
+        "floors": 2,
+    }
+)
 FEATURES = ["income", "age", "share"]
 CSV = SAMPLE.to_csv(index=False, lineterminator="\n")
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -27,6 +28,7 @@ _SUM = (
     r"|suma|razem|all|overall)\b|итого|всего|[合小总][計计]"
 )
 _MEAN = r"(?i)\b(?:average|avg|mean|mittelwert|durchschnitt|moyenne|promedio)\b"
+_EITHER = re.compile(f"{_SUM}|{_MEAN.removeprefix('(?i)')}")
 _STATISTIC = re.compile(
     r"(?i)\W*(?:min(?:imum)?|max(?:imum)?|median|mean|average|avg|sum|total|count|n|range|s\.?[de]"
     r"|st(?:andard|d)?\.? ?(?:dev(?:iation)?|err(?:or)?)?|var(?:iance)?)\W*"
@@ -143,7 +145,7 @@ def _statistics(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices)
 
 def _labelled(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices) -> dict[int, str]:
     """Check each row that is called a total or a mean against its group, and against all rows."""
-    sums, means = (_called(cells, rows, pattern) for pattern in (_SUM, _MEAN))
+    sums, means = _called(cells, rows)
     called = np.flatnonzero(sums | means)
     if not len(called) or len(called) == len(rows):
         return {}
@@ -172,6 +174,9 @@ def _labelled(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices) -
         n = count[stop] - count[start]
         summed = total[stop] - total[start]
         found = np.where(sums[called, None], summed, summed / np.maximum(n, 1))
+        if kind == 0:  # a sum down the whole column takes in the subtotals too
+            twice = np.isclose(2 * found, stated, rtol=1e-9, atol=0) & (len(called) > 1)
+            found = np.where(twice, stated, found)
         given = ~np.isnan(stated) & (stated != 0)
         agree = (given & (np.abs(found - stated) <= 5e-3 * np.abs(stated))).sum(axis=1)
         exact = given & np.isclose(found, stated, rtol=1e-9, atol=0) & (n > 1)
@@ -188,24 +193,34 @@ def _labelled(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices) -
     return {int(row): str(why) for row, why in zip(rows[called[fits]], reasons[fits], strict=True)}
 
 
-def _called(cells: pd.DataFrame, rows: Indices, pattern: str) -> Mask:
-    """Find the label among the first and last rows; if it is among the first, then everywhere."""
-    called = np.zeros(len(rows), dtype=bool)
+def _called(cells: pd.DataFrame, rows: Indices) -> tuple[Mask, Mask]:
+    """Find the rows called a total, and those called a mean.
+
+    They are looked for among the first and last rows; if some are among the first, everywhere.
+    """
+    sums, means = np.zeros((2, len(rows)), dtype=bool)
     ends = np.unique(np.r_[: min(len(rows), WINDOW), max(0, len(rows) - _LAST_ROWS) : len(rows)])
     words = [name for name in cells if not pd.api.types.is_numeric_dtype(cells[name])]
-    for place, name in enumerate(words):
-        last = [cell for cell in cells[name].iloc[rows[-_LAST_ROWS:]] if isinstance(cell, str)]
-        if place >= _MOST_COLUMNS and not any(re.search(pattern, cell) for cell in last):
-            continue
-        found = _matches(cells[name].iloc[rows[ends]], pattern)
+    last = cells.iloc[rows[-_LAST_ROWS:]][words[_MOST_COLUMNS:]].to_numpy(object).T
+    words[_MOST_COLUMNS:] = [
+        name
+        for name, typed in zip(words[_MOST_COLUMNS:], last, strict=True)
+        if _EITHER.search("\n".join(map(str, typed)))
+    ]
+    texts = [as_text(cells[name].iloc[rows[ends]]) for name in words]
+    if not texts or not _matches(pa.concat_arrays(texts), _EITHER.pattern).any():
+        return sums, means
+    for (name, text), (called, pattern) in itertools.product(
+        zip(words, texts, strict=True), ((sums, _SUM), (means, _MEAN))
+    ):
+        found = _matches(text, pattern)
         if found[:-_LAST_ROWS].any() and len(ends) < len(rows):
-            found = _matches(cells[name].iloc[rows], pattern)
+            found = _matches(as_text(cells[name].iloc[rows]), pattern)
         if not found.all():  # "All items" in every row says nothing
             called[ends if len(found) < len(rows) else slice(None)] |= found
-    return called
+    return sums, means
 
 
-def _matches(cells: pd.Series, pattern: str) -> Mask:
-    text = as_text(cells)
+def _matches(text: pa.Array, pattern: str) -> Mask:
     short = pc.less_equal(pc.utf8_length(text), _LONGEST_LABEL)
     return numerals.mask(pc.and_(short, pc.match_substring_regex(text, pattern)))

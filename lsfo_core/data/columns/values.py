@@ -108,7 +108,10 @@ def _may_hold_numbers(text: pa.Array) -> bool:
     """Rule out, cheaply, the columns that are plainly words."""
     cells = text.take(np.linspace(0, len(text) - 1, min(len(text), _GLANCE), dtype=int))
     filled = [cell for cell in cells.to_pylist() if not numerals.is_missing(cell)]
-    numeric = sum(numerals.is_number(cell) or marks.is_marked(cell) for cell in filled)
+    kinds = Counter(filled)
+    if len(kinds) > 1 and all(cell.lstrip()[0] in "<>≤≥" for cell in kinds):
+        return False  # classes, such as <=50K and >50K
+    numeric = sum(n for c, n in kinds.items() if numerals.is_number(c) or marks.is_marked(c))
     return len(filled) < 20 or 4 * numeric >= len(filled)
 
 

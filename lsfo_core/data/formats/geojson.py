@@ -1,5 +1,6 @@
 """GeoJSON: a row for each feature, with its point's coordinates before its properties."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ THIRD = "height_or_depth"  # the standard says height, but feeds of earthquakes 
 def is_features(rows: list[Any]) -> bool:
     """Say whether these records are GeoJSON features."""
     return all(
-        isinstance(row, dict) and row.get("type") == "Feature" and "geometry" in row for row in rows
+        isinstance(row, dict)
+        and "geometry" in row
+        and (row.get("type") == "Feature" or "properties" in row)
+        for row in rows
     )
 
 
@@ -57,12 +61,12 @@ def describe(cells: Cells) -> None:
 
 
 def _point(geometry: Any) -> list[float]:
-    if not isinstance(geometry, dict) or geometry.get("type") not in ("Point", "MultiPoint"):
-        return []
-    point = geometry.get("coordinates")
+    """Return a point's coordinates. Those of a line or an area are lists of lists."""
+    point = geometry.get("coordinates") if isinstance(geometry, dict) else None
     if isinstance(point, list) and len(point) == 1:
         point = point[0]
-    if not isinstance(point, list) or len(point) < 2:
-        return []
-    known = [value for value in point[:3] if type(value) in (int, float)]
-    return known if known[:2] == point[:2] else []
+    known: list[float] = []
+    with suppress(TypeError, ValueError, OverflowError):
+        for value in point[:3] if isinstance(point, list) else ():
+            known.append(float(value))  # some programs write them in quotes
+    return known if len(known) > 1 and np.isfinite(known[:2]).all() else []

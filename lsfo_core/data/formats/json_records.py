@@ -68,7 +68,7 @@ def _rows(value: Any, notices: list[str]) -> list[Any]:
     """Find the rows in a document: a list, a list under some key, or columns to turn into rows."""
     if isinstance(value, list):
         return value
-    if value.get("type") == "FeatureCollection" and isinstance(value.get("features"), list):
+    if isinstance(value.get("features"), list) and geojson.is_features(value["features"]):
         return value["features"]
     if geojson.is_features([value]):
         return [value]
