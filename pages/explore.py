@@ -32,10 +32,10 @@ with st.container(key="explore-verdict", gap="xsmall"):
     in_the_way = None
     if run.result.feasible is False:
         in_the_way = offer.why_not(run)
-    else:
-        with st.container(key="line-outliers", horizontal=True, vertical_alignment="center"):
-            st.caption(headline.describe_outliers(run))
-            steering.who_button(run)
+    with st.container(key="line-outliers", horizontal=True, vertical_alignment="center"):
+        st.caption(headline.describe_outliers(run))
+        for_selection = st.empty()
+        steering.who_button(run)
     pinned.line(run)
     steer.chips(run)
 
@@ -46,6 +46,10 @@ selection = show_player(
     on_lock=steer.follow_player,
     highlight=in_the_way,
 )
+
+if len(selection.rows):
+    with for_selection:  # the table of these rows is out of sight, below the picture
+        steering.protect_button(run, selection.rows, "explore.protect.above", quiet=True)
 
 with st.container():
     if (row := finder.row_card(run, selection.row)) is not None:

@@ -4,12 +4,14 @@ import { lookOf } from "../player/look.js";
 import { surface } from "../player/marks.js";
 import { View } from "../player/view.js";
 import { describeRow, drawPicture, legendOf } from "./picture.js";
-import { Sketch, nearestOf } from "./sketch.js";
+import { FINGERS_ONLY, Sketch, nearestOf } from "./sketch.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const KEY_STEPS = 60; // presses of an arrow key that cross the map
 const LEAST_HEIGHT = 300;
-const POINT_HINT = "Point at any row to see its fair ball, or click the map and use the arrow keys.";
+const POINT_HINT = FINGERS_ONLY
+  ? "Tap any row to see its fair ball."
+  : "Point at any row to see its fair ball, or click the map and use the arrow keys.";
 
 class Board {
   cursor = null; // a place on the map, in its own units
@@ -115,7 +117,8 @@ class Board {
     let top = this.root.getBoundingClientRect().top;
     for (let node = this.root; node; node = node.parentNode ?? node.host) top += node.scrollTop ?? 0;
     const room = innerHeight - (top < innerHeight / 2 ? top : 100) - 16 - this.data.reserve;
-    const height = clamp(room, LEAST_HEIGHT, Math.max(LEAST_HEIGHT, 0.9 * this.root.clientWidth));
+    const least = LEAST_HEIGHT + this.parts.toolbar.offsetHeight;
+    const height = clamp(room, least, Math.max(least, 0.9 * this.root.clientWidth));
     this.root.style.height = `${Math.round(height)}px`;
   }
 

@@ -1,5 +1,6 @@
 // The sandbox's drawing and its tools. The browser owns the drawing; Python scores each version.
 
+export const FINGERS_ONLY = matchMedia("(hover: none)").matches;
 const BRUSHES = { centers: 0, paint: 0.8, erase: 1.1 }; // radii, in the map's units
 const TOOL_KEYS = { c: "centers", p: "paint", e: "erase" };
 const GRIP = 0.45; // a press this near a centre takes hold of it
@@ -53,12 +54,13 @@ export class Sketch {
   }
 
   hint() {
-    const keys = "Keyboard: arrows move, Enter";
-    if (this.tool === "erase") return `Drag to rub rows out. ${keys} erases.`;
+    const keys = (does) => (FINGERS_ONLY ? "" : ` Keyboard: arrows move, Enter ${does}.`);
+    if (this.tool === "erase") return `Drag to rub rows out.${keys("erases")}`;
     if (this.tool === "centers" && !this.points.length) return "Paint some rows first.";
-    if (this.tool === "centers") return `Click to place a centre, drag to move it. ${keys} places.`;
+    const press = FINGERS_ONLY ? "Tap" : "Click";
+    if (this.tool === "centers") return `${press} to place a centre, drag to move it.${keys("places")}`;
     if (this.points.length >= this.terms.mostRows) return "The map is full. Erase rows to paint more.";
-    return `Drag to spray rows; go over a place again to crowd it. ${keys} paints.`;
+    return `Drag to spray rows; go over a place again to crowd it.${keys("paints")}`;
   }
 
   /** Act on a key, and say whether it meant anything. */

@@ -4,6 +4,7 @@ import { circlePath, flood, linePath, outline, write } from "./marks.js";
 
 const MOST_TETHERS = 150;
 const MOST_RINGED = 1500; // more rings than this would only blacken the picture
+const MOST_LIT_RINGED = 30;
 const LONGEST_TRAIL = 40; // steps
 
 export function ringMark(pen, x, y, size, color) {
@@ -47,6 +48,9 @@ export function padlockMark(pen, look, x, y, size) {
   outline(pen, look.background, 0.17 * size);
 }
 
+/** A few lit rows need rings to be found. On many, rings would hide the colours. */
+export const ringsHighlight = ({ highlight }) => highlight.rows.length <= MOST_LIT_RINGED;
+
 /** What is stamped over the rows: candidate sites, and rings for protected and highlighted rows. */
 export function stampedBadges({ rows, run, options, look, highlighted }, dot) {
   const sites = Array.from({ length: rows.siteCount }, (_, site) => rows.count + site);
@@ -59,7 +63,7 @@ export function stampedBadges({ rows, run, options, look, highlighted }, dot) {
       ? { ...ring(run.protected, look.ink, 2), opacity: 0.85 }
       : { ...ring(run.protected, look.ink, 1), opacity: 0.3 },
     highlighted &&
-      few(options.highlight.rows) && {
+      ringsHighlight(options) && {
         ...ring(options.highlight.rows, look.accent, 3),
         opacity: 1,
       },

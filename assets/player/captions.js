@@ -1,6 +1,6 @@
 // The words round the picture: legend, tallies, notes, the step's sentence and the pseudocode.
 // A user's text only ever goes in through textContent.
-import { fixedMark, heldMark, padlockMark, ringMark, siteMark } from "./badges.js";
+import { fixedMark, heldMark, padlockMark, ringMark, ringsHighlight, siteMark } from "./badges.js";
 import { countText, number } from "./format.js";
 import { ROW_MARKS, anchorMark, centerMark, circlePath, flood } from "./marks.js";
 import { kindColors, outline, surface } from "./marks.js";
@@ -54,7 +54,9 @@ function weightIcon(player) {
 
 /** The page's highlight, as a button that turns it off and on. */
 function highlightEntry(player) {
-  const mark = icon(player, (pen) => ringMark(pen, 8, 8, 5.5, player.look.accent));
+  const mark = ringsHighlight(player.options)
+    ? icon(player, (pen) => ringMark(pen, 8, 8, 5.5, player.look.accent))
+    : rowIcon(player, KEPT, player.look.ink);
   const button = element("button", "switch", entry(mark, player.options.highlight.label));
   button.title = "Light these rows up, or show all rows alike";
   button.setAttribute("aria-pressed", !player.unlit);

@@ -52,6 +52,9 @@ export class Player {
     addEventListener("resize", () => this.resize(), { signal });
     this.sizes = new ResizeObserver(() => this.resize());
     for (const part of [this.parts.scatter, this.parts.histogram]) this.sizes.observe(part);
+    // A line that comes or goes above the player changes the room that is left for it.
+    const page = root.getRootNode().host?.closest("[data-testid=stMainBlockContainer]");
+    if (page) this.sizes.observe(page);
     document.fonts.ready.then(() => this.run && this.redraw());
     livePlayers.add(this);
   }

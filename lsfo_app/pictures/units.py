@@ -140,7 +140,8 @@ def lined_up(table: pd.DataFrame, degrees: bool = False) -> pd.DataFrame:
 
     With ``degrees`` its last two columns are given to about a metre.
     """
-    decimals = dict.fromkeys(table.columns.intersection(["Worst ratio", "Fairness ratio"]), 3)
+    ratios = ["Worst ratio", "Fairness ratio", "Ratio before", "Ratio now"]
+    decimals = dict.fromkeys(table.columns.intersection(ratios), 3)
     for name in table.columns.intersection(
         [profiles.MEAN_TRIP, profiles.LONGEST_TRIP, profiles.TRIP]
     ):

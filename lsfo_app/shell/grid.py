@@ -42,6 +42,7 @@ COLUMNS: dict[str, Any] = {
     "Fairness ratio": st.column_config.NumberColumn(
         format="%.2f", help="Distance to the nearest centre, divided by the row's fair radius."
     ),
+    **dict.fromkeys(("Ratio before", "Ratio now"), st.column_config.NumberColumn(format="%.2f")),
     "What sets it apart": st.column_config.TextColumn(
         help="The cluster's mean against the mean of all kept rows, in original units, where they "
         "differ by half a standard deviation or more."
@@ -93,9 +94,13 @@ def show_shares(table: pd.DataFrame, shares: Sequence[str]) -> None:
     percents = 100 * table[list(shares)]
     top = float(percents.max(axis=None)) or 1.0
     bar = st.column_config.ProgressColumn(
-        format="%.1f%%", min_value=0, max_value=top, color=charts.palette().kept
+        format="%.1f%%", min_value=0, max_value=top, color=charts.palette().kept, width=130
     )
-    columns = {**dict.fromkeys(shares, bar), "Rows": st.column_config.NumberColumn(format="%,d")}
+    columns = {  # narrow enough for a phone; they share out any room that is left
+        **dict.fromkeys(shares, bar),
+        "Group": st.column_config.TextColumn(width=140),
+        "Rows": st.column_config.NumberColumn(format="%,d"),
+    }
     st.dataframe(table.assign(**percents), hide_index=True, column_config=columns)
 
 

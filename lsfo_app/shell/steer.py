@@ -5,6 +5,7 @@ Only Strict takes a push. Under LSFO it waits in the session, and the page offer
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Literal
 
 import streamlit as st
 
@@ -71,11 +72,16 @@ def cap(column: str, share: float) -> None:
     push(replace(grouped, max_group_share=share))
 
 
-def button(label: str, kind: str, *, key: str, help: str, disabled: bool = False) -> bool:
+def button(
+    label: str, kind: str, *, key: str, help: str, disabled: bool = False, quiet: bool = False
+) -> bool:
     """Draw the button of a push. Under LSFO it says that it switches."""
     if state.current_settings().method != "strict":
         label = f"Switch to Strict and {label[0].lower()}{label[1:]}"
-    return st.button(label, key=key, icon=ICONS[kind], help=help, disabled=disabled, wrap=True)
+    look: Literal["tertiary", "secondary"] = "tertiary" if quiet else "secondary"
+    return st.button(
+        label, key=key, type=look, icon=ICONS[kind], help=help, disabled=disabled, wrap=True
+    )
 
 
 def prices_of(run: Run) -> list[Price]:

@@ -73,6 +73,8 @@ class Difference:
         """Return how some of the changed rows fared, indexed by their positions."""
         kinds = np.where(self.dropped[rows], 0, np.where(self.restored[rows], 1, 2))
         table = pd.DataFrame({"Row": prepared.rows[rows] + 1, "Change": CHANGES[kinds]}, index=rows)
+        if prepared.places and prepared.name_columns:
+            table.insert(1, "Place", prepared.names(rows))
         sides = {"before": self.before, "now": self.after}
         for when, result in sides.items():
             labels = pd.Series(result.labels[rows], index=rows, dtype="Int64")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from sklearn.cluster import KMeans
 
-from lsfo_app.pictures import text
-from lsfo_app.views.learn import anchors, kmeans, outliers, parts, price, radius, swaps
+from lsfo_app.pictures import sentences, text
+from lsfo_app.views.learn import anchors, dropped, kmeans, outliers, parts, price, radius, swaps
 from lsfo_app.views.learn.drawing import Drawing, verdict
 from lsfo_core.base.errors import InputError
 from lsfo_core.model.problem import Problem, score
@@ -175,3 +175,24 @@ def test_a_malformed_drawing_is_refused(change):
     assert Drawing.read(drawing).centers.tolist() == [0]
     with pytest.raises(InputError, match="could not be read"):
         Drawing.read(drawing | change)
+
+
+def test_7_farms_are_dropped_most_and_each_remedy_holds_at_its_stated_price():
+    X, places = parts.city().X, np.array(parts.places(parts.city()))
+
+    def cost_and_losses(result):
+        cost = squared_matrix(X[result.kept], result.centers).min(axis=1).sum()
+        return cost, {place: (~result.kept)[places == place].mean() for place in set(places)}
+
+    plain = dropped.study("none")
+    least, before = cost_and_losses(plain.result)
+    assert max(before, key=before.get) == "Farms"
+    assert f"**{before['Farms']:.0%} of the farms**" in dropped.story(plain)
+    costs = {}
+    for remedy, percent in (("protect", 0), ("cap", 2), ("cap", 10)):
+        seen = dropped.study(remedy, percent)
+        costs[percent], after = cost_and_losses(seen.result)
+        assert (after["Farms"] if remedy == "protect" else max(after.values())) <= percent / 100
+        rise = sentences.change(costs[percent] / least - 1)
+        assert f"raises the cost by {rise}" in dropped.story(seen)
+    assert least < costs[10] < costs[2]

@@ -64,6 +64,11 @@ def test_each_lesson_answers_its_control(page):
     move_slider(page, "Fairness slack, γ", -1)
     expect(story).not_to_have_text(before)
 
+    next_lesson("dropped")
+    with rerun(page):
+        page.get_by_role("radio", name="Protect farms").click()
+    expect(metric(page, "Farms dropped")).to_have_text("0%")
+
     press(page, "Present")
     expect(page.get_by_test_id("stTopNavLink").first).to_be_hidden()
     next_lesson("sandbox")

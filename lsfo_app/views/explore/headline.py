@@ -28,7 +28,7 @@ def subtitle(run: Run) -> None:
     elif state.current().opened:
         origin = f"a stored {solver} run, until a setting moves"
     else:
-        origin = f"solved in {max(run.result.seconds, 0.01):.2f} s"
+        origin = f"solved in {max(run.result.seconds, 0.01):.2f}\u00a0s"
     parts = [rows, *[text.count(n_features, "feature")] * (not run.prepared.places)]
     if run.prepared.total_weight is not None:
         parts.append(Units.of(run.prepared).amount(run.prepared.total_weight))

@@ -11,7 +11,7 @@ from lsfo_app.views.explore import finder, steering
 from lsfo_core.explain.difference import Difference
 from lsfo_core.explain.run import Run
 
-HEIGHT = 380
+HEIGHT = 440
 MOST_ROWS = 2000
 SHARES = ("Gained", "Lost", "Dropped before", "Dropped now")
 
@@ -50,7 +50,7 @@ def comparison(run: Run) -> None:
             "Rows that changed": lambda: _rows(run, change, rival.entry.number),
             "Who gained and lost": lambda: _groups(run, change),
         }
-        navigation.show_parts(parts, key="explore.pinned")
+        navigation.show_parts(parts, key="explore.pinned.tab")
 
 
 def _pictures(pinned: Run, run: Run, change: Difference) -> None:

@@ -14,7 +14,7 @@ from lsfo_core.explain.run import Run
 
 CHART_HEIGHT = 230
 LIST_HEIGHT = 250
-_OPEN = "explore.runs"
+_OPEN = "explore.runs.open"
 
 
 def buttons(run: Run) -> None:

@@ -42,7 +42,7 @@ def who_button(run: Run) -> None:
     """Draw the way from the count of dropped rows to who they are."""
     if not (run.result.n_outliers or run.settings.steering.groups):
         return
-    menu = st.popover("Who is dropped?", type="tertiary", key="explore.who", on_change="rerun")
+    menu = st.popover("Who is dropped?", type="tertiary", key="explore.who.open", on_change="rerun")
     if menu.open:
         with menu, st.container(key="explore-who"):
             who_is_dropped(run, "who")
@@ -103,11 +103,11 @@ def lock_button(run: Run, cluster: int, key: str) -> None:
         st.rerun()
 
 
-def protect_button(run: Run, rows: Indices, key: str) -> None:
+def protect_button(run: Run, rows: Indices, key: str, *, quiet: bool = False) -> None:
     """Draw the button that protects some rows."""
     label = "Protect this row" if len(rows) == 1 else f"Protect these {len(rows):,} rows"
     done = bool(np.isin(rows, run.settings.steering.protected_rows).all())
-    if steer.button(label, "protect", key=key, help=PROTECT_HELP, disabled=done):
+    if steer.button(label, "protect", key=key, help=PROTECT_HELP, disabled=done, quiet=quiet):
         steer.protect_rows(rows.tolist())
         st.rerun()
 

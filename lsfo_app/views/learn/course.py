@@ -7,7 +7,17 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from lsfo_app.pictures.bundle import bundle
-from lsfo_app.views.learn import anchors, kmeans, outliers, parts, price, radius, sandbox, swaps
+from lsfo_app.views.learn import (
+    anchors,
+    dropped,
+    kmeans,
+    outliers,
+    parts,
+    price,
+    radius,
+    sandbox,
+    swaps,
+)
 from lsfo_app.views.learn.board import FOLDER
 
 
@@ -27,6 +37,7 @@ LESSONS = {
     "anchors": Lesson("4 Anchors", "Anchors stake out zones", anchors.show),
     "swaps": Lesson("5 Swaps", "A swap may not empty a zone", swaps.show),
     "price": Lesson("6 The price", "What fairness costs", price.show),
+    "dropped": Lesson("7 Dropped", "Who gets dropped?", dropped.show),
     "sandbox": Lesson("Sandbox", "Can you beat the solver?", sandbox.show),
 }
 PRESENTING = "Large marks and type for a projector. Page Down and Page Up change the lesson."
