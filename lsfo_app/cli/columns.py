@@ -13,7 +13,7 @@ REMEDIES = {
     "fill": "name it in --columns, with --missing median",
     "one-hot": "name it in --one-hot",
     "role": "change its --role",
-    "plain": "leave out --places",
+    "plain": "choose --columns without --places",
 }
 OVERRIDES = {
     "missing": "Use --columns, or --missing median.",

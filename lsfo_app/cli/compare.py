@@ -57,7 +57,6 @@ def _methods(text: str) -> tuple[str, ...]:
 
 def run(arguments: argparse.Namespace) -> None:
     """Run the methods and print one line for each."""
-    question.refuse_proof(arguments)
     files.check_outputs([arguments.out], common.input_paths(arguments))
     settings = question.settings_from(arguments)
     with common.working(arguments) as progress:

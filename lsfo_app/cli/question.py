@@ -98,12 +98,6 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
     return Settings(**{**defaults, **given})
 
 
-def refuse_proof(arguments: argparse.Namespace) -> None:
-    """Refuse ``--prove`` in a command of many runs."""
-    if arguments.prove:
-        raise InputError("--prove is about one answer: give it to “lsfo fit”.")
-
-
 def steered(settings: Settings, prepared: Prepared, arguments: argparse.Namespace) -> Settings:
     """Return the settings with the protections and groups, whose columns can now be looked up."""
     pairs: Any = [split_mark(prepared.table, mark) for mark in arguments.protect or ()]

@@ -99,7 +99,6 @@ def _each(read: Callable[[str], float]) -> Callable[[str], list[float]]:
 
 
 def _check_options(arguments: argparse.Namespace) -> None:
-    question.refuse_proof(arguments)
     for name, default in (CURVE_ONLY if arguments.sweep else SWEEP_ONLY).items():
         if getattr(arguments, name) not in (default, Settings.method):
             where = "a sweep" if arguments.sweep else "the curve; it needs --sweep"

@@ -44,7 +44,7 @@ def account(prepared: Prepared) -> dict[str, Use]:
     }
     for mark, job in ((recipe.site_rows, "sites"), (recipe.fixed_rows, "fixed centres")):
         if mark:
-            jobs[split_mark(table, mark)[0]] = f"marks the {job}"
+            jobs[split_mark(table, mark)[0]] = f"the marks of the {job}"
     for feature in prepared.transforms:
         plain = "a coordinate" if prepared.places else "a feature"
         jobs[feature.column] = plain if feature.categories is None else "one-hot features"

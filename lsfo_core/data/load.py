@@ -234,6 +234,9 @@ def _read(source: Source, progress: Progress) -> Table:
 
 def _change(recipe: Recipe, choices: Mapping[str, Any]) -> Recipe:
     given = {name: value for name, value in choices.items() if value is not None}
+    others = set(given.get("columns", ())) - set(recipe.columns or ())
+    if recipe.places and others and "places" not in given:  # those are no coordinates
+        recipe = replace(recipe, places=False, scaling=Recipe.scaling)
     changed = replace(recipe, **given)
     if changed.scaling != given.get("scaling", changed.scaling):
         raise InputError(f"Places are measured in km and never scaled; got {given['scaling']!r}.")

@@ -54,6 +54,7 @@ def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     choices |= {name: "" for name in OPTIONAL_COLUMNS if choices.get(name, "") is None}
     choices.pop("name_column", None)  # which changes no result
     if prepared.places:
+        choices["places"] = True
         choices.pop("scaling", None)
     for name, table in prepared.second_tables.items():
         if table is not None:

@@ -47,7 +47,7 @@ def test_places_are_compared_in_km_and_people_and_who_sits_out_is_named(capsys):
     [
         (["--methods", "dbscan"], "choose from"),
         (["-k", "0"], "got 0"),
-        (["--prove"], "lsfo fit"),
+        (["--prove"], "--prove"),
         (["--methods", "lsfo", "--objective", "distance"], "does not offer"),
         (["--methods", "neurips21", "--time-limit", "1e-9"], "time limit"),
     ],

@@ -137,3 +137,8 @@ def test_a_refusal_is_one_sentence(towns, capsys, options, words):
 def test_geojson_needs_places(towns, capsys):
     status, _, err = run(capsys, "fit", "towns.csv", "--out", "a.geojson")
     assert (status, "--places" in err, Path("a.geojson").exists()) == (2, True, False)
+
+
+def test_other_columns_of_built_in_places_are_no_coordinates(facts):
+    found = facts("montreal", "--columns", "peak_hour,latitude")
+    assert (found["metric"], found["weight"]) == ("euclidean", "car_hours")
