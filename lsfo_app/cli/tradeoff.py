@@ -28,7 +28,7 @@ SWEEP_ONLY = {"values": None, "seeds": 3, "method": None} | {
     name: getattr(Settings, name)
     for name in ("gamma", "epsilon", "n_init", "max_outliers", "swap_search")
 }
-UNPRINTED = ("share_within_radius", "largest_load", "seconds")  # in the files only
+UNPRINTED = ("share_within_radius", "largest_load", "centers", "seconds")  # in the files only
 
 Answer = tuple[pd.DataFrame, str, list[str]]  # the lines, their summary for people, and notices
 

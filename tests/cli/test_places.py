@@ -142,3 +142,13 @@ def test_geojson_needs_places(towns, capsys):
 def test_other_columns_of_built_in_places_are_no_coordinates(facts):
     found = facts("montreal", "--columns", "peak_hour,latitude")
     assert (found["metric"], found["weight"]) == ("euclidean", "car_hours")
+
+
+def test_a_curve_of_places_prints_its_trips_and_writes_its_centres(towns, capsys):
+    options = ("--sites", "in/sites.csv", "--gammas", "inf,3", "--out", "curve.json")
+    status, out, _ = run(capsys, "tradeoff", *PLACES, *options)
+    assert status == 0
+    assert "Mean trip, km" in out
+    sites = towns[1][["lat", "lon"]].to_numpy().tolist()
+    for point in json.loads(Path("curve.json").read_text())["points"]:
+        assert all(center in sites for center in point["centers"])
