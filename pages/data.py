@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lsfo_app.shell import navigation
-from lsfo_app.views.data import account, choices, preview, sources
+from lsfo_app.views.data import account, choices, places, preview, sources
 
 navigation.enter_page("data")
 st.title("Which data?")
@@ -12,6 +12,7 @@ sources.choose_source()
 with st.container(border=True):
     preview.summary()
     with st.container():
+        places.offer()
         account.sparse_column()
     left, right = st.columns([2, 3], gap="medium")
     with left:

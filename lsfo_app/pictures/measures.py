@@ -21,7 +21,9 @@ def measures(units: Units) -> dict[str, Measure]:
     noun, kept = units.noun, f"kept {units.noun}"
     cost = ", ".join(filter(None, [style.COST, units.cost_unit]))
     found = {
-        "cost": Measure(cost, units.cost, units.cost_help),
+        "cost": Measure(
+            cost, lambda x: text.number(x) if x < 1e9 else units.cost(x), units.cost_help
+        ),
         "max_fairness_ratio": Measure(
             style.WORST_RATIO,
             text.ratio,

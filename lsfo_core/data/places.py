@@ -19,13 +19,12 @@ ANTARCTIC = -60.0  # degrees; hardly anyone lives south of it
 FAR = 1000.0  # km; a second table that comes no nearer to the data is probably wrong
 
 
-def as_places(table: Table, recipe: Recipe | None = None) -> Recipe:
+def as_places(table: Table, recipe: Recipe, columns: tuple[str, ...] | None = None) -> Recipe:
     """Return the recipe that reads a table as places, keeping what still applies of another."""
-    recipe = recipe or Recipe()
     return replace(
         recipe,
         places=True,
-        columns=coordinate_columns(table),
+        columns=coordinate_columns(table) if columns is None else columns,
         missing="drop",
         log=(),
         one_hot=(),

@@ -1,20 +1,24 @@
 """The Trade-offs page in Chromium."""
 
+import re
+
 from playwright.sync_api import expect
 
 from lsfo_app.pictures import text
 from lsfo_core import load_data, tradeoff_curve
 from tests.browser.harness import metric, open_page, rerun
 
-ADDRESS = "/tradeoffs?data=wine&k=6&m=4&gamma=1.1&solver=strict"
+ADDRESS = "/tradeoffs?data=iris&k=3&m=4&gamma=1.1&solver=strict"
 
 
-def test_a_click_on_the_curve_opens_that_solution_in_explore(page):
-    curve = tradeoff_curve(load_data("wine").X, n_clusters=6, n_outliers=4)
-    points = curve[curve["feasible"]].drop_duplicates("cost")
+def test_a_click_on_the_free_curve_opens_that_solution_in_explore(page):
+    curve = tradeoff_curve(load_data("iris").X, n_clusters=3, n_outliers=4, centers="free")
+    points = curve[curve["feasible"]].drop_duplicates(["cost", "max_fairness_ratio"])
     open_page(page, ADDRESS)
     expect(page.get_by_role("heading", name="Tightening ρ from")).to_be_visible()
-    marks = page.locator(".scatterlayer .trace").first.locator(".point")
+    names = ["Strict on rows", "Strict anywhere", "Plain k-means", re.compile("LSFO")]
+    expect(page.locator(".legendtext")).to_have_text(names)
+    marks = page.locator(".scatterlayer .trace").nth(1).locator(".point")
     expect(marks).to_have_count(len(points))
     box = marks.last.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
@@ -25,8 +29,7 @@ def test_a_click_on_the_curve_opens_that_solution_in_explore(page):
     fairest = points.iloc[-1]
     expect(metric(page, "Cost")).to_have_text(text.number(fairest["cost"]))
     expect(metric(page, "Worst ratio, ρ")).to_have_text(text.ratio(fairest["max_fairness_ratio"]))
-    expect(page.locator(".lsfo-player[data-run]")).to_be_visible()
-    assert "/explore" in page.url
+    expect(page).to_have_url(re.compile("/explore.*centers=free"))
 
 
 def test_the_other_tabs_answer(page):
@@ -38,9 +41,12 @@ def test_the_other_tabs_answer(page):
     open_tab("Dropping rows")
     expect(page.get_by_text("in place of none lowers the least cost")).to_be_visible()
     open_tab("Sweep a setting")
-    expect(page.locator(".st-key-sweep .cartesianlayer .subplot")).to_have_count(4)
+    expect(page.locator(".st-key-tiles-sweep .js-plotly-plot")).to_have_count(4)
     open_tab("Who pays")
-    expect(page.get_by_text("2.2% of all rows are dropped")).to_be_visible()
+    expect(page.get_by_text("2.7% of all rows are dropped")).to_be_visible()
+    with rerun(page):
+        page.get_by_role("button", name="Protect it").click()
+    expect(page.get_by_text("Protecting the 50 rows with species = ")).to_contain_text("raises")
     open_tab("How good is this answer")
     with rerun(page):
         page.get_by_role("button", name="Prove it").click()

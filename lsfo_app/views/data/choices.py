@@ -1,64 +1,84 @@
 """Which columns are clustered, and what is done to them first."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from lsfo_app.shell import state
 from lsfo_app.shell.navigation import plain_errors
+from lsfo_app.views.data import centers, places
+from lsfo_app.views.data.form import Form, current_form
 from lsfo_app.views.data.uploads import uploads
 from lsfo_core.data.features import MAX_CATEGORIES
-from lsfo_core.data.prepare import Prepared
+from lsfo_core.data.prepare import Prepared, prepare
 from lsfo_core.data.recipe import Recipe, default_columns
+from lsfo_core.data.table import Table
 
 SCALINGS = {"standard": "Standard", "robust": "Robust", "none": "None"}
 MISSING = {"drop": "Leave the row out", "median": "Fill with the median"}
 
 
-@dataclass
-class _Form:
-    """Widgets hold their own values, so data that changed elsewhere needs new ones."""
-
-    shows: str = ""  # the digest of the data that the widgets describe
-    edition: int = 0
-
-
 def choose_preparation() -> None:
     """Draw the controls, and prepare the table anew when one moves."""
-    prepared = state.current_data()
-    form: _Form = st.session_state.setdefault("data.form", _Form())
-    if form.shows != prepared.digest:
-        form.shows, form.edition = prepared.digest, form.edition + 1
+    prepared, form = state.current_data(), current_form()
+    table, before = prepared.table, _spelled_out(prepared, prepared.recipe)
+    start = _spelled_out(prepared, form.draft) if form.draft else before
     edition = f"{form.edition}.{uploads().edition}"
 
-    chosen = _features(prepared, edition)
+    places.choose_kind(form, table, start, edition)
+    chosen = (places.choose_coordinates if start.places else _features)(table, start, edition)
+    chosen |= places.choose_weight(table, start, edition)
     trouble = st.container()
-    with st.expander("Logarithms, categories and your own radii", expanded=False):
-        chosen |= _transforms(prepared, chosen["columns"], edition)
+    with st.expander("Candidate sites and fixed centres"):
+        chosen |= centers.choose(form, table, start, edition)
+        trouble_with_lists = st.container()
+        centers.consequences()
+    if start.places:
+        with st.expander("Names and your own radii"):
+            chosen |= places.choose_names(table, start, edition)
+            chosen["radius_column"] = _radius(table, start, edition)
+    else:
+        with st.expander("Logarithms, categories and your own radii"):
+            chosen |= _transforms(table, start, chosen["columns"], edition)
     with st.expander("Subsample and noise"):
-        chosen |= _rows(prepared, edition)
+        chosen |= _rows(table, start, edition)
 
-    before = _spelled_out(prepared)
-    with trouble, plain_errors():
-        recipe = replace(before, **chosen)
-        if recipe != before:
-            if recipe.columns == before.columns:
-                recipe = replace(recipe, columns=prepared.recipe.columns)
-            state.use_data(prepared.table, recipe, state.current_source())
-            form.shows = state.current_data().digest
+    if not start.places:
+        chosen["log"] = [name for name in chosen["log"] if name != chosen["weight_column"]]
+    elif len(set(chosen["columns"])) < 2:
+        trouble.info("Choose a column of latitudes and another of longitudes.")
+        return
+    recipe = replace(start, **chosen)
+    own_lists = replace(before, site_rows=recipe.site_rows, fixed_rows=recipe.fixed_rows)
+    with trouble_with_lists if recipe == own_lists else trouble, plain_errors():
+        if recipe != before or form.second != prepared.second_tables:
+            if recipe.columns == start.columns:
+                recipe = replace(recipe, columns=(form.draft or prepared.recipe).columns)
+            _use(form, prepare(table, recipe, **form.second))
+        elif form.draft:
+            form.draft = None
             st.rerun()
 
 
-def _spelled_out(prepared: Prepared) -> Recipe:
-    recipe = prepared.recipe
-    if recipe.columns is None:
-        return replace(recipe, columns=default_columns(prepared.table))
-    return recipe
+def _use(form: Form, prepared: Prepared) -> None:
+    # A weight is no feature, so a new one needs the list of features drawn anew.
+    if prepared.recipe.weight_column == state.current_data().recipe.weight_column:
+        form.shows = prepared.digest
+    form.draft = None
+    state.use_prepared(prepared, state.current_source())
+    st.rerun()
 
 
-def _features(prepared: Prepared, edition: str) -> dict[str, Any]:
-    table, recipe = prepared.table, _spelled_out(prepared)
+def _spelled_out(prepared: Prepared, recipe: Recipe) -> Recipe:
+    """Name the columns that a recipe leaves to be found."""
+    if recipe.places:
+        return replace(recipe, columns=prepared.features) if recipe.columns is None else recipe
+    columns = default_columns(prepared.table) if recipe.columns is None else recipe.columns
+    return replace(recipe, columns=tuple(name for name in columns if name != recipe.weight_column))
+
+
+def _features(table: Table, recipe: Recipe, edition: str) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     chosen["columns"] = st.multiselect(
         "Features to cluster by",
@@ -80,7 +100,7 @@ def _features(prepared: Prepared, edition: str) -> dict[str, Any]:
         width="stretch",
         help="**Standard** gives every feature the same spread, so that none wins by its unit.\n\n"
         "**Robust** does so by the middle half of the rows, so that a few extremes do not flatten "
-        "a feature.\n\n**None** suits features that share a unit, such as map coordinates.",
+        "a feature.\n\n**None** suits features that share a unit, such as metres on a plan.",
     )
     if any(column.n_missing for column in table.columns.values()):
         chosen["missing"] = st.radio(
@@ -95,9 +115,7 @@ def _features(prepared: Prepared, edition: str) -> dict[str, Any]:
     return chosen
 
 
-def _transforms(prepared: Prepared, columns: list[str], edition: str) -> dict[str, Any]:
-    table, recipe = prepared.table, prepared.recipe
-    numeric = table.with_role("number")
+def _transforms(table: Table, recipe: Recipe, columns: list[str], edition: str) -> dict[str, Any]:
     log = st.multiselect(
         "Take the logarithm of",
         columns,
@@ -118,29 +136,33 @@ def _transforms(prepared: Prepared, columns: list[str], edition: str) -> dict[st
         help=f"Each of a column's {MAX_CATEGORIES} commonest values becomes a feature that is 0 "
         "or 1, and is not scaled.",
     )
-    radius = st.selectbox(
-        "Your own fair radii",
-        numeric,
-        index=numeric.index(recipe.radius_column) if recipe.radius_column else None,
-        key=f"data.radius.{edition}",
-        placeholder="None: work them out from k",
-        help="A column that says how far each row may be from a centre; it is then no feature. "
-        "Radii are distances after scaling: to give them in the features' own units, set scaling "
-        "to None.",
-    )
+    radius = _radius(table, recipe, edition)
     log = [name for name in log if name in columns and name != radius]
     return {"log": log, "one_hot": one_hot, "radius_column": radius}
 
 
-def _rows(prepared: Prepared, edition: str) -> dict[str, Any]:
-    recipe = prepared.recipe
+def _radius(table: Table, recipe: Recipe, edition: str) -> str | None:
+    about = "A column that says how far each row may be from a centre"
+    about += (
+        ", in km."
+        if recipe.places
+        else "; it is then no feature. Radii are distances after scaling: to give them in the "
+        "features' own units, set scaling to None."
+    )
+    numeric, unset = table.with_role("number"), "None: work them out from k"
+    return places.pick_column(
+        "Your own fair radii", numeric, recipe.radius_column, edition, unset, about
+    )
+
+
+def _rows(table: Table, recipe: Recipe, edition: str) -> dict[str, Any]:
     subsample = st.number_input(
         "Rows to use",
         min_value=1,
         value=recipe.subsample,
         step=100,
         key=f"data.subsample.{edition}",
-        placeholder=f"All {prepared.table.n_rows:,}",
+        placeholder=f"All {table.n_rows:,}",
         help="A random subsample makes the slower methods quick. The paper uses 4,000 rows.",
     )
     percent = st.number_input(
@@ -150,6 +172,7 @@ def _rows(prepared: Prepared, edition: str) -> dict[str, Any]:
         value=100.0 * recipe.noise,
         step=1.0,
         format="%g",
+        disabled=recipe.places,
         key=f"data.noise.{edition}",
         help="The paper's planted outliers: each feature of these rows gains a random amount "
         "between 0 and that feature's largest value, before scaling. The paper uses 1%.",

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from lsfo_app.pictures import text
+from lsfo_app.pictures.units import Units
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import remember
 from lsfo_app.views.data.uploads import current_upload, open_upload, uploads
@@ -37,7 +38,14 @@ def summary() -> None:
     n_rows, n_features = prepared.X.shape
     rows = text.count(prepared.table.n_rows, "row")
     rows = rows if n_rows == prepared.table.n_rows else f"{n_rows:,} of {rows}"
-    about = f"**{rows}, clustered by {text.count(n_features, 'feature')}.**"
+    parts = [rows, "as places" if prepared.places else f"by {text.count(n_features, 'feature')}"]
+    about = f"**{', clustered '.join(parts)}.**"
+    asked = (
+        [f"{Units.of(prepared).amount(total)} in all"] if (total := prepared.total_weight) else []
+    )
+    for points, noun in (prepared.sites, "candidate site"), (prepared.fixed, "fixed centre"):
+        asked += [] if points is None else [text.count(len(points), noun)]
+    about += f" {', '.join(asked)}." * bool(asked)
     if state.is_built_in(source):
         dataset = DATASETS[source.name]
         about += f" {text.escape(dataset.description)} :gray[{text.escape(dataset.credit)}]"

@@ -9,7 +9,8 @@ from lsfo_app.shell.progress import progress_bar
 from lsfo_app.views.data import reading
 from lsfo_app.views.data.uploads import Upload, current_upload, open_upload, uploads
 from lsfo_core.base.errors import InputError
-from lsfo_core.data import limits
+from lsfo_core.data import hints, limits
+from lsfo_core.data.places import as_places
 from lsfo_core.data.recipe import Recipe
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
 from lsfo_core.data.sources.source import Source
@@ -64,6 +65,8 @@ def _refusal(upload: Upload) -> None:
             uploads().refused = None
             uploads().edition += 1
             st.rerun()
+        if table and hints.find_places(table) and st.button("Cluster as places"):
+            open_upload(upload, upload.options, as_places(table, Recipe()))
         if words and st.button(
             "Cluster by its text columns", help="Make a 0/1 feature of each value (one-hot)."
         ):
@@ -83,8 +86,9 @@ def _built_in() -> None:
         required=shown is not None,
         format_func=lambda name: DATASETS[name].title + " (download)" * (not is_available(name)),
         key=key,
-        help="Adult, Bank and Skin are the paper's. They are downloaded from UCI on first use, "
-        "checked and kept; the others need no network.",
+        help="Montreal and US counties are places with weights. Adult, Bank and Skin are the "
+        "paper's. Those three and the counties are downloaded on first use, checked and kept; the "
+        "others need no network.",
     )
     if picked not in (None, shown):
         try:

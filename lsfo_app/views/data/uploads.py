@@ -1,14 +1,17 @@
 """A visitor's own file. Its bytes are kept, so that it can be read again in another way."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import streamlit as st
 
 from lsfo_app.shell import state
 from lsfo_app.shell.progress import progress_bar
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.marks import split_mark
+from lsfo_core.data.prepare import prepare
 from lsfo_core.data.reader import read_again
-from lsfo_core.data.recipe import Recipe, default_columns
+from lsfo_core.data.recipe import OPTIONAL_COLUMNS, Recipe, default_columns
 from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import ReadOptions, Table
 
@@ -60,10 +63,11 @@ def open_upload(upload: Upload, options: ReadOptions, recipe: Recipe | None = No
         with progress_bar() as progress:
             table = read_again(upload.data, upload.name, options, upload.table, progress)
         options = replace(table.options, roles=options.roles)  # another sheet may need the others
+        second = {}
         if recipe is None and before and before.data is upload.data:
-            recipe = _carried_over(table)
+            recipe, second = _carried_over(table), state.current_data().second_tables
         source = Source.file(upload.name, None if table.options == ReadOptions() else table.options)
-        state.use_data(table, recipe or Recipe(), source)
+        state.use_prepared(prepare(table, recipe or Recipe(), **second), source)
     except InputError as error:
         kept.refused = replace(upload, options=options, table=table, error=str(error))
     else:
@@ -77,6 +81,16 @@ def _carried_over(table: Table) -> Recipe:
     """Keep the visitor's choices for a file that is read anew, as far as they still apply."""
     old = state.current_data()
     recipe, numeric = old.recipe, table.with_role("number")
+    for name in OPTIONAL_COLUMNS:
+        named = getattr(recipe, name)
+        if named and split_mark(old.table, named)[0] not in table.columns:
+            gone: dict[str, Any] = {name: None}
+            recipe = replace(recipe, **gone)
+    if recipe.radius_column not in numeric:
+        recipe = replace(recipe, radius_column=None)
+    if recipe.places:
+        there = set(old.features) <= set(table.columns)
+        return recipe if there else replace(recipe, places=False, columns=None, scaling="standard")
     unwanted = {name for name in old.table.with_role("number") if name not in old.features}
     added = [name for name in table.offered if name in (old.recipe.columns or ())]
     columns = tuple(name for name in (*default_columns(table), *added) if name not in unwanted)
@@ -86,5 +100,4 @@ def _carried_over(table: Table) -> Recipe:
         columns=None if recipe.columns is None else columns or None,
         log=tuple(name for name in recipe.log if name in columns),
         one_hot=tuple(name for name in recipe.one_hot if name in table.columns),
-        radius_column=recipe.radius_column if recipe.radius_column in numeric else None,
     )

@@ -54,8 +54,7 @@ def show() -> None:
         heading: st.column_config.NumberColumn(format="localized")
         for heading in table.select_dtypes("number")
     }
-    config = {"Group": st.column_config.Column(pinned=True), **columns}
-    st.dataframe(table, hide_index=True, height="content", column_config=config)
+    st.dataframe(table, hide_index=True, height="content", column_config=columns)
 
 
 def _controls(run: Run) -> tuple[str, bool]:

@@ -38,10 +38,10 @@ def _protect(run: Run, column: str, groups: pd.DataFrame) -> None:
             "Group to protect",
             list(shares),
             format_func=lambda name: (
-                f"{sentences.shorten(name)}: loses {text.percent(shares[name])}"
+                f"{sentences.shorten(name, 24)}: loses {text.percent(shares[name])}"
             ),
             key=f"tradeoffs.protect.{hash((column, *shares))}",
-            width=260,
+            width=290,
             help="The groups that lose rows, the one most clearly above the rest first.",
         )
         why = "Solve again without dropping any of its rows. Others may be dropped in their place."
