@@ -37,10 +37,11 @@ class Use:
 def account(prepared: Prepared) -> dict[str, Use]:
     """Return the use of each column, in the table's order."""
     table, recipe = prepared.table, prepared.recipe
+    named = prepared.name_columns if prepared.places else (recipe.name_column,)
     jobs = {
         recipe.radius_column: "the fair radii",
         recipe.weight_column: "the weights",
-        recipe.name_column: "the names of the centres",
+        **dict.fromkeys(named, "the names of the centres"),
     }
     for mark, job in ((recipe.site_rows, "sites"), (recipe.fixed_rows, "fixed centres")):
         if mark:

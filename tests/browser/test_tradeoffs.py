@@ -50,7 +50,7 @@ def test_the_other_tabs_answer(page):
     open_tab("How good is this answer")
     with rerun(page):
         page.get_by_role("button", name="Prove it").click()
-    expect(page.get_by_role("heading", name="This answer is")).to_contain_text("best possible")
+    expect(page.get_by_role("heading", name="This answer is")).to_contain_text("optimal")
     cost, bound = (
         float(metric(page, label).inner_text().replace(",", ""))
         for label in ("Cost of this answer", "No such answer costs less than")
