@@ -36,9 +36,9 @@ def knee(points: Sequence[CurvePoint]) -> int:
     return positions[1 + int(np.argmax((gained - paid)[1:]))]
 
 
-def price(loose: Result, tight: Result) -> str:
-    """Say what it costs to go from one solution to a fairer one."""
-    before, after = ratios_apart([loose.max_fairness_ratio, tight.max_fairness_ratio])
+def price(loose: Result, tight: Result, *beside: Result) -> str:
+    """Say what it costs to go from one solution to a fairer one, told apart from any ``beside``."""
+    before, after, *_ = ratios_apart([r.max_fairness_ratio for r in (loose, tight, *beside)])
     if loose.max_fairness_ratio == tight.max_fairness_ratio:
         return f"The cheapest answer found has ρ = {before}."
     if tight.cost <= loose.cost:
@@ -100,10 +100,15 @@ def what_dropping_buys(curves: Mapping[float, Sequence[CurvePoint]], units: Unit
     before, after = ([curves[m][p].result for p in met(curves[m])] for m in (few, many))
     saved = 1 - after[0].cost / before[0].cost if before[0].cost else 0.0
     ratios = ratios_apart([results[-1].max_fairness_ratio for results in (before, after)])
+    verb, ends = (
+        ("leaves", f"at {ratios[0]}")
+        if ratios[0] == ratios[1]
+        else ("takes", f"from {ratios[0]} to {ratios[1]}")
+    )
     return (
         f"Dropping {units.amount(many)} in place of {text.number(few, 3) if few else 'none'} "
         f"{'lowers' if saved >= 0 else 'raises'} the least cost by {change(abs(saved))}, and "
-        f"takes the least ρ found from {ratios[0]} to {ratios[1]}."
+        f"{verb} the least ρ found {ends}."
     )
 
 

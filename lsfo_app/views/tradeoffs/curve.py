@@ -101,7 +101,8 @@ def show() -> None:
         chosen = _chooser(picture, asked.centers, key=f"tradeoffs.point.{edition}")
         _prices(picture, chosen)
     points = picture.curves[chosen[0]]
-    headline.subheader(sentences.price(points[0].result, points[chosen[1]].result), anchor=False)
+    three = (points[p].result for p in (0, chosen[1], sentences.met(points)[-1]))
+    headline.subheader(sentences.price(*three), anchor=False)
     with chart:
         clicked = charts.show(
             picture.figure(chosen),
@@ -209,7 +210,7 @@ def _prices(picture: Picture, chosen: Point) -> None:
         say("**No fairer answer was found,** so there is nothing to trade here.")
     elif chosen[1] != positions[-1]:
         fairest = points[positions[-1]].result
-        say(f"**The fairest found.** {sentences.price(points[0].result, fairest)}")
+        say(f"**The fairest found.** {sentences.price(points[0].result, fairest, here)}")
     if free := picture.curves.get("free"):
         say(f"**Standing on rows** {sentences.price_of_rows(picture.curves['rows'], free)}")
     if (kmeans := picture.kmeans) and free:
