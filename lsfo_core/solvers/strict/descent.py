@@ -63,7 +63,7 @@ class Descent:
         few = find.at_most(rows, len(rows) // 8, rng)
         spots = find.fresh(assignment, find.near_targets(assignment, few, assignment.points, 64))
         slots, squared = nearest(problem.spots[spots], assignment.points)
-        bounds = self.till.bounds(assignment, rows, spots, self.value, self.typical)
+        bounds = self.till.bounds(assignment, rows, spots, slots, self.value, self.typical)
         losses = bounds[np.arange(len(slots)), slots] - self.value.priced
         # The loss as a share of what it would be for a mean, with no row changing sides.
         sizes = np.bincount(assignment.nearest.slot, problem.mass, problem.k) + problem.mass.min()
@@ -96,10 +96,10 @@ class Descent:
         self.effort.steps += 1
         self.effort.progress(headline(self.problem, self.best), None)
         rows = find.at_most(self.rows, find.SCREEN_ROWS, self.effort.rng)
-        spots = self._candidates(rows)
+        spots, homes = self._candidates(rows)
         if not len(spots) or self.value.priced == 0:
             return False
-        bounds = till.bounds(assignment, rows, spots, self.value, self.typical)
+        bounds = till.bounds(assignment, rows, spots, homes, self.value, self.typical)
         bounds[:, : self.problem.n_fixed] = np.inf
         if pinned >= 0:
             bounds[:, pinned] = np.inf
@@ -123,21 +123,28 @@ class Descent:
                 break
         return self.value.priced < start
 
-    def _candidates(self, rows: Indices) -> Indices:
-        """Return the spots of costly rows, and of rows near each cluster's mean and centre."""
+    def _candidates(self, rows: Indices) -> tuple[Indices, Indices]:
+        """Return the spots of rows near each cluster's mean and centre, and of a few costly rows.
+
+        With them comes the slot that each is near, or -1 for those that any row may want.
+        """
         assignment, problem, rng = self.assignment, self.problem, self.effort.rng
         if len(problem.spots) <= ALL_SPOTS:
-            return np.flatnonzero(~assignment.on_a_center(np.arange(len(problem.spots))))
+            spots = np.flatnonzero(~assignment.on_a_center(np.arange(len(problem.spots))))
+            return spots, np.full(len(spots), -1)
         ceiling = min(self.value.edge or np.inf, self.till.floor)
         paid = self.till.pay(assignment.squared, ceiling)
         few = find.at_most(rows, len(rows) // int(rng.integers(4, 32)) + 1, rng)
-        return find.fresh(
+        near = find.fresh(
             assignment,
-            find.by_weight(rows, paid[rows] * problem.mass[rows], 32 * self.breadth, rng),
             find.near_means(assignment, np.flatnonzero(paid < ceiling), 2 * self.breadth),
             find.near_targets(assignment, rows, assignment.points, 4 * self.breadth),
-            find.near_targets(assignment, few, assignment.points, 4 * self.breadth),
+            find.near_targets(assignment, few, assignment.points, 6 * self.breadth),
         )
+        far = find.by_weight(few, paid[few] * problem.mass[few], 8 * self.breadth, rng)
+        spots, homes = np.r_[near, find.fresh(assignment, far)], np.full(len(near) + len(far), -1)
+        homes[: len(near)] = nearest(problem.spots[near], assignment.points)[0]
+        return spots, homes[: len(spots)]
 
 
 def far_cost(problem: Problem, squared: Floats) -> float:

@@ -3,56 +3,63 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import Descent
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.free.roam import glide
-from lsfo_core.solvers.strict.search import sample_size, search
-from lsfo_core.solvers.strict.solution import Path
-from lsfo_core.solvers.strict.starts import greedy_start, sample
+from lsfo_core.solvers.strict.free.roam import glide, roam
+from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.starts import greedy_start
+from lsfo_core.solvers.strict.table.hunt import Hunt, Walker
+from lsfo_core.solvers.strict.table.leap import leap
+from lsfo_core.solvers.strict.table.race import is_small
+from lsfo_core.solvers.strict.table.sketch import Sketcher
+
+LONGEST, SHORTEST = 0.1, 0.003  # strides, as shares of γ
 
 
 def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
     """Extend the first path to centres that meet as small a γ as we can, down to the problem's.
 
-    They are at least as fair as the end of any of ``paths``.
+    They are at least as fair as the end of any of ``paths``. Each try aims a stride below the γ
+    that is met, and a miss halves the stride.
     """
     ends = [*(path[-1] for path in paths), greedy_start(problem, effort.rng)]
-    small = problem.free or len(problem.X) <= 2 * sample_size(problem.k)
-    if not small:
-
-        def on_a_sample(_: int, own: Effort) -> Path:
-            rows, smaller = sample(problem, sample_size(problem.k), own.rng)
-            start = (greedy_start(smaller, own.rng),)
-            return (rows[_climb_down(smaller, start, own, 0.1, 0.01, share=0.1)[-1]],)
-
-        ends += [path[-1] for path in effort.side_by_side(on_a_sample, range(2))]
-    start = (*paths[0], min(ends, key=problem.gamma_met))
-    if small:
-        return _climb_down(problem, start, effort, 0.1, 0.003, share=0.3)
-    return _climb_down(problem, start, effort, 0.016, 0.003, share=0)
-
-
-def _climb_down(
-    problem: Problem, path: Path, effort: Effort, stride: float, shortest: float, share: float
-) -> Path:
-    """Aim a stride below the γ that is met, and halve the stride on each miss.
-
-    Misses of a middling stride get that ``share`` of a full search before they count.
-    """
-    met = problem.gamma_met(path[-1])
-    while met > problem.gamma and stride > shortest:
+    path = (*paths[0], min(ends, key=problem.gamma_met))
+    met, stride = problem.gamma_met(path[-1]), LONGEST
+    sketcher = None if problem.free or is_small(problem) else Sketcher(problem, effort.rng)
+    while met > problem.gamma and stride > SHORTEST and problem.n_fixed < problem.k:
         rung = replace(problem, gamma=max(problem.gamma, min(met * (1 - stride), 2.0)))
-        # Only fairness counts here, so prices start high and small gains are not worth the time.
-        if problem.free:
-            found = glide(rung, path, effort)
-        else:
-            found = Descent(rung, path, effort, breadth=1, least_gain=1e-3).settle(8.0, rounds=6)
-        if found.excess and share and 0.01 < stride < 0.03:
-            found = search(rung, effort, [found.path], share)
+        found = _aim(rung, path[-1:], effort, sketcher, hard=stride < 0.03)
         reached = problem.gamma_met(found.centers)
         if found.excess or reached >= met:
             stride /= 2
         if reached < met:
             met, path = reached, (*path, found.centers)
     return path
+
+
+def _aim(
+    rung: Problem, start: Path, effort: Effort, sketcher: Sketcher | None, *, hard: bool
+) -> Solution:
+    """Look for any centres that meet a rung. Short strides are worth trying ``hard``."""
+    if rung.free:
+        found = glide(rung, start, effort)
+        return roam(rung, effort, [found.path], 0.1) if found.excess and hard else found
+    if sketcher is None:
+        hunt, size = Hunt(rung, np.arange(len(rung.spots)), start[-1]), rung.k + 4
+
+        def walk(_: int, own: Effort) -> Solution:
+            walker = Walker(hunt, start, own.rng)
+            walker.go(own, size * (20 if hard else 2), size * (2e6 if hard else 5e5), until_fair=True)
+            return assess(rung, walker.path())
+
+        return min(effort.side_by_side(walk, range(2)), key=Solution.rank)
+
+    def descend(leaps: bool, own: Effort) -> Solution:
+        path = leap(rung, sketcher, start[-1], own, until_fair=True)[-1:] if leaps else start
+        # Only fairness counts here, so prices start high and small gains are not worth the time.
+        return Descent(rung, path, own, breadth=1, least_gain=1e-3).settle(8.0, rounds=6)
+
+    return min(effort.side_by_side(descend, [False, True]), key=Solution.rank)

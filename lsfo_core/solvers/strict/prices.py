@@ -62,9 +62,15 @@ class Till:
         return not ((self.paid >= self.prices) & (self.kinds == 0)).any()
 
     def bounds(
-        self, assignment: Assignment, rows: Indices, spots: Indices, value: Value, typical: float
+        self,
+        assignment: Assignment,
+        rows: Indices,
+        spots: Indices,
+        homes: Indices,
+        value: Value,
+        typical: float,
     ) -> Floats:
-        """Bound each swap's objective from below; estimate it if ``rows`` is a sample.
+        """Bound each swap's objective from below; estimate it on a sample, or near ``homes``.
 
         For any τ the objective is at least Σ min(paid, τ) − m·τ. A low τ sees what dropping far
         rows saves, and a high one sees what unfair rows cost.
@@ -75,7 +81,7 @@ class Till:
             other = self.floor if edge < self.floor else min(edge, typical)
             ceilings += [other] * (other != edge)
         bounds = np.full((len(spots), problem.k), -np.inf)
-        layout = Layout(assignment, rows, max(ceilings))
+        layout = Layout(assignment, rows, max(ceilings), squared > problem.limits)
         lifts = None if self._alike or not self._can_drop else self._lifts(squared, edge)
         for ceiling in ceilings:
             prices, spent = self.prices, problem.m * ceiling
@@ -88,7 +94,7 @@ class Till:
             if ceiling != edge:
                 paid = np.minimum(self.pay(squared, top), prices, out=self.paid)
                 present = float(np.einsum("i,i", paid, problem.mass)) - spent
-            gains = (screen.price(spots)[0] - screen.cost) * (len(squared) / len(rows))
+            gains = (screen.price(spots, homes)[0] - screen.cost) * (len(squared) / len(rows))
             np.maximum(bounds, present + gains, out=bounds)
         return bounds
 

@@ -9,7 +9,7 @@ This is a screen, in float32. Every move that is taken is priced again in float6
 
 import numpy as np
 
-from lsfo_core.base.arrays import Floats, Indices, Singles
+from lsfo_core.base.arrays import Floats, Indices, Mask, Singles
 from lsfo_core.compute import lanes
 from lsfo_core.compute.jit import inlined, kernel
 from lsfo_core.compute.lanes import WIDTH
@@ -19,7 +19,9 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.assignment import Assignment, Nearest
 
 _CAP, _PRICE, _FIRST, _SECOND, _WEIGHT, _TERMS = range(6)  # the lines of a tile's terms
-_NONE = np.empty(0)
+_NONE, _NO_ROWS = np.empty(0), np.empty(0, dtype=np.bool_)
+_SIDES = 64  # slots share a bit of ``borders`` in turn
+_INLAND = 4.0  # a row this many times nearer its centre than the next, in squares, is on no border
 _L1_LINES = 120  # lines of 64 values that stay in a 32 KB cache while candidates pass over them
 
 
@@ -29,11 +31,17 @@ class Layout:
     Coordinates are taken from each row's own centre, in units of a typical distance, so float32
     loses neither to a far origin nor to a huge or tiny scale. ``ceiling`` is the most that any row
     will pay: one wild row beyond it must not set the unit.
+
+    Given the ``dear`` rows, which any centre might relieve, each cluster is sorted by the centre
+    next door, and ``borders`` has a bit for each slot whose small moves can matter to a tile.
     """
 
-    def __init__(self, assignment: Assignment, rows: Indices, ceiling: float = np.inf) -> None:
+    def __init__(
+        self, assignment: Assignment, rows: Indices, ceiling: float = np.inf, dear: Mask = _NO_ROWS
+    ) -> None:
         self.assignment, self.points = assignment, assignment.points.copy()
-        self.order, self.bounds, mean = _group(assignment.nearest, rows, len(self.points))
+        k = len(self.points)
+        self.order, self.bounds, self.borders, mean = _group(assignment.nearest, rows, k, dear)
         spread = float(np.ptp(self.points, axis=0).max()) ** 2
         root = bool(assignment.problem.form & ROOT)
         self.unit: float = min(mean or spread or 1.0, ceiling ** (1 + root) or np.inf)
@@ -58,22 +66,31 @@ class Screen:
         self._heavy = 1.0 if problem.weights is None else float(problem.weights.max())
         rows = (layout.order, problem.mass, limits, prices)
         units = (1 / layout.cost_unit, 1 / self._heavy)
+        self._sums = np.zeros((len(layout.tiles), 2))
         self.cost: float = _fill_terms(
-            nearest, *rows, float(price), problem.form, *units, self._terms
+            nearest, *rows, float(price), problem.form, *units, self._terms, self._sums
         )
         # Prices are within this share of (the true cost + the present cost).
         self.error = 4e-7 * (layout.tiles.shape[1] + 24)
 
-    def price(self, candidates: Indices) -> tuple[Floats, Floats]:
-        """Return each swap's cost, and what weight then pays the flat price. Shapes (c, k)."""
+    def price(self, candidates: Indices, homes: Indices | None = None) -> tuple[Floats, Floats]:
+        """Return each swap's cost, and what weight then pays the flat price. Shapes (c, k).
+
+        A candidate whose home is a slot, not -1, is offered only to that cluster and its borders.
+        Its costs may then be too high, and its weights too low.
+        """
         layout, problem = self._layout, self._layout.assignment.problem
         rows = (layout.tiles, self._terms, layout.bounds, layout.points, layout.unit**-0.5)
         points = problem.spots[candidates]
+        own = np.full(len(candidates), -1) if homes is None else homes
+        skips = (layout.borders, self._sums)
         costs, counts = np.zeros((2, len(candidates), len(layout.points)))
         # Lanes do about 16 multiply-adds in the time of one in float64.
         work_each = (layout.tiles.size + 2 * self._terms.size) // 16
         map_chunks(
-            lambda a, b: _price(*rows, problem.form, points[a:b], costs[a:b], counts[a:b]),
+            lambda a, b: _price(
+                *rows, problem.form, points[a:b], own[a:b], *skips, costs[a:b], counts[a:b]
+            ),
             len(candidates),
             max(32, chunk_size(work_each)),
         )
@@ -87,29 +104,44 @@ def swap_costs(problem: Problem, centers: Indices, candidates: Indices) -> Float
 
 
 @kernel
-def _group(nearest: Nearest, rows: Indices, k: int) -> tuple[Indices, Indices, float]:
+def _group(
+    nearest: Nearest, rows: Indices, k: int, dear: Mask
+) -> tuple[Indices, Indices, Indices, float]:
     """Sort rows by cluster into tiles, padding with -1.
 
-    Returns that order, the tile at which each cluster begins, shape (k + 1,), and the mean cost.
+    Returns that order, the tile at which each cluster begins, shape (k + 1,), the borders of each
+    tile, and the mean cost.
     """
-    slots, first, _, _ = nearest
-    sizes, total = np.zeros(k, dtype=np.int64), 0.0
-    for row in rows:
-        sizes[np.uint64(slots[np.uint64(row)])] += 1
-        total += first[np.uint64(row)]
-    bounds, places = np.zeros(k + 1, dtype=np.int64), np.empty(k, dtype=np.uint64)
+    slots, first, others, second = nearest
+    n_sides = _SIDES + 2 if len(dear) else 1
+    bins, places, total = np.empty(len(rows), np.uint64), np.zeros(k * n_sides, np.int64), 0.0
+    for position in range(len(rows)):
+        row, side = np.uint64(rows[position]), 0
+        if len(dear):
+            side = others[row] % _SIDES if second[row] < _INLAND * first[row] else _SIDES
+            side = _SIDES + 1 if dear[row] else side
+        bins[position] = slots[row] * n_sides + side
+        places[bins[position]] += 1
+        total += first[row]
+    bounds = np.zeros(k + 1, dtype=np.int64)
+    borders = np.zeros(len(rows) // WIDTH + k, dtype=np.int64)
     for slot in range(k):
-        bounds[slot + 1] = bounds[slot] + (sizes[slot] + WIDTH - 1) // WIDTH
-        places[slot] = bounds[slot] * WIDTH
+        place = bounds[slot] * WIDTH
+        for side in range(n_sides):
+            size, places[slot * n_sides + side] = places[slot * n_sides + side], place
+            bits = -1 if side == n_sides - 1 else 0 if side == _SIDES else 1 << side
+            for tile in range(place // WIDTH, (place + size + WIDTH - 1) // WIDTH if size else 0):
+                borders[tile] |= bits
+            place += size
+        bounds[slot + 1] = (place + WIDTH - 1) // WIDTH
     order = np.empty(bounds[k] * WIDTH, dtype=np.int64)
     for slot in range(k):
-        for place in range(bounds[slot] * WIDTH + sizes[slot], bounds[slot + 1] * WIDTH):
+        for place in range(places[(slot + 1) * n_sides - 1], bounds[slot + 1] * WIDTH):
             order[place] = -1
-    for row in rows:
-        own = np.uint64(slots[np.uint64(row)])
-        order[places[own]] = row
-        places[own] += np.uint64(1)
-    return order, bounds, total / max(1, len(rows))
+    for position in range(len(rows)):
+        order[np.uint64(places[bins[position]])] = rows[position]
+        places[bins[position]] += 1
+    return order, bounds, borders, total / max(1, len(rows))
 
 
 @kernel
@@ -138,11 +170,16 @@ def _fill_terms(
     shrink: float,
     lighten: float,
     terms: Singles,
+    sums: Floats,
 ) -> float:
-    """Write each row's cap, price and two costs; return the present cost. Padding is free."""
+    """Write each row's cap, price and two costs, and each tile's sums of both costs.
+
+    Returns the present cost. Padding is free.
+    """
     _, firsts, _, seconds = nearest
     cost = 0.0
     for tile in range(len(terms)):
+        stay = leave = 0.0
         for lane in range(WIDTH):
             cap = price = np.inf
             first = second = weight = 0.0
@@ -158,7 +195,8 @@ def _fill_terms(
             terms[tile, _CAP, lane], terms[tile, _PRICE, lane] = cap * shrink, price * shrink
             terms[tile, _FIRST, lane], terms[tile, _SECOND, lane] = first * shrink, second * shrink
             terms[tile, _WEIGHT, lane] = weight * lighten
-            cost += weight * first
+            cost, stay, leave = cost + weight * first, stay + weight * first, leave + weight * second
+        sums[tile, 0], sums[tile, 1] = stay * shrink * lighten, leave * shrink * lighten
     return cost
 
 
@@ -182,6 +220,9 @@ def _price(
     scale: float,
     form: int,
     candidates: Floats,
+    homes: Indices,
+    borders: Indices,
+    sums: Floats,
     costs: Floats,
     counts: Floats,
 ) -> None:
@@ -198,7 +239,12 @@ def _price(
         for start in range(bounds[slot], bounds[slot + 1], step):
             for c in range(len(candidates)):
                 stay_cost = stay_count = leave_cost = leave_count = zero
+                is_home, bit = homes[c] < 0 or homes[c] == slot, 1 << (homes[c] % _SIDES)
                 for tile in range(start, min(start + step, bounds[slot + 1])):
+                    if not (is_home or borders[tile] & bit):
+                        staying[c, 0] += sums[tile, 0]
+                        costs[c, slot] += sums[tile, 1] - sums[tile, 0]
+                        continue
                     new = lanes.tile_distances(tiles, tile, offsets, c)
                     if form:
                         new = _costs(new, form, flatten)

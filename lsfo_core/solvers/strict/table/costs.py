@@ -15,7 +15,6 @@ from lsfo_core.geometry.tiling import compact_order
 from lsfo_core.model.problem import Problem
 
 DEAREST = 1e28  # costs and prices are cut here, so that their sums stay within float32
-_BLOCK = 8 * WIDTH  # candidates that stay in the cache while rows pass over them
 
 
 class Costs(NamedTuple):
@@ -32,8 +31,9 @@ def tabulate(problem: Problem, spots: Indices, unit: float) -> tuple[Indices, Co
     spots = distinct_rows(problem.spots, spots, len(spots))[0]
     spots = spots[compact_order(problem.spots[spots], WIDTH)]
     X, n_tiles = problem.X, -(-len(spots) // WIDTH)
-    columns = np.full((X.shape[1], n_tiles * WIDTH), np.inf)
-    columns[:, : len(spots)] = problem.spots[spots].T
+    columns = np.full((n_tiles * WIDTH, X.shape[1]), np.inf)
+    columns[: len(spots)] = problem.spots[spots]
+    columns = np.ascontiguousarray(columns.reshape(n_tiles, WIDTH, -1).transpose(0, 2, 1))
     matrix, lows = lanes.empty_tiles(len(X), n_tiles), np.empty((len(X), n_tiles), np.float32)
     limits, scale = np.minimum(problem.limits, np.finfo(float).max), 1 / unit
     map_chunks(
@@ -58,27 +58,36 @@ def _fill(
     lows: Singles,
 ) -> None:
     """Fill the table for some rows. Squared distances have the bits of ``squared_between``."""
-    n_tiles, sums, flat = matrix.shape[1], np.empty(_BLOCK), matrix.reshape(len(X), -1)
-    for start in range(0, n_tiles * WIDTH, _BLOCK):
-        size = min(_BLOCK, n_tiles * WIDTH - start)
+    n_tiles, n_features, sums = len(columns), X.shape[1], np.empty(WIDTH)
+    for tile in range(n_tiles):
+        at = columns[tile]
         for i in range(len(X)):
-            out, limit = flat[i, start : start + size], limits[i]
-            for c in range(size):
+            out, limit = matrix[i, tile], limits[i]
+            for c in range(WIDTH):
                 sums[c] = 0.0
-            for j in range(X.shape[1]):
-                column, value = columns[j, start : start + size], X[i, j]
-                for c in range(size):
-                    sums[c] += (value - column[c]) ** 2
+            for quad in range(n_features // 4):  # four features for each trip to memory
+                j = np.uint64(4 * quad)
+                j1, j2, j3 = j + np.uint64(1), j + np.uint64(2), j + np.uint64(3)
+                x0, x1, x2, x3 = X[i, j], X[i, j1], X[i, j2], X[i, j3]
+                for c in range(WIDTH):
+                    total = sums[c] + (x0 - at[j, c]) ** 2 + (x1 - at[j1, c]) ** 2
+                    sums[c] = total + (x2 - at[j2, c]) ** 2 + (x3 - at[j3, c]) ** 2
+            for last in range(n_features - n_features % 4, n_features):
+                j = np.uint64(last)
+                x0 = X[i, j]
+                for c in range(WIDTH):
+                    sums[c] += (x0 - at[j, c]) ** 2
             if form & ARC:
-                for c in range(size):
+                for c in range(WIDTH):
                     fair = sums[c] <= limit
-                    out[c] = min(cost_of(sums[c], form) * scale, DEAREST) if fair else np.inf
+                    cost = cost_of(sums[c], form) * scale if fair else np.inf
+                    out[c] = min(cost, DEAREST) if fair else np.inf
             elif form & ROOT:
-                for c in range(size):
+                for c in range(WIDTH):
                     cost = np.sqrt(np.float32(min(sums[c] * scale * scale, 1e38)))
                     out[c] = cost if sums[c] <= limit else np.float32(np.inf)
             else:
-                for c in range(size):
-                    out[c] = min(sums[c] * scale, DEAREST) if sums[c] <= limit else np.inf
-            for tile in range(start // WIDTH, (start + size) // WIDTH):
-                lows[i, tile] = lanes.lowest(lanes.load(matrix, i * n_tiles + tile))
+                for c in range(WIDTH):
+                    cost = min(sums[c] * scale, DEAREST)
+                    out[c] = cost if sums[c] <= limit else np.inf
+            lows[i, tile] = lanes.lowest(lanes.load(matrix, i * n_tiles + tile))

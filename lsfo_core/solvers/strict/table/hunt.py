@@ -1,6 +1,7 @@
-"""Walks side by side on one table, and how long they go on."""
+"""Setting walks going on one table."""
 
 import numpy as np
+from numpy.random import Generator
 
 from lsfo_core.base.arrays import Indices
 from lsfo_core.geometry.distances import nearest
@@ -9,7 +10,7 @@ from lsfo_core.model.budget import NEVER
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import far_cost, headline
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.solution import Path, Solution
 from lsfo_core.solvers.strict.table import walk as walking
 from lsfo_core.solvers.strict.table.costs import DEAREST, tabulate
 from lsfo_core.solvers.strict.table.ledger import empty_ledger
@@ -17,7 +18,7 @@ from lsfo_core.solvers.strict.table.walk import Walk
 
 SLICE = 3e7  # work between two reports of progress
 LOG = 80  # the most steps that a walk adds to a trace
-KNOBS = dict(decay=0.8, idecay=0.97, near=0.5, rise=1.5, rounds=12, heat=0.03, patience=60)
+HEAT = 0.03  # the loss accepted at first, as a share of one cluster's cost
 
 
 class Hunt:
@@ -41,43 +42,52 @@ class Hunt:
         reach = problem.costs(np.minimum(problem.limits[never], corners))
         self.floors[never] = np.minimum(1.001 * reach / unit, DEAREST)
 
-    def run(self, path: Path, effort: Effort, work: float, *, until_fair: bool = False) -> Solution:
-        """Walk from the end of a path until gains dry up, or at most for that much work."""
-        problem, walk = self.problem, self._walk(path[-1], effort)
-        figures, k = walk.figures, problem.k - problem.n_fixed
-        walking.begin(self.costs, walk, problem.n_fixed)
-        while figures[walking.WORK] < work and figures[walking.BEST_COST] > 0:
-            last = int(figures[walking.LAST_GAIN] + KNOBS["patience"] * (k + 2))
-            if figures[walking.KICKS] >= last or (until_fair and not figures[walking.BEST_EXCESS]):
-                break
-            so_far = Solution(figures[walking.BEST_EXCESS], 0.0, ())
-            effort.progress(headline(problem, so_far), None)
-            pause = min(work, figures[walking.WORK] + min(SLICE, work / 16))
-            heat = KNOBS["heat"] * (1 - figures[walking.WORK] / work)
-            walking.wander(self.costs, walk, problem.n_fixed, pause, heat, last)
-        self.figures = figures
-        steps = self.spots[walk.log[: int(figures[walking.LOGGED])]]
-        return assess(problem, (*path, *steps))
 
-    def _walk(self, centers: Indices, effort: Effort) -> Walk:
-        problem, (n, n_tiles) = self.problem, self.costs.lows.shape
+class Walker:
+    """One walk from the end of a path. It descends at once, and goes on in legs."""
+
+    def __init__(self, hunt: Hunt, path: Path, rng: Generator) -> None:
+        problem, (n, n_tiles) = hunt.problem, hunt.costs.lows.shape
         now, kept = (empty_ledger(n, problem.k, n_tiles) for _ in range(2))
-        now.centers[:] = positions_in(self.points, problem.spots[centers])
-        figures = np.zeros(walking.FIGURES)
-        figures[: walking.EDGE], figures[walking.LEVEL] = np.inf, self.level
-        return Walk(
+        now.centers[:] = positions_in(hunt.points, problem.spots[path[-1]])
+        self.hunt, self._path, self.figures = hunt, path, np.zeros(walking.FIGURES)
+        self.figures[: walking.EDGE] = np.inf
+        self.figures[[walking.BASE, walking.LEVEL]] = hunt.level
+        self._walk = Walk(
             now,
             kept,
             problem.budget,
-            self.columns,
-            self.floors,
+            hunt.columns,
+            hunt.floors,
             prices=np.zeros(n),
-            figures=figures,
+            figures=self.figures,
             log=np.zeros((LOG, problem.k), dtype=np.int64),
-            dice=effort.rng.integers(1, 2**63, 1, dtype=np.uint64),
+            dice=rng.integers(1, 2**63, 1, dtype=np.uint64),
             values=np.zeros(n),
             left=problem.budget.rooms.copy(),
             kinds=problem.all_kept(),
             heap=np.zeros(n + 1, dtype=np.int64),
-            knobs=np.array(list(KNOBS.values()), dtype=float),
         )
+        walking.begin(hunt.costs, self._walk, problem.n_fixed)
+
+    def rank(self) -> tuple[float, float]:
+        """Return the excess and the cost of the best centres, as the table counts them."""
+        return self.figures[walking.BEST_EXCESS], self.figures[walking.BEST_COST]
+
+    def path(self) -> Path:
+        """Return the path to the best centres."""
+        return (*self._path, *self.hunt.spots[self._walk.log[: int(self.figures[walking.LOGGED])]])
+
+    def go(self, effort: Effort, kicks: float, work: float, *, until_fair: bool = False) -> None:
+        """Walk on, cooling as it goes, until either limit is spent."""
+        problem, figures = self.hunt.problem, self.figures
+        first_kick, first_work = figures[walking.KICKS], figures[walking.WORK]
+        while (rank := self.rank()) > (0, np.inf if until_fair else 0):
+            kicked, worked = figures[walking.KICKS], figures[walking.WORK]
+            spent = max((kicked - first_kick) / kicks, (worked - first_work) / work)
+            if spent >= 1:
+                break
+            effort.progress(headline(problem, Solution(*rank, ())), None)
+            pause = worked + min(SLICE, work / 8), int(kicked + kicks / 8 + 1)
+            heat = HEAT * (1 - spent)
+            walking.wander(self.hunt.costs, self._walk, problem.n_fixed, pause[0], heat, pause[1])

@@ -20,9 +20,9 @@ from lsfo_core.solvers.strict.table.costs import DEAREST, Costs
 from lsfo_core.solvers.strict.table.ledger import BARRED, FIRST, PRICE, SECOND, Ledger
 
 # A walk's figures: the standing of its best and its kept centres, and its counters.
-BEST_EXCESS, BEST_COST, EXCESS, COST, EDGE, LEVEL, WORK, KICKS, LAST_GAIN, LOGGED, FIGURES = range(
-    11
-)
+BEST_EXCESS, BEST_COST, EXCESS, COST, EDGE, BASE, LEVEL = range(7)
+WORK, KICKS, RISES, LAST_GAIN, LOGGED, FIGURES = range(7, 13)
+CROWD = 20  # when so many rows overfill the budget, the next could be any: all prices rise
 ROUNDS = 12  # of rising prices after one kick
 REBUILD = 64  # kicks between rebuilds
 
@@ -43,7 +43,6 @@ class Walk(NamedTuple):
     left: Floats
     kinds: Kinds
     heap: Indices
-    knobs: Floats
 
 
 @lean
@@ -66,11 +65,13 @@ def wander(costs: Costs, walk: Walk, n_fixed: int, work: float, heat: float, kic
     now, figures, k = walk.now, walk.figures, len(walk.now.centers)
     while figures[WORK] < work and figures[KICKS] < kicks:
         figures[KICKS] += 1
-        _ease(walk, walk.knobs[1] if figures[EXCESS] else walk.knobs[0])
+        if figures[LEVEL] > figures[BASE]:
+            figures[LEVEL] = max(0.8 * figures[LEVEL], figures[BASE])
+        _ease(walk, 0.97 if figures[EXCESS] else 0.8)
         figures[WORK] += book.reprice(costs, now, walk.prices)
         slot = n_fixed + int(_random(walk) * (k - n_fixed))
         former = now.centers[slot]
-        column = _landing(walk, slot if _random(walk) < walk.knobs[2] else -1)
+        column = _landing(walk, slot if _random(walk) < 0.5 else -1)
         if now.barred[column // WIDTH, column % WIDTH]:
             continue
         figures[WORK] += book.swap(costs, now, slot, column)[1]
@@ -78,8 +79,8 @@ def wander(costs: Costs, walk: Walk, n_fixed: int, work: float, heat: float, kic
         _descend(costs, walk, n_fixed, slot)
         _release(now, former)
         bar = figures[COST] * (1 - heat / k * math.log(_random(walk)))
-        rise = 1.2 + walk.knobs[3] * _random(walk)
-        excess, cost = _settle(costs, walk, n_fixed, bar, rise, int(walk.knobs[4]))
+        rise = 1.2 + 1.5 * _random(walk)
+        excess, cost = _settle(costs, walk, n_fixed, bar, rise, ROUNDS)
         if figures[EXCESS] or (not excess and cost < bar):
             if figures[KICKS] % REBUILD < 2:
                 figures[WORK] += book.rebuild(costs, now)
@@ -94,20 +95,26 @@ def _settle(
 ) -> tuple[float, float]:
     """Descend at rising prices until the unserved rows fit, or a cost below ``bar`` is hopeless."""
     first, prices, budget = walk.now.paying[FIRST], walk.prices, walk.budget
-    left, kinds, values = walk.left, walk.kinds, walk.values
+    left, kinds, values, figures = walk.left, walk.kinds, walk.values, walk.figures
     for _ in range(rounds):
         _descend(costs, walk, n_fixed, -1)
         walk.figures[WORK] += 6 * len(first)
         for row in range(len(first)):
             values[row] = min(first[row], prices[row])
-        guess = 0.8 * walk.figures[LEVEL]
+        guess = 0.8 * figures[BASE]
         if drop_and_add(values, budget, guess, left, kinds, walk.heap)[0] > bar:
             return np.inf, np.inf
         if not drop_unfair(first, prices, budget, left, kinds):
             break
+        crowd = 0
         for row in range(len(first)):
             if kinds[row] and min(left[budget.groups[row]], left[-1]) < 0:
                 prices[row] = min(prices[row] * rise, first[row], DEAREST)
+                crowd += 1
+        if crowd >= CROWD and left[-1] < 0:
+            figures[LEVEL] = min(figures[LEVEL] * rise**0.7, 30 * figures[BASE])
+            _ease(walk, 1.0)
+        figures[RISES] += 1
         walk.figures[WORK] += book.reprice(costs, walk.now, prices)
     return _judge(walk)
 
@@ -165,8 +172,9 @@ def _keep(walk: Walk, excess: float, cost: float) -> None:
     figures = walk.figures
     figures[EXCESS], figures[COST] = excess, cost
     # Every price follows the edge, which is as dear as a rebuild: do so only when it has drifted.
-    if not excess and figures[EDGE] and not 0.9 < figures[LEVEL] / figures[EDGE] < 1.1:
-        figures[LEVEL] = figures[EDGE]
+    if not excess and 0 < figures[EDGE] < np.inf and not 0.9 < figures[BASE] / figures[EDGE] < 1.1:
+        is_lifted, figures[BASE] = figures[LEVEL] > figures[BASE], figures[EDGE]
+        figures[LEVEL] = max(figures[LEVEL], figures[EDGE]) if is_lifted else figures[EDGE]
     figures[WORK] += book.copy(walk.now, walk.kept)
 
 

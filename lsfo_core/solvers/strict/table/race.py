@@ -1,0 +1,50 @@
+"""The whole search on small data: two walks, which go on while they disagree."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lsfo_core.base.arrays import no_indices
+from lsfo_core.model.problem import Problem
+from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.starts import completed, greedy_start
+from lsfo_core.solvers.strict.table.hunt import Hunt, Walker
+from lsfo_core.solvers.strict.table.walk import KICKS, RISES, WORK
+
+CELLS = 12_000_000  # of the largest table that holds every row and spot
+FIRST_LEG = 6  # kicks for each centre; each leg doubles them
+LOOSE, TIGHT = 6e6, 4e7  # work for each centre, where no kick and where each kick breaks a limit
+K = dict(first=6, tight=4e7, loose=6e6, min=6)
+
+
+def is_small(problem: Problem) -> bool:
+    """Tell whether a table of all rows and spots is quick to walk on."""
+    n = len(problem.X)
+    return n <= 2 * math.isqrt(CELLS) and n * len(problem.spots) <= CELLS
+
+
+def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:
+    """Return the best solution found, which is never worse than the end of any start."""
+    rng, size = effort.rng, problem.k - problem.n_fixed + 4
+    paths = list(starts) or [(greedy_start(problem, rng),)]
+    paths += [(completed(problem, no_indices(), rng),)] * (len(paths) < 2)
+    hunt = Hunt(problem, np.arange(len(problem.spots)), paths[0][-1])
+    walkers = effort.side_by_side(lambda path, own: Walker(hunt, path, own.rng), paths)
+    kicks = share * K["first"] * size
+    for _ in range(12):
+        spent = np.mean([walker.figures for walker in walkers], axis=0)
+        strain = min(spent[RISES] / max(spent[KICKS], 1), 1)
+        left = share * size * (K["loose"] + strain * (K["tight"] - K["loose"])) - spent[WORK]
+        ranks = sorted(walker.rank() for walker in walkers)
+        agree = not ranks[1][0] and ranks[1][1] <= ranks[0][1] * (1 + 1e-6)
+        if spent[KICKS] and (left <= 0 or ranks[0] == (0, 0)):
+            break
+        if agree and spent[KICKS] >= share * size * K["first"] * (1 + K["min"] * strain):
+            break
+        leg = (kicks, max(left, 1e6))
+        effort.side_by_side(lambda walker, own, leg=leg: walker.go(own, *leg), walkers)
+        kicks *= 2
+    found = [*starts, *(walker.path() for walker in walkers)]
+    return min((assess(problem, path) for path in found), key=Solution.rank)
