@@ -147,6 +147,25 @@ class Descent:
         return spots, homes[: len(spots)]
 
 
+def descend(
+    problem: Problem, path: Path, effort: Effort, pinned: int = -1, *, roughly: bool = False
+) -> Solution:
+    """Descend quickly from the end of a path, or only until gains are small."""
+    least_gain = (3e-3 if roughly else 5e-4) / problem.k
+    descent = Descent(problem, path, effort, breadth=1, least_gain=least_gain)
+    return descent.settle(effort.rng.uniform(1, 3), pinned=pinned)
+
+
+def refine(problem: Problem, best: Solution, effort: Effort, times: int) -> Solution:
+    """Descend again with more candidates. Letting prices dip lets it slide along the limits."""
+
+    def again(_: int, own: Effort) -> Solution:
+        descent = Descent(problem, best.path, own, breadth=3, least_gain=2e-6)
+        return descent.settle(own.rng.uniform(1, 3))
+
+    return min(best, *effort.side_by_side(again, range(times)), key=Solution.rank)
+
+
 def far_cost(problem: Problem, squared: Floats) -> float:
     """Return what a far row costs: the scale for prices."""
     n = len(squared)

@@ -52,7 +52,9 @@ def _aim(
 
         def walk(_: int, own: Effort) -> Solution:
             walker = Walker(hunt, start, own.rng)
-            walker.go(own, size * (20 if hard else 2), size * (2e6 if hard else 5e5), until_fair=True)
+            walker.go(
+                own, size * (20 if hard else 2), size * (2e6 if hard else 5e5), until_fair=True
+            )
             return assess(rung, walker.path())
 
         return min(effort.side_by_side(walk, range(2)), key=Solution.rank)

@@ -83,14 +83,19 @@ class Till:
         bounds = np.full((len(spots), problem.k), -np.inf)
         layout = Layout(assignment, rows, max(ceilings), squared > problem.limits)
         lifts = None if self._alike or not self._can_drop else self._lifts(squared, edge)
-        for ceiling in ceilings:
+        screen = None
+        for ceiling in sorted(ceilings, reverse=True):
             prices, spent = self.prices, problem.m * ceiling
             if lifts is not None:  # a group with no room left has a higher τ of its own
                 tops = np.maximum(lifts, ceiling)
                 prices = np.minimum(prices, tops[self.budget.groups])
                 spent += float(np.sum(self.budget.rooms[1:-1] * (tops[1:] - ceiling)))
             top = ceiling if lifts is None else np.inf
-            screen, present = Screen(layout, top, problem.limits, prices), value.priced
+            if screen is None or lifts is not None:
+                screen = Screen(layout, top, problem.limits, prices)
+            else:
+                screen.lower(top)
+            present = value.priced
             if ceiling != edge:
                 paid = np.minimum(self.pay(squared, top), prices, out=self.paid)
                 present = float(np.einsum("i,i", paid, problem.mass)) - spent

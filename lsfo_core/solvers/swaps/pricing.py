@@ -73,6 +73,13 @@ class Screen:
         # Prices are within this share of (the true cost + the present cost).
         self.error = 4e-7 * (layout.tiles.shape[1] + 24)
 
+    def lower(self, price: float) -> None:
+        """Let no row pay more than this from now on."""
+        terms, unit = self._terms, self._layout.cost_unit
+        np.minimum(terms[:, :_WEIGHT], np.float32(price / unit), out=terms[:, :_WEIGHT])
+        self._sums[:] = np.einsum("tjl,tl->tj", terms[:, _FIRST:_WEIGHT], terms[:, _WEIGHT])
+        self.cost = float(self._sums[:, 0].sum()) * unit * self._heavy
+
     def price(self, candidates: Indices, homes: Indices | None = None) -> tuple[Floats, Floats]:
         """Return each swap's cost, and what weight then pays the flat price. Shapes (c, k).
 
@@ -195,7 +202,11 @@ def _fill_terms(
             terms[tile, _CAP, lane], terms[tile, _PRICE, lane] = cap * shrink, price * shrink
             terms[tile, _FIRST, lane], terms[tile, _SECOND, lane] = first * shrink, second * shrink
             terms[tile, _WEIGHT, lane] = weight * lighten
-            cost, stay, leave = cost + weight * first, stay + weight * first, leave + weight * second
+            cost, stay, leave = (
+                cost + weight * first,
+                stay + weight * first,
+                leave + weight * second,
+            )
         sums[tile, 0], sums[tile, 1] = stay * shrink * lighten, leave * shrink * lighten
     return cost
 

@@ -13,21 +13,26 @@ from lsfo_core.solvers.strict.table.sketch import Sketcher
 from lsfo_core.solvers.swaps import candidates as find
 from lsfo_core.solvers.swaps.assignment import Assignment
 
-K = dict(lines=2000, work=3e7, cols=60)
-WIDE = 64  # features from which the best centres are the few rows nearest the means
+LINES = 1500  # of a sketch, for up to 37 centres
+WORK = 2e7  # of a walk, for up to 10 centres
 
 
 def leap(
-    problem: Problem, sketcher: Sketcher, centers: Indices, effort: Effort, *, until_fair: bool = False
+    problem: Problem,
+    sketcher: Sketcher,
+    centers: Indices,
+    effort: Effort,
+    *,
+    until_fair: bool = False,
 ) -> Path:
     """Return a path from some centres to those that a short walk likes best."""
     k, assignment = problem.k, Assignment(problem, centers)
-    lines = int(max(K["lines"], min(40 * k, 5000), 3 * k))
+    lines = max(LINES, min(40 * k, 5000), 3 * k)
     sketch = sketcher.around(assignment, lines, effort.rng)
-    columns = min(max(K["cols"] * k, 256), K["cols"] * 10 + 24 * k, CELLS // lines)
-    hunt = Hunt(sketch, _columns(assignment, int(columns), effort.rng), centers)
+    columns = min(max(60 * k, 256), 600 + 24 * k, CELLS // lines)
+    hunt = Hunt(sketch, _columns(assignment, columns, effort.rng), centers)
     walker = Walker(hunt, (centers,), effort.rng)
-    walker.go(effort, 20 * k, K["work"] * max(1, k / 10) ** 0.8, until_fair=until_fair)
+    walker.go(effort, 20 * k, WORK * max(1, k / 10) ** 0.8, until_fair=until_fair)
     return walker.path()
 
 
@@ -44,5 +49,7 @@ def _columns(assignment: Assignment, count: int, rng: Generator) -> Indices:
         groups.append(find.near_targets(assignment, few, points, 2 * ways))
     weights = problem.mass[rows]
     groups.append(find.by_weight(rows, weights, count // 4, rng))
-    groups.append(find.by_weight(rows, weights * np.sqrt(assignment.squared[rows]), count // 8, rng))
+    groups.append(
+        find.by_weight(rows, weights * np.sqrt(assignment.squared[rows]), count // 8, rng)
+    )
     return np.r_[assignment.centers, find.fresh(assignment, *groups)]

@@ -16,7 +16,6 @@ from lsfo_core.solvers.strict.table.walk import KICKS, RISES, WORK
 CELLS = 12_000_000  # of the largest table that holds every row and spot
 FIRST_LEG = 6  # kicks for each centre; each leg doubles them
 LOOSE, TIGHT = 6e6, 4e7  # work for each centre, where no kick and where each kick breaks a limit
-K = dict(first=6, tight=4e7, loose=6e6, min=6)
 
 
 def is_small(problem: Problem) -> bool:
@@ -32,16 +31,17 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
     paths += [(completed(problem, no_indices(), rng),)] * (len(paths) < 2)
     hunt = Hunt(problem, np.arange(len(problem.spots)), paths[0][-1])
     walkers = effort.side_by_side(lambda path, own: Walker(hunt, path, own.rng), paths)
-    kicks = share * K["first"] * size
+    kicks = share * FIRST_LEG * size
     for _ in range(12):
         spent = np.mean([walker.figures for walker in walkers], axis=0)
         strain = min(spent[RISES] / max(spent[KICKS], 1), 1)
-        left = share * size * (K["loose"] + strain * (K["tight"] - K["loose"])) - spent[WORK]
+        left = share * size * (LOOSE + strain * (TIGHT - LOOSE)) - spent[WORK]
         ranks = sorted(walker.rank() for walker in walkers)
         agree = not ranks[1][0] and ranks[1][1] <= ranks[0][1] * (1 + 1e-6)
         if spent[KICKS] and (left <= 0 or ranks[0] == (0, 0)):
             break
-        if agree and spent[KICKS] >= share * size * K["first"] * (1 + K["min"] * strain):
+        is_long = spent[KICKS] >= share * size * FIRST_LEG * (1 + 6 * strain)
+        if agree and is_long and spent[WORK] >= share * strain * size * LOOSE:
             break
         leg = (kicks, max(left, 1e6))
         effort.side_by_side(lambda walker, own, leg=leg: walker.go(own, *leg), walkers)

@@ -24,6 +24,7 @@ BEST_EXCESS, BEST_COST, EXCESS, COST, EDGE, BASE, LEVEL = range(7)
 WORK, KICKS, RISES, LAST_GAIN, LOGGED, FIGURES = range(7, 13)
 CROWD = 20  # when so many rows overfill the budget, the next could be any: all prices rise
 ROUNDS = 12  # of rising prices after one kick
+DECISIVE = 1e3  # a row that pays this many times the whole cost need pay no more
 REBUILD = 64  # kicks between rebuilds
 
 
@@ -109,7 +110,8 @@ def _settle(
         crowd = 0
         for row in range(len(first)):
             if kinds[row] and min(left[budget.groups[row]], left[-1]) < 0:
-                prices[row] = min(prices[row] * rise, first[row], DEAREST)
+                enough = min(DECISIVE * len(first) / budget.weights[row], first[row], DEAREST)
+                prices[row] = max(prices[row], min(prices[row] * rise, enough))
                 crowd += 1
         if crowd >= CROWD and left[-1] < 0:
             figures[LEVEL] = min(figures[LEVEL] * rise**0.7, 30 * figures[BASE])
@@ -124,7 +126,7 @@ def _descend(costs: Costs, walk: Walk, n_fixed: int, pinned: int) -> None:
     """Take the best swap until none gains."""
     now, figures, is_fresh = walk.now, walk.figures, False
     least_gain = 1e-7 * len(walk.prices) / len(now.centers)  # a row costs about 1
-    while True:
+    for _ in range(100 + 10 * len(now.centers)):  # at huge prices, rounding can close a circle
         figures[WORK] += 3 * now.least.size
         slot, column = book.best_swap(now, n_fixed, pinned, -100 * least_gain)
         if slot < 0:

@@ -1,0 +1,114 @@
+"""The search on large data: many rough solutions enter, and the best go on to finer work."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+from lsfo_core.base.arrays import no_indices
+from lsfo_core.geometry.distances import nearest
+from lsfo_core.model.problem import Problem
+from lsfo_core.solvers.strict.descent import Descent, descend, refine
+from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.explore import explore
+from lsfo_core.solvers.strict.solution import Path, Solution
+from lsfo_core.solvers.strict.starts import completed, greedy_start
+from lsfo_core.solvers.strict.table.leap import leap
+from lsfo_core.solvers.strict.table.sketch import Sketcher
+
+FEW = 24  # up to so many centres and features, samples are the quickest way to explore
+SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
+LEAPS = 3  # in a row, before a descent on all rows judges them
+PATIENCE = 3  # heats without a gain, while the limits press
+MOST_HEATS = 10
+NUDGES = 8
+TRACED = 30  # the most steps of a first leap that a trace shows
+
+
+def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:
+    """Return the best solution found, which is never worse than the end of any start."""
+    heats = _Heats(problem, effort)
+    field = heats.first(starts, share)
+    is_pressed = _is_pressed(problem, field[0])
+    patience = PATIENCE if is_pressed else problem.k > FEW
+    idle = 0
+    for number in range(math.ceil(MOST_HEATS * share**3)):
+        best = field[0]
+        if idle >= patience or best.rank() == (0, 0.0):
+            break
+        field = heats.next(field[: 4 if is_pressed and number < 3 and share >= 1 else 2])
+        idle = 0 if _gains(best, field[0]) else idle + 1
+    nudges = round(NUDGES * share * min(1, FEW / problem.X.shape[1]) ** 2)
+    return refine(problem, _nudge(problem, field[0], effort, nudges), effort, 1 + (share >= 1))
+
+
+class _Heats:
+    """Each heat improves some solutions side by side, and returns them with the best first."""
+
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        self.problem, self.effort = problem, effort
+        self._rng = effort.rng.spawn(1)[0]
+
+    @cached_property
+    def sketcher(self) -> Sketcher:
+        return Sketcher(self.problem, self._rng)
+
+    def first(self, starts: Sequence[Path], share: float) -> list[Solution]:
+        problem, effort, paths = self.problem, self.effort, list(starts)
+        is_cold = not starts or share >= 1
+        if is_cold and max(problem.k, problem.X.shape[1]) <= FEW:
+            found = effort.side_by_side(lambda _, own: explore(problem, own), range(SAMPLES))
+            paths += [path for some in found for path in some]
+        elif is_cold:
+            rng, sketcher = effort.rng, self.sketcher
+            cold = [greedy_start(problem, rng), completed(problem, no_indices(), rng)]
+            paths += effort.side_by_side(lambda c, own: self._leaps(sketcher, (c,), own), cold)
+        field = effort.side_by_side(lambda p, own: descend(problem, p, own, roughly=True), paths)
+        if min(solution.excess for solution in field):  # at γ ≥ 2 this one is feasible
+            field.append(descend(problem, (greedy_start(problem, effort.rng),), effort))
+        return sorted(field, key=Solution.rank)
+
+    def next(self, field: list[Solution]) -> list[Solution]:
+        problem, sketcher = self.problem, self.sketcher
+
+        def go_on(old: Solution, own: Effort) -> Solution:
+            centers = self._leaps(sketcher, old.path[-1:], own)[-1]
+            new = descend(problem, (centers,), own, roughly=True)
+            return min(old, new._replace(path=(*old.path, new.centers)), key=Solution.rank)
+
+        return sorted(self.effort.side_by_side(go_on, field), key=Solution.rank)
+
+    def _leaps(self, sketcher: Sketcher, path: Path, effort: Effort) -> Path:
+        for _ in range(LEAPS):
+            steps = leap(self.problem, sketcher, path[-1], effort)[1:]
+            path = (*path, *steps[:-1][: TRACED * (len(path) == 1)], steps[-1])
+        return path
+
+
+def _is_pressed(problem: Problem, solution: Solution) -> bool:
+    """Tell whether rows at or past their limit would take a fair part of the budget."""
+    squared = nearest(problem.X, problem.at(solution.centers))[1]
+    return float(problem.mass[squared > 0.98 * problem.limits].sum()) > 0.25 * problem.m
+
+
+def _gains(old: Solution, new: Solution) -> bool:
+    if old.excess:
+        return new.excess < 0.7 * old.excess
+    return not new.excess and new.cost < 0.997 * old.cost
+
+
+def _nudge(problem: Problem, best: Solution, effort: Effort, count: int) -> Solution:
+    """Push centres the way that costs least, let the others follow, and keep what gains."""
+
+    def follow(move: tuple[int, int], own: Effort) -> Solution:
+        centers = best.centers.copy()
+        if move[1] not in centers:
+            centers[move[0]] = move[1]
+        found = descend(problem, (centers,), own, pinned=move[0])
+        return found._replace(path=(*best.path, found.centers))
+
+    moves: list[tuple[int, int]] = []
+    for _ in range(0, count, 2):
+        moves = moves or Descent(problem, best.path, effort, breadth=1, least_gain=0).soft_moves()
+        best = min([best, *effort.side_by_side(follow, moves[:2])], key=Solution.rank)
+        del moves[:2]
+    return best
