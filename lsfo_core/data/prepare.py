@@ -135,6 +135,8 @@ def _numeric_features(table: Table, recipe: Recipe) -> list[str]:
     if table.with_role("number"):
         raise InputError("No feature is chosen: pick at least one column to cluster by.")
     found = listed([f"{quoted(name)} ({role})" for name, role in table.roles.items()], 4)
+    if offered := listed([quoted(name) for name in table.offered], 4):
+        found += f"; choose {offered} to use as numbers all the same"
     raise InputError(f"The table has no numeric column to cluster by, only {found}.")
 
 

@@ -32,6 +32,19 @@ FLATS = pd.DataFrame(
 )
 FEATURES = ["income", "age", "share"]
 CSV = SAMPLE.to_csv(index=False, lineterminator="\n")
+ARFF = """% made up
+@RELATION r
+@ATTRIBUTE 'leaf width' REAL
+@attribute note string
+@attribute class {1,2}
+@attribute n integer
+@DATA
+1.5,'a, b',1,4
+% between
+?,c,2,5
+{0 2.5, 1 d}
+3.5, "e", 2, 7, {0.5}
+"""
 
 
 def read(content, **options):

@@ -38,6 +38,11 @@ def test_a_frame_offers_its_booleans():
     assert load_data(frame, columns=["paid"], scaling="none").X.tolist() == [[1], [0], [1]]
 
 
+def test_a_table_of_nothing_but_offers_says_which_to_choose():
+    with pytest.raises(ValueError, match="choose “year” and “lift” to use as numbers"):
+        load_data(FLATS[["street", "year", "lift"]])
+
+
 def test_lost_rows_come_first_with_the_column_to_blame_and_both_remedies():
     first, *others = prepare(read(FLATS.to_csv(index=False))).notices
     assert "“garden” alone costs 10: leave it out of the features, or fill" in first

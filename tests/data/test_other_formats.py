@@ -11,21 +11,7 @@ import pytest
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
 from lsfo_core.data.prepare import Recipe, prepare
-from tests.data.files import FEATURES, SAMPLE, matrix, read, written
-
-ARFF = """% made up
-@RELATION r
-@ATTRIBUTE 'leaf width' REAL
-@attribute note string
-@attribute class {1,2}
-@attribute n integer
-@DATA
-1.5,'a, b',1,4
-% between
-?,c,2,5
-{0 2.5, 1 d}
-3.5, "e", 2, 7, {0.5}
-"""
+from tests.data.files import ARFF, FEATURES, SAMPLE, matrix, read, written
 
 
 def points(coordinates, **feature):

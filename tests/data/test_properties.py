@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe, prepare
-from tests.data.files import CSV, SAMPLE, old_workbook, read, written, zipped
+from tests.data.files import ARFF, CSV, SAMPLE, old_workbook, read, written, zipped
 
 WORDS = st.text("abcXYZéü ,;|\t\"'\n=<>", max_size=8).map(lambda text: f"w{text}z")
 # Nines and repeated digits may stand for a missing value.
@@ -64,6 +64,7 @@ SEEDS = {
     "aligned": (lambda: SAMPLE[:5].to_string().encode(), 60),
     "utf-16": (lambda: CSV[:200].encode("utf-16"), 60),
     "json": (lambda: SAMPLE[:3].to_json(orient="records").encode(), 200),
+    "arff": (lambda: ARFF.encode(), 60),
     "gzip": (lambda: gzip.compress(CSV.encode(), mtime=0), 40),
     "zip": (lambda: zipped({"a.csv": CSV[:80]}), 200),
     "parquet": (lambda: written(SAMPLE[:5].to_parquet), 200),

@@ -21,7 +21,7 @@ REMEDIES = {
     "plain": "To use it, stop clustering as places.",
 }
 SHOWN_NOTICES = 4
-MOST_NAMES = 8  # of one use; the Columns tab has them all
+MOST_NAMES = 15  # of one use; the Columns tab has them all
 
 
 def notices() -> None:
@@ -76,11 +76,13 @@ def columns() -> None:
 
 def _line(use: Use, names: list[str]) -> str:
     shown = listed([f"**{text.escape(name)}**" for name in names], MOST_NAMES)
-    shown += " in the Columns tab" * (len(names) > MOST_NAMES)
+    shown += " (see the Columns tab)" * (len(names) > MOST_NAMES)
     reason = text.escape(use.of(len(names)))
     if use.used:
         return f":green-badge[Used] {shown}, as {reason}."
-    remedy = REMEDIES.get(use.remedy, "").replace(" it", " it" if len(names) == 1 else " one")
+    remedy = REMEDIES.get(use.remedy, "").replace(
+        "use it", "use it" if len(names) == 1 else "use one"
+    )
     return f":gray-badge[Not used] {shown}: {reason}." + f" :gray[{remedy}]" * bool(remedy)
 
 

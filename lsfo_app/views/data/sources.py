@@ -67,6 +67,11 @@ def _refusal(upload: Upload) -> None:
             st.rerun()
         if table and hints.find_places(table) and st.button("Cluster as places"):
             open_upload(upload, upload.options, as_places(table, Recipe()))
+        offered = table.offered if table and not table.with_role("number") else ()
+        if offered and st.button(
+            "Use them as numbers", help="Cluster by the columns that look like codes or years."
+        ):
+            open_upload(upload, upload.options, Recipe(columns=offered))
         if words and st.button(
             "Cluster by its text columns", help="Make a 0/1 feature of each value (one-hot)."
         ):

@@ -137,7 +137,8 @@ def _bad_cell_notices(
             typed = as_text(frame[name].iloc[rows[:1000]])
             gaps = bool(reading.stand_ins) or numerals.missing_cells(typed).all()
             found.append((gaps, -len(rows), name, rows[:3], typed[:3].to_pylist()))
-    found.sort(key=lambda bad: bad[:2])
+    n_rows = is_data.sum()  # a column that is mostly empty is not used, so it comes last
+    found.sort(key=lambda bad: (-2 * bad[1] > n_rows, *bad[:2]))
     n_apart = len(found) if len(found) <= _MOST_APART else _MOST_APART - 1
     notices = []
     for gaps, count, name, rows, cells in found[:n_apart]:
