@@ -18,7 +18,7 @@ REMEDIES = {
 OVERRIDES = {
     "missing": "Use --columns, or --missing median.",
     "keep_totals": "To take such rows as data, add --keep-totals.",
-    "roles": "Use --role COLUMN=number.",
+    "roles": "To keep such numbers, add --role COLUMN=number.",
     "decimal": "Use --decimal.",
 }
 MOST_NAMES = 200  # of one use

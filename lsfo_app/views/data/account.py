@@ -8,12 +8,12 @@ import streamlit as st
 from lsfo_app.pictures import text
 from lsfo_app.shell import state
 from lsfo_app.shell.navigation import plain_errors
-from lsfo_app.views.data.uploads import current_upload, open_upload
+from lsfo_app.views.data.uploads import Upload, current_upload, open_upload, uploads
 from lsfo_core.data.account import Use, by_use
 from lsfo_core.data.gaps import costly_columns
 from lsfo_core.data.notices import override_of
 from lsfo_core.data.prepare import Prepared, prepare
-from lsfo_core.data.table import listed, quoted
+from lsfo_core.data.table import Table, listed, quoted
 
 REMEDIES = {
     "one-hot": "To use it, choose it under categories, above.",
@@ -31,8 +31,7 @@ def notices() -> None:
     told_elsewhere = ("columns", "missing")  # by `columns` and `sparse_column`
     found = [notice for notice in prepared.notices if override_of(notice) not in told_elsewhere]
     upload = current_upload()
-    may_keep = upload and (table.options.keep_totals or "keep_totals" in map(override_of, found))
-    if not (found or may_keep):
+    if not (found or (upload and table.options.keep_totals)):
         return
     title = f"What was guessed, skipped or converted ({len(found)})"
     with (
@@ -45,15 +44,37 @@ def notices() -> None:
         if rest := lines[n_shown:]:
             with st.expander(f"{len(rest)} more, which matter less"):
                 st.markdown("\n".join(rest))
-        if upload and may_keep:
-            keep = st.toggle(
-                "Take rows of totals and labels as data",
-                table.options.keep_totals,
-                key=f"data.keep_totals.{table.digest}",
-                help="Turn this on if a row that is listed under *Rows not used* is real data.",
-            )
-            if keep != table.options.keep_totals:
-                open_upload(upload, replace(upload.options, keep_totals=keep))
+        if upload and (table.options.keep_totals or "keep_totals" in map(override_of, found)):
+            _keep_totals(upload, table)
+        if upload and any(column.stand_ins for column in table.columns.values()):
+            _keep_stand_ins(upload, table)
+
+
+def _keep_totals(upload: Upload, table: Table) -> None:
+    keep = st.toggle(
+        "Take rows of totals and labels as data",
+        table.options.keep_totals,
+        key=f"data.keep_totals.{uploads().edition}",
+        help="Turn this on if a row that is listed under *Rows not used* is real data.",
+    )
+    if keep != table.options.keep_totals:
+        open_upload(upload, replace(upload.options, keep_totals=keep))
+
+
+def _keep_stand_ins(upload: Upload, table: Table) -> None:
+    names = [name for name, column in table.columns.items() if column.stand_ins]
+    told = dict(upload.options.roles)
+    kept = all(name in told for name in names)
+    keep = st.toggle(
+        "Take the stand-ins for missing values as numbers",
+        kept,
+        key=f"data.keep_stand_ins.{uploads().edition}",
+        help="Turn this on if a value such as −999 was really measured.",
+    )
+    if keep != kept:
+        others = [(name, role) for name, role in told.items() if name not in names]
+        roles = (*others, *((name, "number") for name in names if keep))
+        open_upload(upload, replace(upload.options, roles=roles))
 
 
 def columns() -> None:

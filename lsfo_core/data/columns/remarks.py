@@ -98,8 +98,7 @@ def _stand_in_notices(readings: Mapping[str, Reading], told: Mapping[str, str]) 
             codes = listed([stand_ins.spell(code) for code in reading.stand_ins])
             (kept if name in told else taken).append(f"{codes} in {quoted(name)}")
     sentences = {
-        "Taken to stand for a missing value, being far from all the others: {}. To keep such "
-        "numbers, give the column the role “number”.": taken,
+        "Taken to stand for a missing value, being far from all the others: {}.": taken,
         "Kept as numbers, as you chose, though they look like stand-ins for missing values: "
         "{}.": kept,
     }
