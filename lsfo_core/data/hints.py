@@ -136,7 +136,7 @@ def _pairs(table: Table, first: str, second: str) -> list[tuple[str, str]]:
         [name for name in table.columns if re.search(pattern, "".join(words(name)))][:50]
         for pattern in (first, second)
     )
-    fits = {pair: _fit(*pair, first, second) for pair in product(*sides) if pair[0] != pair[1]}
+    fits = {(a, b): _fit(a, b, first, second) for a, b in product(*sides) if a != b}
     return sorted((pair for pair in fits if fits[pair] is not None), key=lambda p: fits[p] or 0)
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from lsfo_core.data.table import ReadOptions, Table
 
 UCI_PREFIX = "uci:"
 
-FileOrFrame = str | os.PathLike[str] | pd.DataFrame
+FileOrFrame: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

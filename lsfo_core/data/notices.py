@@ -25,7 +25,7 @@ class Notice(str):
     override = ""  # a field of ``ReadOptions`` or of ``Recipe``
 
 
-def notice(rank: Rank, sentence: str, override: str = "") -> Notice:
+def notice(rank: Rank, sentence: str, override: str = "") -> str:
     """Return the sentence as a ``Notice``."""
     marked = Notice(sentence)
     marked.rank, marked.override = rank, override

@@ -156,8 +156,10 @@ def _listing(
     what: str, second: Table | None, rows: Indices | None, prepared: Prepared
 ) -> Listing | None:
     if rows is None:
+        if second is None:
+            return None
         near = prepared.X if prepared.places else None
-        return second and listing.from_table(second, prepared.transforms, what, near=near)
+        return listing.from_table(second, prepared.transforms, what, near=near)
     if second is not None:
         raise InputError(f"The {what} come from a second table or from a column, not from both.")
     if not len(rows):

@@ -54,7 +54,7 @@ class Prepared:
     def second_tables(self) -> dict[str, Table | None]:
         """The keywords with which ``prepare`` applies another recipe to the same tables."""
         lists = {"sites": self.site_list, "fixed": self.fixed_list}
-        return {name: points and points.table for name, points in lists.items()}
+        return {name: points.table if points else None for name, points in lists.items()}
 
     @cached_property
     def total_weight(self) -> float | None:
@@ -83,7 +83,9 @@ class Prepared:
         if points.table is None:
             return row_names(self.table, points.rows, self.name_columns)
         chosen = self.recipe.name_column
-        columns = (chosen,) if chosen in points.table.columns else hints.name_columns(points.table)
+        columns = hints.name_columns(points.table)
+        if chosen is not None and chosen in points.table.columns:
+            columns = (chosen,)
         return row_names(points.table, points.rows, columns)
 
     @property

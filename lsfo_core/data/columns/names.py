@@ -51,8 +51,8 @@ _MEASURES = _set(
     minute second fee rent spend tax"""
 )
 _RELATIONS = _set("per of to in by")
-_ENDINGS = ("number", "index", "code", "date", "time", "year", "fips", "uuid", "num", "key")
-_ENDINGS += ("nummer", "idx", "id", "no", "nr", "fp", "ce", "cd")
+_ENDINGS = ("number", "nummer", "index", "code", "date", "time", "year", "fips", "uuid", "num")
+_SHORT_ENDINGS = ("key", "idx", "id", "no", "nr", "fp", "ce", "cd")
 _ENDS_IN_ID = re.compile(
     r"(?:ac|[pmsr]a|^a|lip|[lq]u|sol|^gr|hybr|^b|[xnr]b|val|[^e]o|hum|cov|rap|^k|m|res|orch|aph"
     r"|[lf]or|ox|chlor|sulf)id"
@@ -66,7 +66,7 @@ def words_of(name: str) -> list[str]:
     words = re.findall(r"[^\W\d_]+|#", spaced.lower())
     if not words or words[-1] in CODES | LONG_CODES | DATES | _ORDINARY:
         return words
-    for ending in _ENDINGS:
+    for ending in (*_ENDINGS, *_SHORT_ENDINGS):
         stem = words[-1].removesuffix(ending)
         sure = ending in ("code", "date", "fips", "uuid", "year") and len(stem) > 2
         if stem != words[-1] and (sure or stem in THINGS | AREAS | MOMENTS | LONG_CODES):

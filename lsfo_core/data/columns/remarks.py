@@ -92,7 +92,7 @@ def role_notices(columns: Mapping[str, Column], told: Mapping[str, str]) -> list
 
 
 def _stand_in_notices(readings: Mapping[str, Reading], told: Mapping[str, str]) -> list[str]:
-    taken, kept = [], []
+    taken, kept = list[str](), list[str]()
     for name, reading in readings.items():
         if reading.stand_ins:
             codes = listed([stand_ins.spell(code) for code in reading.stand_ins])

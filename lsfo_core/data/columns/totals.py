@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ _STATISTIC = re.compile(
     r"(?i)\W*(?:min(?:imum)?|max(?:imum)?|median|mean|average|avg|sum|total|count|n|range|s\.?[de]"
     r"|st(?:andard|d)?\.? ?(?:dev(?:iation)?|err(?:or)?)?|var(?:iance)?)\W*"
 )
+_CHECKED: dict[str, Callable[[Floats], Any]] = {"min": np.min, "max": np.max, "med": np.median}
 _LAST_ROWS = 4
 _MOST_COLUMNS = 24
 _LONGEST_LABEL = 60
@@ -134,7 +135,7 @@ def _statistics(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices)
     if not 0 < n < len(rows) - 2:
         return {}
     for label, row in zip(last[-n:], rows[-n:], strict=True):
-        measure = {"min": np.min, "max": np.max, "med": np.median}.get(label.strip().lower()[:3])
+        measure = _CHECKED.get(label.strip().lower()[:3])
         if measure is not None:
             above = (column[rows[:-n]] for column in columns)
             found = [measure(v[~np.isnan(v)]) if (~np.isnan(v)).any() else np.nan for v in above]

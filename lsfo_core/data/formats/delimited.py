@@ -62,8 +62,8 @@ def read_delimited(text: bytes, options: ReadOptions, progress: Progress) -> Cel
         if separator in (SPACES, ALIGNED):
             short = widths < width
         if records.stray_quotes:
-            rows = counted(records.stray_quotes, "row")
-            notices.append(f"In {rows} the quotes do not pair up, so each is read as one line.")
+            some = counted(records.stray_quotes, "row")
+            notices.append(f"In {some} the quotes do not pair up, so each is read as one line.")
     if layout.names and separator not in (SPACES, ALIGNED):
         line = functools.partial(_first_wide_line, text, start, separator, len(layout.names))
         names_quoted = text[start : start + 1] == b'"'

@@ -97,7 +97,7 @@ def _ask_about(id: int, progress: Progress) -> dict[str, Any]:
     try:
         reply = json.loads(_get(f"{API_URL}?id={id}", f"Looking for UCI set {id}", progress))
     except requests.HTTPError as error:
-        reply = {"status": error.response.status_code}
+        reply = {"status": getattr(error.response, "status_code", 0)}
     status = int(reply["status"])
     if status == 404:
         raise InputError(NO_SUCH_SET)
