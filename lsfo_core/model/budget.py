@@ -68,13 +68,14 @@ def drop_dearest(
     ``heap`` is scratch space for n + 1 rows.
     """
     weights, groups, _ = budget
-    edge = 0.0
+    edge, lowered = 0.0, 0
+    guess = guess or np.inf
     while True:
         size, room = 0, left[-1] if edge else np.inf
         for i in range(len(keys)):
             if keys[i] > guess:
                 heap[size] = i
-                fits = weights[i] <= min(room, left[groups[i]] if edge else np.inf)
+                fits = _fits(weights[i], groups[i], left, room)
                 size += fits & (kinds[i] == 0) & (groups[i] != NEVER)
         for top in range(size // 2 - 1, -1, -1):
             _sink(keys, heap, top, size)
@@ -83,17 +84,40 @@ def drop_dearest(
             row, size = heap[0], size - 1
             heap[0] = heap[size]
             _sink(keys, heap, 0, size)
-            if weights[row] > left[-1]:
+            if not _fits(weights[row], groups[row], left, np.inf):
+                misses += size > len(keys) // _MISSES
+            elif weights[row] > left[-1]:
                 edge, misses = edge or keys[row], misses + 1
                 if left[-1] <= 1e-11 * budget.rooms[-1]:
                     return edge
-            elif weights[row] <= left[groups[row]]:
+            else:
                 kinds[row] = 2
                 left[groups[row]] -= weights[row]
                 left[-1] -= weights[row]
-        if not (size or guess):
-            return edge
-        guess = guess if size else 0.0
+        if not size:
+            dearest = _dearest_that_fits(keys, budget, left, left[-1] if edge else np.inf, kinds)
+            if not dearest:
+                return edge
+            lowered += 1
+            guess = dearest * 0.6**lowered if lowered < 6 and dearest < np.inf else 0.0
+
+
+@inlined
+def _dearest_that_fits(
+    keys: Floats, budget: Budget, left: Floats, room: float, kinds: Kinds
+) -> float:
+    weights, groups, _ = budget
+    dearest = 0.0
+    for i in range(len(keys)):
+        if keys[i] > dearest and not kinds[i] and groups[i] != NEVER:
+            dearest = keys[i] if _fits(weights[i], groups[i], left, room) else dearest
+    return dearest
+
+
+@inlined
+def _fits(weight: float, group: int, left: Floats, room: float) -> bool:
+    """Tell whether a weight fits ``room``, and its group where that has less than the whole."""
+    return weight <= (room if left[group] >= left[-1] else min(room, left[group]))
 
 
 @inlined

@@ -21,7 +21,7 @@ from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.solver import finish, path_of, round_up
 from lsfo_core.solvers.weightless import without_weightless
 
-WARM_SHARE = 0.4  # of a cold search's effort, for a point that starts from its neighbours
+WARM_SHARE = 0.3  # of a cold search's effort, for a point that starts from its neighbours
 
 
 @dataclass(frozen=True, eq=False)

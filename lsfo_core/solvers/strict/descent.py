@@ -32,7 +32,9 @@ class Descent:
         self.typical = far_cost(problem, self.assignment.squared)
         self.best = Solution(np.inf, np.inf, path)
 
-    def settle(self, first_price: float, rounds: int = 12, pinned: int = -1) -> Solution:
+    def settle(
+        self, first_price: float, rounds: int = 12, pinned: int = -1, *, until_fair: bool = False
+    ) -> Solution:
         """Descend at up to ``rounds`` rising prices, the first a multiple of a far row's cost.
 
         The slot ``pinned`` stays put at first, so that the others adapt before it can move back.
@@ -44,7 +46,8 @@ class Descent:
         squared, problem = self.assignment.squared, self.problem
         for _ in range(rounds):
             while self._step():
-                pass
+                if until_fair and not self.best.excess:
+                    return self.best
             if self.till.is_idle(squared):
                 break
             # A light row must be charged more before it counts for as much.

@@ -10,7 +10,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import Descent, descend, refine
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.explore import explore
-from lsfo_core.solvers.strict.solution import Path, Solution
+from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.starts import completed, greedy_start
 from lsfo_core.solvers.strict.table.leap import leap
 from lsfo_core.solvers.strict.table.sketch import Sketcher
@@ -26,8 +26,8 @@ TRACED = 30  # the most steps of a first leap that a trace shows
 
 def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:
     """Return the best solution found, which is never worse than the end of any start."""
-    heats = _Heats(problem, effort)
-    field = heats.first(starts, share)
+    heats = _Heats(problem, effort, share)
+    field = heats.first(starts)
     is_pressed = _is_pressed(problem, field[0])
     patience = PATIENCE if is_pressed else problem.k > FEW
     idle = 0
@@ -38,23 +38,31 @@ def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: f
         field = heats.next(field[: 4 if is_pressed and number < 3 and share >= 1 else 2])
         idle = 0 if _gains(best, field[0]) else idle + 1
     nudges = round(NUDGES * share * min(1, FEW / problem.X.shape[1]) ** 2)
-    return refine(problem, _nudge(problem, field[0], effort, nudges), effort, 1 + (share >= 1))
+    best = _nudge(problem, field[0], effort, nudges)
+    return refine(problem, best, effort, 2) if share >= 1 else best
 
 
 class _Heats:
     """Each heat improves some solutions side by side, and returns them with the best first."""
 
-    def __init__(self, problem: Problem, effort: Effort) -> None:
-        self.problem, self.effort = problem, effort
+    def __init__(self, problem: Problem, effort: Effort, share: float) -> None:
+        self.problem, self.effort, self.share = problem, effort, share
         self._rng = effort.rng.spawn(1)[0]
 
     @cached_property
     def sketcher(self) -> Sketcher:
         return Sketcher(self.problem, self._rng)
 
-    def first(self, starts: Sequence[Path], share: float) -> list[Solution]:
+    def first(self, starts: Sequence[Path]) -> list[Solution]:
         problem, effort, paths = self.problem, self.effort, list(starts)
-        is_cold = not starts or share >= 1
+        is_cold = not starts or self.share >= 1
+        if not is_cold:  # where the limits cost next to nothing, the cheapest start will do
+            given = [assess(problem, path) for path in starts]
+            cheapest = min(given, key=lambda start: start.cost)
+            first = descend(problem, cheapest.path, effort)
+            if not first.excess and first.cost < 1.002 * cheapest.cost:
+                return sorted([first, *given], key=Solution.rank)
+            paths = [first.path, *(start.path for start in given if start is not cheapest)]
         if is_cold and max(problem.k, problem.X.shape[1]) <= FEW:
             found = effort.side_by_side(lambda _, own: explore(problem, own), range(SAMPLES))
             paths += [path for some in found for path in some]
@@ -78,7 +86,7 @@ class _Heats:
         return sorted(self.effort.side_by_side(go_on, field), key=Solution.rank)
 
     def _leaps(self, sketcher: Sketcher, path: Path, effort: Effort) -> Path:
-        for _ in range(LEAPS):
+        for _ in range(math.ceil(LEAPS * self.share)):
             steps = leap(self.problem, sketcher, path[-1], effort)[1:]
             path = (*path, *steps[:-1][: TRACED * (len(path) == 1)], steps[-1])
         return path
@@ -87,7 +95,8 @@ class _Heats:
 def _is_pressed(problem: Problem, solution: Solution) -> bool:
     """Tell whether rows at or past their limit would take a fair part of the budget."""
     squared = nearest(problem.X, problem.at(solution.centers))[1]
-    return float(problem.mass[squared > 0.98 * problem.limits].sum()) > 0.25 * problem.m
+    taut = float(problem.mass[squared > 0.98 * problem.limits].sum())
+    return solution.excess > 0 or taut > 0.25 * problem.m
 
 
 def _gains(old: Solution, new: Solution) -> bool:

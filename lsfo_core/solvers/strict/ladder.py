@@ -62,6 +62,7 @@ def _aim(
     def descend(leaps: bool, own: Effort) -> Solution:
         path = leap(rung, sketcher, start[-1], own, until_fair=True)[-1:] if leaps else start
         # Only fairness counts here, so prices start high and small gains are not worth the time.
-        return Descent(rung, path, own, breadth=1, least_gain=1e-3).settle(8.0, rounds=6)
+        descent = Descent(rung, path, own, breadth=1, least_gain=3e-3)
+        return descent.settle(8.0, rounds=5, until_fair=True)
 
-    return min(effort.side_by_side(descend, [False, True]), key=Solution.rank)
+    return min(effort.side_by_side(descend, [False, True][: 1 + hard]), key=Solution.rank)

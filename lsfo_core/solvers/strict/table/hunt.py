@@ -28,7 +28,8 @@ class Hunt:
         squared = nearest(problem.X, problem.at(typical))[1]
         far = far_cost(problem, squared)
         unit = float(np.minimum(problem.costs(squared), far).mean()) or far
-        self.problem, self.level = problem, far / unit
+        # Where nobody can be dropped, far rows set no price, and low ones let a walk cross limits.
+        self.problem, self.level = problem, far / unit if problem.budget.groups.any() else 1.0
         self.spots, self.costs = tabulate(problem, spots, unit)
         self.points = problem.spots[self.spots]
         tiles = self.costs.lows.argmin(axis=1)

@@ -41,7 +41,7 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
         if spent[KICKS] and (left <= 0 or ranks[0] == (0, 0)):
             break
         is_long = spent[KICKS] >= share * size * FIRST_LEG * (1 + 6 * strain)
-        if agree and is_long and spent[WORK] >= share * strain * size * LOOSE:
+        if agree and is_long and spent[WORK] >= share**3 * strain * size * TIGHT / 2:
             break
         leg = (kicks, max(left, 1e6))
         effort.side_by_side(lambda walker, own, leg=leg: walker.go(own, *leg), walkers)
