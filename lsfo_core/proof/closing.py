@@ -22,6 +22,7 @@ from lsfo_core.proof.relaxation import Relaxation
 
 TOLERANCE = 1e-4  # a cost this little above the bound is called optimal
 MARGIN = 1e-6  # taken off HiGHS's bounds, which hold up to its own tolerances
+MAX_ROWS = 10_000  # distinct ones, past which HiGHS is not tried
 FIRST_SPOTS = 3  # times k: the first program has so few, and is there to find a better solution
 GROWTH = 4
 
@@ -111,7 +112,8 @@ class _Closing:
             yield from self._raise_bound(proof.value)
             if self.now.closed:
                 return
-        yield from self._by_highs(proof)
+        if len(problem.points) <= MAX_ROWS:
+            yield from self._by_highs(proof)
 
     def _by_highs(self, proof: Certificate) -> Iterator[Standing]:
         """Solve on ever more spots, those that the certificate likes best first."""

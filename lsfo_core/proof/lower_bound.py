@@ -16,7 +16,7 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.geometry.distances import nearest, squared_to
+from lsfo_core.geometry.distances import largest, nearest, squared_to
 from lsfo_core.model.problem import Problem
 from lsfo_core.proof.ascent import ascend
 from lsfo_core.proof.clock import Clock, TimeUp
@@ -28,6 +28,7 @@ MAX_ROUNDS = 40  # for each smoothing
 SETTLED = 0.02  # a round that gains less than this share of the smoothing ends it
 LEASH = 4.0  # a row that nothing serves raises its price about this many times over in a round
 NEWCOMERS = 200
+SAMPLE_ROWS, SAMPLE_ROUNDS = 3000, 12  # large data takes its first prices from a sample
 
 
 class Certificate(NamedTuple):
@@ -54,12 +55,15 @@ def prove_bound(
 def certificates(problem: Relaxation, clock: Clock) -> Iterator[Certificate]:
     """Yield a valid bound after each round of better prices and a better shortlist."""
     prices, shortlist = _first_guess(problem)
+    smoothings = SMOOTHINGS
+    if len(problem.points) > 4 * SAMPLE_ROWS and (guess := _from_a_sample(problem, clock)):
+        (prices, shortlist), smoothings = guess, SMOOTHINGS[2:]
     cost, best = float(np.sum(problem.weights * prices)), 0.0
     if cost == 0:
         return
     least = max(problem.m, float(problem.units.min())) * problem.fine  # a smaller cover is no use
-    for stage, smoothing in enumerate(SMOOTHINGS):
-        look = partial(clock.look, "Proving a bound", stage / len(SMOOTHINGS))
+    for stage, smoothing in enumerate(smoothings):
+        look = partial(clock.look, "Proving a bound", stage / len(smoothings))
         for _ in range(MAX_ROUNDS):
             search = _Round(problem, shortlist, prices, cost, smoothing)
             prices, gain = search.improve(look)
@@ -94,8 +98,25 @@ def _first_guess(problem: Relaxation) -> tuple[Floats, Indices]:
         squared = np.minimum(squared, squared_to(points, spots[centers[-1]]))
         prices = 1.0 * (squared > problem.limits) if problem.cover else problem.costs(squared)
         odds = problem.weights * (prices := problem.capped(prices))
-    spread = np.linspace(0, len(spots) - 1, NEWCOMERS + 2 * problem.k).astype(np.int64)
-    return prices, np.union1d(centers, spread)
+    return prices, np.union1d(centers, _spread(problem))
+
+
+def _from_a_sample(problem: Relaxation, clock: Clock) -> tuple[Floats, Indices] | None:
+    """Give each row the price of its nearest sampled row, and list the sample's best earners."""
+    sample = problem.sampled(SAMPLE_ROWS)
+    found = list(islice(certificates(sample, clock), SAMPLE_ROUNDS))
+    if not found or not 0 < sample.tightened(found[-1].value) < math.inf:
+        return None
+    _, prices, earnings = found[-1]
+    best = sample.spots[largest(earnings, NEWCOMERS + 2 * problem.k)]
+    shortlist = np.union1d(nearest(best, problem.spots)[0], _spread(problem))
+    return problem.capped(prices[nearest(problem.points, sample.points)[0]]), shortlist
+
+
+def _spread(problem: Relaxation) -> Indices:
+    """Return the fixed centres, and spots from all over."""
+    spread = np.linspace(0, len(problem.spots) - 1, NEWCOMERS + 2 * problem.k).astype(np.int64)
+    return np.union1d(np.arange(problem.n_fixed), spread)
 
 
 class _Round:

@@ -62,6 +62,12 @@ class Relaxation:
         self._reach = costs_of(self.limits * widening, self.form) * widening
         self._blocks = blocks_of(self.points, self.weights, self.form, 1 - self.fine)
 
+    def sampled(self, size: int) -> "Relaxation":
+        """Return the same question on so many rows, spread evenly through the blocks."""
+        order = np.argsort(self.merged, kind="stable")[np.count_nonzero(self.merged < 0) :]
+        rows = order[np.linspace(0, len(order) - 1, size).astype(np.int64)]
+        return Relaxation(replace(self.problem, m=self.m).on_rows(rows), cover=self.cover)
+
     def costs(self, squared: Floats) -> Floats:
         """Return what a unit of weight pays to be served from these squared distances."""
         return np.zeros_like(squared) if self.cover else costs_of(squared, self.form)

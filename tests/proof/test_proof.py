@@ -54,6 +54,15 @@ def test_the_bound_alone_is_valid_and_not_idle(seed):
     assert best == math.inf or bound >= 0.3 * best
 
 
+def test_prices_from_a_sample_lead_to_the_same_bound(monkeypatch):
+    rng = np.random.default_rng(0)
+    X, weights = rng.normal(size=(200, 2)), rng.integers(0, 5, 200)
+    options = {"n_clusters": 4, "gamma": 1.1, "sample_weight": weights, "fixed": [[1.0, 1.0]]}
+    whole = cost_lower_bound(X, **options)
+    monkeypatch.setattr(lower_bound, "SAMPLE_ROWS", 30)
+    assert whole != cost_lower_bound(X, **options) == pytest.approx(whole, rel=2e-3)
+
+
 def test_free_centres_and_other_methods_are_refused():
     with pytest.raises(InputError, match="cannot cover free"):
         cost_lower_bound(np.eye(4), n_clusters=2, gamma=1, centers="free")
