@@ -7,7 +7,18 @@ import platform
 
 from benchmarks.measure import Row
 
-PARTS = ("solvers", "scale", "radii", "startup", "reading", "browser", "player", "classroom", "gap")
+PARTS = (
+    "solvers",
+    "scale",
+    "radii",
+    "startup",
+    "reading",
+    "browser",
+    "player",
+    "classroom",
+    "gap",
+    "proof",
+)
 
 
 def line(row: Row) -> str:
