@@ -57,7 +57,11 @@ def drag_one_notch(page: Page, label: str) -> float:
 def slider_rows() -> Iterator[Row]:
     """Time new results on full Adult. No setting is visited twice, so none comes from a cache."""
     peer = kmeans_seconds(standardised("adult"))
-    with serve() as server, launch() as browser, visit(browser, server.url) as (page, _):
+    with (
+        serve() as server,
+        launch() as browser,
+        visit(browser, server.url, reduced_motion="no-preference") as (page, _),
+    ):
         for label in (style.OUTLIERS, style.GAMMA, style.EPSILON):
             open_page(page, "/explore?data=adult&k=10&m=326&gamma=1.2&epsilon=0.000001")
             times = [drag_one_notch(page, label) for _ in range(MOVES)]

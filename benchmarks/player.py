@@ -39,7 +39,13 @@ STOPWATCH = """async frames => {
 def frame_seconds(runs: dict[str, Run]) -> dict[str, tuple[float, float]]:
     """Return each run's median drawing time, and its median time from one frame to the next."""
     times: dict[str, tuple[list[float], list[float]]] = {name: ([], []) for name in runs}
-    with launch() as browser, visit(browser, "about:blank", size=(1100, 900)) as (page, problems):
+    with (
+        launch() as browser,
+        visit(browser, "about:blank", size=(1100, 900), reduced_motion="no-preference") as (
+            page,
+            problems,
+        ),
+    ):
         for name, run in [*runs.items()] * ROUNDS:
             set_up(page)
             put(page, run, height=670)  # its size on Explore in a window of 1440×900

@@ -80,7 +80,7 @@ def main() -> None:
     with (
         serve() as server,
         launch() as browser,
-        visit(browser, server.url, size=WINDOW, reduced_motion="reduce") as (page, problems),
+        visit(browser, server.url, size=WINDOW) as (page, problems),
     ):
         frames = list(film(page))
         open_page(page, "/tradeoffs")

@@ -32,7 +32,8 @@ expect.set_options(timeout=PATIENCE / 3)
 
 
 def chromium_path():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    # The shell draws pages alike, and saves building a window's own interface for each visitor.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -53,6 +54,7 @@ def visit(browser, url, *, theme="light", size=(1440, 900), **options):
 
     ``page.goto("/data")`` is relative to ``url``. ``options`` go to Playwright's ``new_context``.
     """
+    options.setdefault("reduced_motion", "reduce")  # animating the wait costs as much as the page
     viewport = {"width": size[0], "height": size[1]}
     context = browser.new_context(base_url=url, viewport=viewport, color_scheme=theme, **options)
     context.set_default_timeout(PATIENCE)
@@ -81,7 +83,7 @@ def visit(browser, url, *, theme="light", size=(1440, 900), **options):
 
 def settle(page):
     """Wait until the script has finished and nothing on the page is stale."""
-    page.wait_for_function(IDLE)
+    page.wait_for_function(IDLE, polling=50)  # by default it would ask for 60 frames a second
 
 
 def open_page(page, address="/"):

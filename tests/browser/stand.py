@@ -41,7 +41,7 @@ def set_up(page, places=("main",), background="#ffffff"):
 @contextmanager
 def stand(browser, size=(1100, 700), **options):
     """Yield a tab with an empty player, and fail if anything goes wrong in it."""
-    with visit(browser, "about:blank", size=size, reduced_motion="reduce", **options) as visitor:
+    with visit(browser, "about:blank", size=size, **options) as visitor:
         set_up(visitor[0])
         yield visitor[0]
     assert not visitor[1]
