@@ -35,9 +35,42 @@ STOPWATCH = """async frames => {
     return [work, intervals];
 }"""
 
+# Each frame moves the pointer once, by real events, to a spot that changes what is drawn.
+GESTURES = ("brushing", "hovering", "dragging")
+GESTURE_STOPWATCH = """async ([gesture, frames]) => {
+    const player = mainPlayer;
+    const canvas = gesture === "brushing" ? player.parts.histogram : player.parts.scatter;
+    const {left, top, width, height} = canvas.getBoundingClientRect();
+    const probe = new OffscreenCanvas(1, 1).getContext("2d", {willReadFrequently: true});
+    const send = (type, x, y) => canvas.dispatchEvent(
+        new PointerEvent(type, {clientX: left + x, clientY: top + y, pointerId: 1, isPrimary: true})
+    );
+    const {px, py} = player.scatter;
+    const center = player.replay.step.centers[0];
+    if (gesture === "brushing") send("pointerdown", 0.2 * width, height / 2);
+    if (gesture === "dragging") send("pointerdown", px[center], py[center]);
+    const [work, intervals] = [[], []];
+    for (let frame = 0; frame < frames; frame++) {
+        const began = performance.now();
+        if (gesture === "brushing") send("pointermove", (6 + frame % 10) * width / 20, 50);
+        else send("pointermove", px[frame], py[frame]);
+        for (const name of ["scatter", "histogram"]) probe.drawImage(player.parts[name], 0, 0);
+        probe.getImageData(0, 0, 1, 1);
+        work.push((performance.now() - began) / 1000);
+        await new Promise(requestAnimationFrame);
+        intervals.push((performance.now() - began) / 1000);
+    }
+    const held = {brushing: player.brush, hovering: player.pointed, dragging: player.carried};
+    if (!held[gesture]) throw new Error(`The player did not answer ${gesture}.`);
+    return [work, intervals];
+}"""
+
 
 def frame_seconds(runs: dict[str, Run]) -> dict[str, tuple[float, float]]:
-    """Return each run's median drawing time, and its median time from one frame to the next."""
+    """Return each run's median drawing time, and its median time from one frame to the next.
+
+    A run whose name is a gesture is timed under that gesture, and any other while it plays.
+    """
     times: dict[str, tuple[list[float], list[float]]] = {name: ([], []) for name in runs}
     with (
         launch() as browser,
@@ -48,8 +81,11 @@ def frame_seconds(runs: dict[str, Run]) -> dict[str, tuple[float, float]]:
     ):
         for name, run in [*runs.items()] * ROUNDS:
             set_up(page)
-            put(page, run, height=670)  # its size on Explore in a window of 1440×900
-            work, intervals = page.evaluate(STOPWATCH, FRAMES)
+            put(page, run, height=670, locking=True)  # as on Explore in a window of 1440×900
+            if name in GESTURES:
+                work, intervals = page.evaluate(GESTURE_STOPWATCH, [name, FRAMES])
+            else:
+                work, intervals = page.evaluate(STOPWATCH, FRAMES)
             times[name][0].extend(work)
             times[name][1].extend(intervals)
     if problems:
@@ -81,9 +117,12 @@ def run() -> Iterator[Row]:
             kmeans_seconds(runs[name].prepared.X, repeats=1 if runs[name] is million else 5),
             note=f"{len(runs[name].result.trace)} steps",
         )
-    times = frame_seconds(runs)
-    wine = times.pop("Wine")
+    times = frame_seconds(runs | dict.fromkeys(GESTURES, runs["Skin"]))
+    wine, gestures = times.pop("Wine"), {name: times.pop(name) for name in GESTURES}
     for name, (work, interval) in times.items():
         target = 2 if name == "Skin" else None
         yield Row(f"Player, {name}: frame time", interval, "Wine", wine[1], target)
         yield Row(f"Player, {name}: of which drawing", work, "Wine", wine[0])
+    for name, (work, interval) in gestures.items():
+        note = f"{1000 * work:.1f} ms of it drawing"
+        yield Row(f"Player, Skin: {name}", interval, "Playing", times["Skin"][1], 2, note)

@@ -29,9 +29,7 @@ with tools:
 headline.numbers(run)
 # All that comes and goes stands in a container, so that the player keeps its place and its picture.
 with st.container(key="explore-verdict", gap="xsmall"):
-    in_the_way = None
-    if run.result.feasible is False:
-        in_the_way = offer.why_not(run)
+    in_the_way = offer.show(run) if run.result.feasible is False else None
     with st.container(key="line-outliers", horizontal=True, vertical_alignment="center"):
         st.caption(headline.describe_outliers(run))
         for_selection = st.empty()
@@ -59,3 +57,4 @@ with st.container():
 with st.container():
     pinned.comparison(run)
 tables.understand(run)
+offer.look_into(run)

@@ -42,7 +42,9 @@ COLUMNS: dict[str, Any] = {
     "Fairness ratio": st.column_config.NumberColumn(
         format="%.2f", help="Distance to the nearest centre, divided by the row's fair radius."
     ),
-    **dict.fromkeys(("Ratio before", "Ratio now"), st.column_config.NumberColumn(format="%.2f")),
+    **dict.fromkeys(
+        ("Ratio", "Ratio before", "Ratio now"), st.column_config.NumberColumn(format="%.2f")
+    ),
     "What sets it apart": st.column_config.TextColumn(
         help="The cluster's mean against the mean of all kept rows, in original units, where they "
         "differ by half a standard deviation or more."

@@ -81,17 +81,19 @@ def test_a_slider_changes_the_result_and_settings_survive_a_page_switch(page):
     expect(metric(page, "Cost")).to_have_text(cost)
 
 
-def test_the_offered_gamma_is_met(page):
-    open_page(page, "/explore?data=iris&k=4&m=2&gamma=0.5")
-    with rerun(page):
-        page.get_by_role("radio", name="Strict").click()
-    expect(page.get_by_text("γ = 0.5 was not met")).to_be_visible()
+def test_a_miss_is_explained_and_the_offered_gamma_is_met(page):
+    open_page(page, "/explore?data=iris&solver=strict&k=4&m=2&gamma=0.8")
+    expect(page.get_by_role("radio", name="On rows")).to_be_checked()  # as in a link of old
+    expect(page.get_by_text("γ = 0.8 was not met")).to_be_visible()
+    expect(page.get_by_text(re.compile("Proven|Not proven"))).to_be_visible()
+    expect(page.get_by_role("button", name=re.compile(r"\d+ rows in the way"))).to_be_visible()
+    expect(page.get_by_role("button", name="Use m =")).to_be_visible()
     with rerun(page):
         page.get_by_role("button", name="Use γ =").click()
     expect(page.get_by_text("Checked:")).to_be_visible()
     gamma = query(page)["gamma"]
     expect(slider(page, "Fairness slack, γ")).to_have_attribute("aria-valuetext", gamma)
-    assert 0.5 < float(metric(page, "Worst ratio, ρ").inner_text()) <= float(gamma) + 0.005
+    assert 0.8 < float(metric(page, "Worst ratio, ρ").inner_text()) <= float(gamma) + 0.005
 
 
 def test_a_deep_link_works_on_a_cold_server(browser):

@@ -1,51 +1,130 @@
-"""When the strict solver cannot meet γ: say so, and offer the smallest γ that it did meet."""
+"""When the strict solver cannot meet γ: whether that is proven, who is in the way, what would work.
+
+Finding out takes several solves. So the page is first drawn without the answer, and then again.
+"""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
-from lsfo_app.pictures import text
-from lsfo_app.shell import state
+from lsfo_app.pictures import text, why_not
+from lsfo_app.pictures.player.options import Highlight
+from lsfo_app.shell import grid, state, work
+from lsfo_app.views.explore import finder
 from lsfo_core.explain.run import Run
+from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
+from lsfo_core.solvers.strict.solver import round_up
+from lsfo_core.studies.why_not import TIME_LIMIT, Remedy, WhyNot, explain_miss
 
-ALWAYS_MET = 2.0  # with the usual fair radii, a solution exists at this γ
+MOST_UNASKED = 2000  # rows; on more, even a short look waits until the visitor asks for it
+UNASKED_SECONDS = 6.0
+MOST_ROWS = 2000
+_ANSWER = "explore.why_not"  # session key: the last run explained, why, and whether on request
+_ASK = "explore.why_not.ask"
 
 
-def why_not(run: Run) -> None:
-    """Draw the warning and its button."""
-    asked, met = text.number(run.settings.gamma, 6), run.result.max_fairness_ratio
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(
-            f"**γ = {asked} was not met.** This is the fairest solution found. "
-            "Raise γ, or let more rows go with m.",
-            icon=":material/warning:",
-        )
-        if math.isfinite(met):
-            gamma = round_up(met)
-            label, why = f"Use γ = {text.number(gamma, 6)}", "The smallest γ that was met."
-        elif run.prepared.radii is None and run.settings.gamma < ALWAYS_MET:
-            gamma = ALWAYS_MET
-            label, why = f"Use γ = {gamma:g}", "At this γ a solution always exists."
+def show(run: Run) -> Highlight | None:
+    """Draw the warning and the offers, and return the rows for the picture to point out."""
+    asked, (why, in_full) = text.number(run.settings.gamma, 6), _answer(run)
+    said = why_not.verdict(run, why) if why else ""
+    st.warning(
+        f"**γ = {asked} was not met.** The picture shows the fairest solution found. "
+        f"{text.escape(said)}",
+        icon=":material/warning:",
+    )
+    with st.container(key="explore-offers", horizontal=True, vertical_alignment="center"):
+        if why is None:
+            _first_offers(run)
         else:
-            return
-        clicked = st.button(label, type="primary", help=why)
-    if clicked:
-        state.use_settings(settings_meeting(run, gamma))
-        st.rerun()
+            _remedies(run, why, in_full)
+    if why is None:
+        past = run.result.kept & (run.result.fairness_ratios > run.settings.gamma)
+        return Highlight(np.flatnonzero(past), "past γ") if past.any() else None
+    return Highlight(why.rows, "in the way") if len(why.rows) else None
 
 
-def round_up(ratio: float) -> float:
-    """Return the least multiple of 0.001 that is clearly above ``ratio``."""
-    return math.ceil(ratio * (1 + 1e-9) * 1000) / 1000
+def look_into(run: Run) -> None:
+    """Explain a miss if that is quick or was asked for, and have the page drawn again."""
+    asked = bool(st.session_state.get(_ASK))
+    due = asked or (len(run.prepared.X) <= MOST_UNASKED and _answer(run)[0] is None)
+    if run.result.feasible is not False or _answer(run)[1] or not due:
+        return
+    seconds = TIME_LIMIT if asked else UNASKED_SECONDS
+    with work.progress_bar("Finding out why γ was not met") as progress:
+        problem = work.problem_of(run.prepared, run.settings, progress)
+        why = work.remember(
+            (_key(run), seconds),
+            lambda: explain_miss(problem, run.settings, run.result, seconds, progress),
+            progress,
+        )
+    st.session_state[_ANSWER] = (_key(run), why, asked)
+    st.rerun()
 
 
-def settings_meeting(run: Run, gamma: float) -> Settings:
-    """Return settings at ``gamma`` that start from the run's centres, so cannot miss them."""
-    return replace(
-        run.settings,
-        gamma=gamma,
-        init=None,
-        init_points=tuple(map(tuple, run.result.centers.tolist())),
+def started_from(settings: Settings, result: Result) -> Settings:
+    """Return settings that start from a result's centres, so cannot miss them."""
+    return replace(settings, init=None, init_points=tuple(map(tuple, result.centers.tolist())))
+
+
+def _key(run: Run) -> Hashable:
+    return "why not", run.prepared.digest, run.settings, run.curve_point
+
+
+def _answer(run: Run) -> tuple[WhyNot | None, bool]:
+    key, why, in_full = st.session_state.get(_ANSWER, (None, None, False))
+    return (why, in_full) if key == _key(run) else (None, False)
+
+
+def _first_offers(run: Run) -> None:
+    if math.isfinite(met := run.result.max_fairness_ratio) and met > run.settings.gamma:
+        looser = replace(run.settings, gamma=round_up(met))
+        label = f"Use γ = {text.number(looser.gamma, 6)}"
+        _offer(label, "The smallest γ that was met.", started_from(looser, run.result), "gamma")
+    if len(run.prepared.X) > MOST_UNASKED:
+        st.button(
+            "Find out why, and which m or k works",
+            key=_ASK,
+            help="Tries to prove that no centres meet γ, and solves again with other values. "
+            "This takes as long as several runs.",
+        )
+
+
+def _remedies(run: Run, why: WhyNot, in_full: bool) -> None:
+    for remedy in why.remedies:
+        about = f"Checked: {text.escape(why_not.outcome(run, remedy))}."
+        _offer(why_not.label(run, remedy), about, _settings_of(remedy), remedy.name)
+    no_k = all(remedy.name != "n_clusters" for remedy in why.remedies)
+    if len(why.rows) and not in_full and (no_k or not why.proven):
+        about = f"Give the proof and the search for another k {TIME_LIMIT:g} seconds."
+        st.button("Look longer", key=_ASK, help=about)
+    if len(why.rows):
+        with st.popover("The rows in the way", type="tertiary"), st.container(key="explore-way"):
+            table = why_not.rows_table(run, why)[:MOST_ROWS]
+            st.caption("Worst first, with the centres that leave fewest. Tick a line to see it.")
+            pointer = finder.pointer(run.prepared, why.rows[:MOST_ROWS])
+            grid.show(table, key=f"explore.way.{hash(_key(run))}", on_pick=pointer)
+            if len(why.rows) > len(table):
+                st.caption(f"The first {len(table):,} of {len(why.rows):,}.")
+    if why.tried_k and no_k:
+        st.caption(f"Tried in vain: k = {', '.join(map(str, why.tried_k))}.")
+
+
+def _settings_of(remedy: Remedy) -> Settings:
+    """A steered run gets first centres of the app's choosing, unless it brings its own."""
+    settings = remedy.settings
+    return started_from(settings, remedy.result) if settings.steering else settings
+
+
+def _offer(label: str, about: str, settings: Settings, name: str) -> None:
+    st.button(
+        label,
+        key=f"explore.offer.{name}",
+        type="primary" if name in ("gamma", "init") else "secondary",
+        help=about,
+        on_click=state.use_settings,
+        args=(settings,),
     )

@@ -1,0 +1,79 @@
+"""Pushes in the address, their prices, the report, and the bound on the list of runs."""
+
+import html
+from dataclasses import replace
+
+import pytest
+
+from lsfo_app.pictures import pushes
+from lsfo_app.pictures.report import html_report
+from lsfo_app.shell import history, links, work
+from lsfo_core.base.progress import silent
+from lsfo_core.explain.run import Run
+from lsfo_core.model.settings import Settings
+from tests.runs import built_in, marked_up
+from tests.support import squared_matrix
+
+STRICT = Settings(method="strict", n_clusters=3, n_outliers=6, gamma=1.5)
+
+
+def test_pushes_survive_the_address_unless_they_are_too_long():
+    iris = built_in("iris").prepared
+    pushed = pushes.steered(
+        replace(STRICT, max_group_share=0.02),
+        locked=[iris.X[7], (0.1, 2.0, -1e-9, 1 / 3)],
+        protected_rows=[3, 4, 5, 12],
+        protected_values=[("species", "setosa")],
+        groups="species",
+    )
+    query = links.to_query(iris, pushed)
+    assert (query["lock"][:2], query["keep"]) == ("7_", "3-5_12")
+    assert links.parse_pushes(query, STRICT, iris) == (pushed, [])
+    many = pushes.steered(STRICT, locked=[(i / 7,) * 4 for i in range(60)])
+    assert links.to_query(iris, many) == {}
+    assert not links.fits(iris, many)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    ["lock=150", "lock=1,2", "lock=1_2_3_4", "lock=nan,0,0,0", "keep=9-2", "keep=x", "cap=2%",
+     'protect=[["species","rose"]]', "protect=3", "from=1_2"],
+)  # fmt: skip
+def test_a_bad_push_is_named_and_left_out(bad):
+    name, value = bad.split("=")
+    settings, (notice,) = links.parse_pushes({name: value}, STRICT, built_in("iris").prepared)
+    assert settings == STRICT
+    assert bad in notice
+
+
+def test_the_report_states_the_true_price_and_the_pinned_run_and_names_stay_text():
+    plain = marked_up()
+    prepared, column, value = plain.prepared, "<i>kind</i>", "<svg onload=alert(2)>"
+    settings = pushes.steered(replace(STRICT, n_outliers=15), protected_values=[(column, value)])
+    (push,) = pushes.pushes_of(prepared, settings)
+    before, after = (work.result_of(prepared, one, silent) for one in (push.without, settings))
+    assert after.kept[::3].all()
+    was, now = (
+        squared_matrix(prepared.X[one.kept], one.centers).min(axis=1).sum()
+        for one in (before, after)
+    )
+    price = pushes.Price(push, Run(prepared, settings, after, plain.source), before)
+    assert price.sentence.startswith(f"Protecting the 20 rows with {column} = {value} raises")
+    stated = float(price.sentence.split(" by ")[1].split("%")[0])
+    assert stated == pytest.approx(100 * (now / was - 1), abs=0.5)
+    page = html_report(price.run, pinned=plain, prices=[price])
+    assert html.escape(price.sentence) in page
+    assert "Against the pinned run" in page
+    assert value not in page
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_the_list_of_runs_is_bounded_and_keeps_the_pinned_one(stored, monkeypatch):
+    monkeypatch.setattr(history, "MOST_BYTES", 200_000)
+    run, past = built_in("iris"), history.History()
+    for seed in range(60):
+        past.admit(run, replace(run.settings, seed=seed), stored=stored)
+        past.pinned = past.pinned or past.shown
+    assert 2 < len(past.entries) <= history.MOST_RUNS
+    assert sum(entry.size for entry in past.entries) <= 200_000
+    assert (past.entries[0].number, past.entries[-1].number) == (1, 60)

@@ -1,0 +1,56 @@
+"""Two results on the same rows: their numbering and their difference, on cases worked by hand."""
+
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+
+from lsfo_core.explain.contrasts import contrasts_of
+from lsfo_core.explain.difference import Difference
+from lsfo_core.explain.numbering import numbered_like
+from lsfo_core.explain.posing import pose_table
+from lsfo_core.explain.standout import most_dropped
+from lsfo_core.model.problem import score
+from tests.runs import blobs, run_on
+
+
+def test_numbering_keeps_as_many_labels_as_any_order_and_stays_the_same_clustering():
+    X = blobs()
+    model, result = run_on(X, n_clusters=4).result, run_on(X, n_clusters=5, seed=1).result
+    both, numbered = model.kept & result.kept, numbered_like(result, model)
+    best = max(
+        (np.array(order)[result.labels] == model.labels)[both].sum()
+        for order in permutations(range(5))
+    )
+    assert (numbered.labels == model.labels)[both].sum() == best
+    kept = result.kept
+    assert (numbered.centers[numbered.labels[kept]] == result.centers[result.labels[kept]]).all()
+    assert (numbered.trace[-1].centers == numbered.center_indices).all()
+
+
+def test_who_moved_gained_and_lost_on_a_line():
+    x = np.array([-9.0, 0, 1, 4, 10, 11, 19])
+    run = run_on(x, n_clusters=2, n_outliers=1, gamma=np.inf, method="strict")
+    problem = pose_table(run.prepared, run.settings)
+    before, after = (score(problem, np.array(at)) for at in ([[1.0], [11]], [[4.0], [-9]]))
+    change = Difference(before, after)
+    assert np.flatnonzero(change.dropped).tolist() == [6]
+    assert np.flatnonzero(change.restored).tolist() == [0]
+    assert np.flatnonzero(change.moved).tolist() == [4, 5]
+    assert np.flatnonzero(change.gained).tolist() == [0, 3]
+    assert np.flatnonzero(change.lost).tolist() == [1, 2, 4, 5, 6]
+    groups = change.by_group(pd.Series(list("aaaabbb"))).set_index("Group")
+    assert groups.loc["a", ["Gained", "Lost", "Dropped before"]].tolist() == [0.5, 0.5, 0.25]
+
+
+def test_a_large_group_that_loses_much_outranks_a_lone_row_and_the_heatmap_is_in_deviations():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {"x": rng.normal(size=200), "kind": ["near"] * 179 + ["far"] * 20 + ["one"]}
+    )
+    frame.loc[189:, "x"] = 50.0 * np.arange(1, 12)
+    run = run_on(frame, method="strict", n_clusters=2, n_outliers=11, gamma=3)
+    assert most_dropped(run.prepared, run.result) == ("kind", "far", 0.5, 11 / 200)
+    kept = frame["x"][run.result.kept]
+    expected = (kept.groupby(run.result.labels[kept.index]).mean() - kept.mean()) / kept.std(ddof=0)
+    np.testing.assert_allclose(contrasts_of(run.prepared, run.result).shifts[:, 0], expected)
