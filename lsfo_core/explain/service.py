@@ -43,7 +43,7 @@ def served(result: Result) -> Service:
     weights = np.ones(len(kept)) if result.weights is None else result.weights
     travels = kept & (weights > 0)
     labels, trips, people = result.labels[travels], result.distances[travels], weights[travels]
-    loads = np.bincount(labels, people, minlength=k)
+    loads = np.bincount(labels, people, minlength=k).astype(np.float64)
     travelled = np.bincount(labels, people * trips, minlength=k)
     longest, worst = np.zeros(k), np.zeros(k)
     np.maximum.at(longest, labels, trips)

@@ -115,8 +115,8 @@ def multiples_of_m(settings: Settings, prepared: Prepared, factors: Sequence[flo
     if total is None:
         usual = m or max(1, n_rows // 100)
         return sorted({min(round(usual * f), n_rows - settings.n_clusters) for f in factors})
-    share = m / total or 0.01
-    return sorted({float(f"{share * f:.2g}") for f in factors if share * f < 0.99})
+    share = float(f"{m / total:.2g}") or 0.01
+    return sorted({float(f"{share * f:.4g}") for f in factors if share * f < 0.99})
 
 
 def _possible_k(settings: Settings, prepared: Prepared) -> tuple[int, int]:

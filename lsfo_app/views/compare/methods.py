@@ -23,7 +23,7 @@ from lsfo_core.studies.compare import (
 
 ORDER = tuple(dict.fromkeys(["lsfo", *results.STRICT, *TITLES]))
 UNASKED_CELLS = 20_000  # rows times features, up to which the quick methods need no button
-SCORINGS = {"equal": "Same for all: m", "most": "Same for all: the most", "own": "Each its own"}
+SCORINGS = {"equal": "Same: m", "most": "Same: the most", "own": "Each its own"}
 LP_METHODS = ("neurips21", "neurips21-sparsify", "lp-outliers")
 
 

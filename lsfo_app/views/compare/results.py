@@ -106,7 +106,7 @@ def _notes(scoring: str, results: Sequence[Result], units: Units) -> str:
 
 
 def _charts(results: Sequence[Result], units: Units) -> None:
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Cost against fairness", anchor=False)
         chart = st.container()

@@ -15,7 +15,7 @@ def show(run: Run, column: str, groups: pd.DataFrame) -> None:
     if not (run.result.n_outliers or state.current().wanted.steering):
         return
     with st.container(border=True):
-        left, right = st.columns(2, gap="large")
+        left, right = st.columns(2, gap="medium")
         with left:
             st.markdown("**Even out the loss**")
             steer.cap_control(run, column)
