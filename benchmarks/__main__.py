@@ -9,6 +9,10 @@ from benchmarks.measure import Row
 
 PARTS = (
     "solvers",
+    "free",
+    "strict",
+    "optima",
+    "places",
     "scale",
     "radii",
     "startup",

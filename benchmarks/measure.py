@@ -37,14 +37,21 @@ class Row:
         return self.seconds / self.peer_seconds
 
 
+def within(share: float, most: float) -> str:
+    """Write a share beside its target, marking a miss."""
+    return f"{share:z.2%}, target {100 * most:g}%" + " **missed**" * (share > most)
+
+
+def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[float, Any]:
+    """Return the wall time of one call, and what it returned."""
+    start = time.perf_counter()
+    answer = work(*arguments, **keywords)
+    return time.perf_counter() - start, answer
+
+
 def median_seconds(work: Callable[[int], object], repeats: int = 5) -> float:
     """Return the median wall time of ``work(seed)`` over seeds 0, 1, 2 and so on."""
-    times = []
-    for seed in range(repeats):
-        start = time.perf_counter()
-        work(seed)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+    return statistics.median(timed(work, seed)[0] for seed in range(repeats))
 
 
 def kmeans_seconds(X: Floats, n_clusters: int = 10, repeats: int = 5) -> float:
@@ -93,3 +100,14 @@ def peak_of_fit(X: Floats) -> float:
 def standardised(name: str) -> Floats:
     """Return a built-in set with its usual features, standardised."""
     return prepare(load_dataset(name), DATASETS[name].recipe).X
+
+
+def table(name: str) -> Floats:
+    """Return a built-in set by its title, or 20,000 rows that are shaped like text embeddings."""
+    if name != "384 columns":
+        return standardised(name.lower().replace(" ", "-"))
+    rng = np.random.default_rng(0)
+    topics = rng.normal(size=(40, 24))[rng.integers(40, size=20_000)]
+    X = (topics + rng.normal(size=topics.shape)) @ rng.normal(size=(24, 384))
+    X += 4 * rng.normal(size=X.shape)
+    return X / np.linalg.norm(X, axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""The solvers on Adult, Bank and Skin, beside KMeans, NearestNeighbors and FasterPAM."""
+"""LSFO on Adult, Bank and Skin, beside KMeans, NearestNeighbors and FasterPAM."""
 
 import math
 import statistics
@@ -18,7 +18,7 @@ from benchmarks.measure import (
     peak_of_fit,
     standardised,
 )
-from lsfo_core import LSFO, StrictLSFO, fair_radii, tradeoff_curve
+from lsfo_core import LSFO, fair_radii
 from lsfo_core.base.arrays import Floats
 from lsfo_core.solvers.solve import warm_up
 
@@ -52,9 +52,6 @@ def _beside_kmeans(name: str, X: Floats) -> Iterator[Row]:
     yield row("radii given", 0.25, LSFO)
     yield _worst_seed(name, X, radii, peer)
     yield row("exhaustive swaps, radii given", 4, LSFO, swap_search="exhaustive")
-    yield row("strict at γ = 1.1, radii given", 1.5, StrictLSFO, gamma=1.1)
-    seconds = median_seconds(lambda seed: tradeoff_curve(X, fair_radii=radii, random_state=seed), 3)
-    yield Row(f"{name}: ten-point curve, radii given", seconds, "KMeans", peer, 15)
 
 
 def _worst_seed(name: str, X: Floats, radii: Floats, peer: float) -> Row:

@@ -61,7 +61,7 @@ def standout(run: Run) -> Standout | None:
 
 def problem_of(prepared: Prepared, settings: Settings, progress: Progress) -> Problem:
     """Return the problem. Its radii depend on little but the data and k, so runs share them."""
-    _ensure_compiled(progress)
+    _ensure_compiled(progress, strict=settings.method == "strict")
     if prepared.radii is not None:
         return pose_table(prepared, settings)
     key = ("radii", radii_key(prepared, settings))
@@ -99,18 +99,18 @@ def _started(prepared: Prepared, settings: Settings, progress: Progress) -> Sett
     return replace(settings, init_points=tuple(map(tuple, centers.tolist())))
 
 
-def _ensure_compiled(progress: Progress) -> None:
+def _ensure_compiled(progress: Progress, *, strict: bool) -> None:
     """Wait for the kernels. They compile on a thread of their own, which nobody interrupts."""
-    compiler = _start_compiler()
+    compiler = _start_compiler(strict=strict)
     while compiler.is_alive():
         progress("Getting the solvers ready (slow only the first time)", None)
         compiler.join(POLL_SECONDS)
 
 
 @functools.cache
-def _start_compiler() -> threading.Thread:
+def _start_compiler(*, strict: bool) -> threading.Thread:
     def compile_kernels() -> None:
-        warm_up()
+        warm_up(strict=strict)
         frames.warm_up()
         # Streamlit collects garbage after each rerun, which keeps the server's memory level. Going
         # through the libraries' own objects each time would take longer than the solver does.

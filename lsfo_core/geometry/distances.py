@@ -123,6 +123,11 @@ def _nearest(X: Floats, points: Floats, labels: Indices, squared: Floats) -> Non
 @kernel
 def _table(X: Floats, points: Floats, table: Floats) -> None:
     """Fill ``table[i, j]`` with the squared distance from row i to point j."""
+    whole = len(points) - len(points) % 4
     for i in range(len(X)):
-        for j in range(len(points)):
+        for j in range(0, whole, 4):
+            table[i, j], table[i, j + 1], table[i, j + 2], table[i, j + 3] = squared_four(
+                X, i, points, j
+            )
+        for j in range(whole, len(points)):
             table[i, j] = squared_between(X, i, points, j)

@@ -19,9 +19,11 @@ from lsfo_core.solvers.close_calls import Referee
 from lsfo_core.solvers.lsfo.rounds import lsfo
 from lsfo_core.solvers.proven import proven
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.search import polish
+from lsfo_core.solvers.strict.search import polish, search
 from lsfo_core.solvers.strict.solution import assess
 from lsfo_core.solvers.strict.solver import strict
+from lsfo_core.solvers.strict.table.leap import leap
+from lsfo_core.solvers.strict.table.sketch import Sketcher
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.weightless import without_weightless
 
@@ -55,18 +57,25 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
     )
 
 
-def warm_up(progress: Progress = silent) -> None:
-    """Compile the solvers' kernels, or load them from disk, by running a small problem."""
+def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
+    """Compile the solvers' kernels, or load them from disk, by running a small problem.
+
+    Those of the ``strict`` solver take longer than all the rest.
+    """
 
     def report(*_: object) -> None:
         progress("Compiling the solvers for this machine (the first start only)", None)
 
-    X = np.random.default_rng(0).normal(size=(60, 2))
-    problem = pose(X, Settings(n_clusters=3, n_outliers=2, gamma=0.5), progress=report)
+    rng, first = np.random.default_rng(0), np.arange(3)
+    settings = Settings(n_clusters=3, n_outliers=2, gamma=0.5)
+    problem = pose(rng.normal(size=(60, 2)), settings, progress=report)
     solve(problem, Search(), progress=report)
-    first = np.arange(3)
     Assignment(problem, first).least_after_drops(problem.all_kept(), first, first, 2, 2)
-    polish(problem, assess(problem, (first,)), Effort(np.random.default_rng(0), report), 1)
+    if strict:
+        problem, effort = replace(problem, gamma=2.0), Effort(rng, report)
+        found = assess(problem, leap(problem, Sketcher(problem, rng), first, effort))
+        polish(problem, found, effort, 1)
+        search(replace(problem, free=True), effort, [found.path], share=0.01)
 
 
 def beyond_lsfo(problem: Problem) -> list[str]:

@@ -166,7 +166,7 @@ def _walk(
 
 def _measure(item: tuple[Problem, Settings]) -> dict[str, object]:
     problem, settings = item
-    _load_kernels_once()
+    _load_kernels_once(strict=settings.method == "strict")
     result = solve(problem, settings, progress=relay)
     return {
         "method": settings.method,
@@ -186,6 +186,6 @@ def _table(lines: list[dict[str, object]]) -> pd.DataFrame:
 
 
 @cache
-def _load_kernels_once() -> None:
+def _load_kernels_once(*, strict: bool) -> None:
     """Keep the loading of kernels out of the first run's time, on every worker too."""
-    warm_up(relay)
+    warm_up(relay, strict=strict)

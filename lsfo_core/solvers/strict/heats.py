@@ -68,7 +68,7 @@ class _Heats:
             paths += [path for some in found for path in some]
         elif is_cold:
             rng, sketcher = effort.rng, self.sketcher
-            cold = [greedy_start(problem, rng), completed(problem, no_indices(), rng)]
+            cold = [completed(problem, no_indices(), rng) for _ in range(2)]
             paths += effort.side_by_side(lambda c, own: self._leaps(sketcher, (c,), own), cold)
         field = effort.side_by_side(lambda p, own: descend(problem, p, own, roughly=True), paths)
         if min(solution.excess for solution in field):  # at γ ≥ 2 this one is feasible

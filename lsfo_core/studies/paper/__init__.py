@@ -86,7 +86,7 @@ def reproduce(
     if not any(used.values()):
         raise InputError("None of the chosen tables uses any of the chosen data sets.")
     Settings(time_limit=time_limit).check(n_rows=1000)
-    warm_up(progress)  # so that no time in a table includes compiling
+    warm_up(progress, strict=False)  # so that no time in a table includes compiling
     protocol = Protocol(quick, time_limit)
     for name in filter(used.get, used):
         experiment = EXPERIMENTS[name]

@@ -1,6 +1,5 @@
 """The whole search on small data: two walks, which go on while they disagree."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +12,7 @@ from lsfo_core.solvers.strict.starts import completed, greedy_start
 from lsfo_core.solvers.strict.table.hunt import Hunt, Walker
 from lsfo_core.solvers.strict.table.walk import KICKS, RISES, WORK
 
-CELLS = 12_000_000  # of the largest table that holds every row and spot
+ROWS, CELLS = 7000, 12_000_000  # of the largest table that holds every row and spot
 FIRST_LEG = 6  # kicks for each centre; each leg doubles them
 LOOSE, TIGHT = 6e6, 4e7  # work for each centre, where no kick and where each kick breaks a limit
 
@@ -21,7 +20,7 @@ LOOSE, TIGHT = 6e6, 4e7  # work for each centre, where no kick and where each ki
 def is_small(problem: Problem) -> bool:
     """Tell whether a table of all rows and spots is quick to walk on."""
     n = len(problem.X)
-    return n <= 2 * math.isqrt(CELLS) and n * len(problem.spots) <= CELLS
+    return n <= ROWS and n * len(problem.spots) <= CELLS
 
 
 def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:

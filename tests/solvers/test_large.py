@@ -1,0 +1,81 @@
+"""The strict solver's ways with data that is too large for one table, and with many centres."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lsfo_core import StrictLSFO
+from lsfo_core.model.problem import Problem
+from lsfo_core.solvers.strict.table import race
+from lsfo_core.solvers.strict.table.sketch import Sketcher
+from lsfo_core.solvers.swaps.assignment import Assignment
+from lsfo_core.solvers.swaps.pricing import Layout, Screen
+from tests.support import brute_radii, clumps, squared_matrix
+from tests.wider import assert_holds
+
+
+def test_a_sketch_keeps_the_weight_and_prices_one_centre_exactly():
+    X, rng = clumps(2000), np.random.default_rng(0)
+    problem = Problem(X, brute_radii(X, 4), 4, 20, 1.1)
+    sketch = Sketcher(problem, rng).around(Assignment(problem, np.arange(4)), 300, rng)
+    assert len(sketch.X) < 400
+    assert sketch.mass.sum() == len(X)
+    ours = sketch.mass @ squared_matrix(sketch.X, sketch.spots[:50])
+    np.testing.assert_allclose(ours, squared_matrix(X, X[:50]).sum(axis=0))
+
+
+def test_pricing_near_home_errs_only_upwards_and_a_lowered_screen_equals_a_new_one():
+    X = clumps(3000)
+    assignment = Assignment(Problem(X, np.ones(len(X)), 8, 0, np.inf), np.arange(8))
+    layout = Layout(assignment, np.arange(len(X)), dear=np.zeros(len(X), dtype=bool))
+    spots = np.argsort(assignment.squared)[8:60]
+    homes = assignment.nearest.slot[spots].astype(np.int64)
+    screen, table = Screen(layout, 90.0), np.minimum(squared_matrix(X, X[[*range(8), *spots]]), 30)
+    screen.lower(30.0)
+    assert screen.cost == pytest.approx(table[:, :8].min(axis=1).sum(), rel=1e-5)
+    ours = screen.price(spots, homes)[0][np.arange(len(spots)), homes]
+    true = [np.delete(table[:, [*range(8), 8 + i]], h, 1).min(1).sum() for i, h in enumerate(homes)]
+    assert (ours >= np.array(true) * (1 - 1e-5)).all()
+    np.testing.assert_allclose(ours, true, rtol=5e-3)
+
+
+@pytest.mark.parametrize(("k", "d"), [(6, 2), (26, 2), (3, 30)])
+def test_the_large_way_keeps_every_term_and_nears_the_small_way(k, d, monkeypatch):
+    X, rng = clumps(900, d), np.random.default_rng(k)
+    given = {
+        "sample_weight": rng.lognormal(size=900),
+        "fixed": X[:1] + 0.1,
+        "protected": rng.random(900) < 0.05,
+        "groups": rng.integers(0, 3, 900),
+    }
+    model = StrictLSFO(k, n_outliers=0.02, gamma=1.4, max_group_share=0.02, random_state=0)
+    small = model.fit(X, **given).inertia_
+    monkeypatch.setattr(race, "ROWS", 0)
+    assert_holds(model.fit(X, **given), X, **given)
+    assert model.feasible_
+    assert model.inertia_ <= 1.03 * small
+
+
+@pytest.mark.parametrize(("n", "k"), [(500, 12), (5000, 5), (5000, 25)])
+def test_threads_change_nothing_on_any_way(n, k):
+    X = clumps(n, d=2)
+    one, two = (StrictLSFO(k, gamma=1.3, centers="free", n_jobs=j).fit(X) for j in (1, 2))
+    assert [step.cost for step in one.trace_] == [step.cost for step in two.trace_]
+
+
+@pytest.mark.parametrize(("family", "most"), [("plain", 0.02), ("weighted", 0.03), ("sites", 0.03)])
+def test_proven_optima_of_places(data_file, family, most):
+    tracts = pd.read_csv(data_file("places/tracts.csv.gz")).query("POPULATION > 0")
+    cases = json.loads(data_file("places/optima.json").read_text())
+    for case in [case for case in cases if case["family"] == family][::4]:
+        rows = tracts[tracts["STATEFP"] == case["state"]]
+        X = rows[["LATITUDE", "LONGITUDE"]].to_numpy()
+        given = {name: X[case[name]] for name in ("sites", "fixed") if case[name]}
+        weights = rows["POPULATION"] if case["weighted"] else None
+        model = StrictLSFO(case["k"], n_outliers=case["m"], gamma=case["gamma"] or np.inf)
+        model.set_params(metric=case["metric"], objective=case["objective"])
+        if case["optimum"]:
+            assert model.fit(X, sample_weight=weights, **given).feasible_
+            assert -1e-5 < model.inertia_ / case["optimum"] - 1 < most
