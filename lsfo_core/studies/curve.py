@@ -19,6 +19,7 @@ from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import search
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.solver import finish, path_of, round_up
+from lsfo_core.solvers.strict.starts import on_spots
 from lsfo_core.solvers.weightless import without_weightless
 
 WARM_SHARE = 0.3  # of a cold search's effort, for a point that starts from its neighbours
@@ -71,7 +72,12 @@ def walk_curve(
     if ladder is None:
         yield curve.add(np.inf, [])
         free, loosest = curve.solutions[np.inf], curve.results[np.inf]
-        fallback = [fairest(curve.problem(0.0), [free.path], curve.effort)]
+        ends = [free.path]
+        if problem.free:  # whatever γ rows can meet, free centres must meet too
+            on_rows = replace(curve.problem(0.0), free=False)
+            start = on_spots(on_rows, problem.at(free.centers), curve.effort.rng)
+            ends.append(fairest(on_rows, [(start,)], curve.effort))
+        fallback = [fairest(curve.problem(0.0), ends, curve.effort)]
         tightest = round_up(curve.gamma_met(fallback[0]))
         ladder = _rungs(loosest, tightest, n_points - 1)
     for gamma in ladder:

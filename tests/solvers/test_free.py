@@ -41,7 +41,7 @@ def test_one_cluster_against_slsqp(seed, power):
     model = fit(X, 1, 0, 1.0, objective=objective, given=given | {"sample_weight": weights})
     assert model.feasible_
     assert model.inertia_ == pytest.approx(best.fun, rel=1e-3)
-    held = model.result_.held_rows
+    held = model.trace_[-1].held
     assert len(held)
     assert np.allclose(model.fairness_ratios_[held], 1, atol=1e-3)
 

@@ -53,7 +53,10 @@ def _aim(
         def walk(_: int, own: Effort) -> Solution:
             walker = Walker(hunt, start, own.rng)
             walker.go(
-                own, size * (20 if hard else 2), size * (2e6 if hard else 5e5), until_fair=True
+                own,
+                size * min(20 if hard else 2, len(rung.spots) / 4),
+                size * (2e6 if hard else 5e5),
+                until_fair=True,
             )
             return assess(rung, walker.path())
 

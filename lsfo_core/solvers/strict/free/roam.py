@@ -63,7 +63,7 @@ def _chain(
 ) -> Solution:
     """Search from the given points: one chain lets their limits give way, and one does not."""
     (n, d), k, rng = problem.X.shape, problem.k, effort.rng
-    steps = min(LEAST_WORK / (n * (d + 12)), MOST_STEPS_PER_CENTER * k)
+    steps = min(LEAST_WORK / (n * (d + 12)), min(MOST_STEPS_PER_CENTER, 3 * n) * k)
     last_step = effort.steps + share * max(STEPS_PER_CENTER * k, steps)
     glider, best, needed = Glider(problem, effort), NOTHING, 1.0
     starts = [(points, 1.0 if gently else n / k / 10) for points in ends]

@@ -31,13 +31,14 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
     hunt = Hunt(problem, np.arange(len(problem.spots)), paths[0][-1])
     walkers = effort.side_by_side(lambda path, own: Walker(hunt, path, own.rng), paths)
     kicks = share * FIRST_LEG * size
+    enough = share * 4 * problem.k * len(hunt.spots)  # each swap four times over
     for _ in range(12):
         spent = np.mean([walker.figures for walker in walkers], axis=0)
         strain = min(spent[RISES] / max(spent[KICKS], 1), 1)
         left = share * size * (LOOSE + strain * (TIGHT - LOOSE)) - spent[WORK]
         ranks = sorted(walker.rank() for walker in walkers)
         agree = not ranks[1][0] and ranks[1][1] <= ranks[0][1] * (1 + 1e-6)
-        if spent[KICKS] and (left <= 0 or ranks[0] == (0, 0)):
+        if spent[KICKS] and (left <= 0 or ranks[0] == (0, 0) or spent[KICKS] > enough):
             break
         is_long = spent[KICKS] >= share * size * FIRST_LEG * (1 + 6 * strain)
         if agree and is_long and spent[WORK] >= share**3 * strain * size * TIGHT / 2:
