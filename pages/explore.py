@@ -17,8 +17,9 @@ with st.container(key="explore-title", horizontal=True, vertical_alignment="cent
 
 try:
     run = work.current_run()
-except InputError:
-    steer.chips(None)  # a push may be the cause, so it must stay removable
+except InputError as error:
+    if not isinstance(error, work.NeedsStrictError):
+        steer.chips(None)  # a push may be the cause, so it must stay removable
     raise
 with subtitle:
     headline.subtitle(run)

@@ -1,5 +1,5 @@
 // The course of the run: cost and ρ by step, with a cursor at the current one.
-import { clamp, extent, mix, number, ratioText } from "./format.js";
+import { clamp, costText, extent, mix, ratioText } from "./format.js";
 import { circlePath, flood, linePath, outline, setType, surface, write } from "./marks.js";
 
 export class Course {
@@ -13,7 +13,7 @@ export class Course {
     const costs = run.costs;
     const ratios = run.rho.map((rho, i) => (Number.isNaN(costs[i]) ? NaN : rho));
     const series = [
-      { name: "Cost", values: costs, now: costs, color: look.accent, text: number },
+      { name: "Cost", values: costs, now: costs, color: look.accent, text: costText },
       { name: "Worst ratio, ρ", values: ratios, now: run.rho, color: look.ratio, text: ratioText },
     ];
     setType(pen, look, 10);

@@ -87,8 +87,13 @@ def check_settings(prepared: Prepared, settings: Settings) -> None:
         raise InputError(f"A protected row's position lies from 0 to {n - 1}; got {outside[0]}.")
     if prepared.fixed_list is not None:
         _check_fixed(prepared, prepared.fixed_list, k)
-    if prepared.site_list is not None:
-        sites, stay = prepared.site_list, staying(prepared, steering)
+    stay = staying(prepared, steering)
+    if stay is not None and len(stay) > k:
+        raise InputError(
+            f"{len(stay):,} centres are locked{' or fixed' * (prepared.fixed is not None)}, and "
+            f"they count toward k = {k}; raise k or unlock some."
+        )
+    if (sites := prepared.site_list) is not None:
         found = len(np.unique(sites.X if stay is None else np.vstack([stay, sites.X]), axis=0))
         if found < k:
             raise InputError(
