@@ -8,6 +8,8 @@ BIOME := npx --yes @biomejs/biome@2.6.11
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
 UV_INSTALL := $(BIN)/uv pip install --quiet
 LOWEST ?= .venv/lowest
+NEWEST ?= .venv/newest
+NEWEST_PYTHON ?= >=3.13
 # uv leaves bytecode to the first import, which must then be allowed to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 export UV_COMPILE_BYTECODE ?= 1
@@ -18,7 +20,7 @@ $(1) -c 'from lsfo_core.solvers.solve import warm_up; warm_up()'
 OMP_NUM_THREADS=1 $(1) -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 endef
 
-.PHONY: run test test-lowest lint install install-dev
+.PHONY: run test test-lowest test-newest lint install install-dev
 
 run: install
 	$(BIN)/lsfo app $(ARGS)
@@ -34,6 +36,13 @@ test-lowest: $(BIN)/uv
 		--extra dask pyproject.toml --output-file $(LOWEST)/pins.txt
 	$(UV_INSTALL) --python $(LOWEST) --constraints $(LOWEST)/pins.txt --editable '.[dev]'
 	$(call pytest,$(LOWEST)/bin/python)
+
+# The newest NumPy, SciPy and scikit-learn need a newer Python than the oldest that we support.
+test-newest: export NUMBA_CACHE_DIR := $(abspath $(NEWEST))/kernels
+test-newest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python '$(NEWEST_PYTHON)' $(NEWEST)
+	$(UV_INSTALL) --python $(NEWEST) --upgrade --editable '.[dev]'
+	$(call pytest,$(NEWEST)/bin/python)
 
 lint: install-dev
 	$(BIN)/ruff check .

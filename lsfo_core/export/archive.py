@@ -78,6 +78,8 @@ class Unpacker:
     def unpack(self, kind: Any, packed: Any) -> Any:
         """Return ``packed`` as a ``kind``."""
         origin, parts = typing.get_origin(kind) or kind, typing.get_args(kind)
+        if hasattr(origin, "__value__"):  # the alias of a `type` statement, as NumPy 2.5's NDArray
+            return self.unpack(origin.__value__[parts] if parts else origin.__value__, packed)
         if origin in (types.UnionType, typing.Union):
             if packed is None and type(None) in parts:
                 return None
