@@ -66,7 +66,9 @@ def fit(arguments: argparse.Namespace) -> None:
         raise InputError("Only the strict solver can miss γ, so --why-not needs --method strict.")
     paths = {name: path for name in OUTPUTS if (path := getattr(arguments, f"{name}_path"))}
     check_outputs(paths.values(), common.input_paths(arguments))
-    formats = {name: _table_format(paths[name]) for name in ("out", "centers") if name in paths}
+    formats: dict[str, str] = {
+        name: _table_format(paths[name]) for name in ("out", "centers") if name in paths
+    }
     if "snippet" in paths:
         export.check_snippet(settings.method)
 

@@ -26,7 +26,9 @@ def kernel(function: Function, **options: Any) -> Function:
 
 def lean(function: Function) -> Function:
     """Compile a kernel that allocates nothing, so that its many arrays need no reference counts."""
-    return kernel(function, _nrt=False)
+    # The option is private to numba. On a release without it, the kernel is only slower.
+    known = getattr(getattr(njit(function), "targetdescr", None), "options", None)
+    return kernel(function, _nrt=False) if hasattr(known, "_nrt") else kernel(function)
 
 
 def inlined(function: Function) -> Function:

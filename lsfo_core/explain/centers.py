@@ -45,7 +45,7 @@ def centers_of(prepared: Prepared, result: Result) -> Centers:
     kinds[result.is_fixed & (kinds != "fixed")] = "locked"
     if prepared.places and prepared.name_columns:
         for cluster in np.flatnonzero(~on_row & (names == "")):
-            names[cluster] = _near(prepared, result, cluster)
+            names[cluster] = _near(prepared, result, int(cluster))
     return Centers(
         original=original, names=[*names], kinds=[*kinds], rows=rows, listed_rows=listed_rows
     )

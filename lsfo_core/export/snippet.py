@@ -143,7 +143,7 @@ def _question(run: Run) -> dict[str, Any]:
     settings = run.settings
     # A share of the weight stays a share: as a weight below 1 it would be read as one again.
     m = run.m if run.prepared.total_weight is None else settings.n_outliers
-    parameters = {"n_clusters": settings.n_clusters, "n_outliers": m}
+    parameters: dict[str, Any] = {"n_clusters": settings.n_clusters, "n_outliers": m}
     if run.prepared.places:
         parameters["metric"] = "great-circle"
     changed = _changed(settings, Settings())
