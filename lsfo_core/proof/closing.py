@@ -90,8 +90,8 @@ def judge(relaxed: Relaxation, centers: Centers, dropped: Mask | None = None) ->
     choices = [problem.outliers(squared)[0]]
     if dropped is not None:
         kinds[dropped & (kinds == 0) & (squared > 0)] = OutlierKind.COST
-        marked = problem.all_kept()
-        if not drop_unfair(1.0 * kinds, np.zeros(len(kinds)), problem.budget, left, marked):
+        going, marked = kinds.astype(np.float64), problem.all_kept()
+        if not drop_unfair(going, np.zeros(len(kinds)), problem.budget, left, marked):
             choices.append(kinds)
     answers = [Answer(problem.cost(squared, choice), centers, choice) for choice in choices]
     return min(answers, key=lambda answer: answer.value)

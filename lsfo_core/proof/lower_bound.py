@@ -55,7 +55,7 @@ def prove_bound(
 def certificates(problem: Relaxation, clock: Clock) -> Iterator[Certificate]:
     """Yield a valid bound after each round of better prices and a better shortlist."""
     prices, shortlist = _first_guess(problem)
-    smoothings = SMOOTHINGS
+    smoothings: tuple[float, ...] = SMOOTHINGS
     if len(problem.points) > 4 * SAMPLE_ROWS and (guess := _from_a_sample(problem, clock)):
         (prices, shortlist), smoothings = guess, SMOOTHINGS[2:]
     cost, best = float(np.sum(problem.weights * prices)), 0.0

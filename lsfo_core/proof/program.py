@@ -13,7 +13,7 @@ where s(v, 0) is the share of v that is kept, and the last s(v, j) is 0 (Elloumi
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -50,8 +50,8 @@ class Program(NamedTuple):
         """Return a solution's centres, the fixed ones first, and which rows it drops."""
         opened, rest = np.split(np.round(values), [len(self.spots)])
         order = np.argsort(self.merged, kind="stable")
-        copy = np.empty(len(order))
-        copy[order] = np.arange(len(order)) - np.searchsorted(*[self.merged[order]] * 2)
+        copy, rising = np.empty(len(order)), self.merged[order]
+        copy[order] = np.arange(len(order)) - np.searchsorted(rising, rising)
         return self.spots[opened > 0], (copy < rest[self.merged]) & (self.merged >= 0)
 
 
@@ -86,7 +86,7 @@ def program_for(
     members = np.flatnonzero(np.isin(budget.groups, capped))
     in_cap = np.searchsorted(capped, budget.groups[members])
     z, more, count = s + np.arange(n), s + n + np.arange(len(steps)), len(rows)
-    entries = [  # constraint, variable, factor
+    entries: list[tuple[Any, Any, Any]] = [  # constraint, variable, factor
         (level[: len(pairs.rows)], pairs.spots, 1.0),
         (firsts, z, 1 / problem.counts),
         (steps, more, 1.0),
@@ -114,7 +114,7 @@ def program_for(
         costs=objective / unit,
         offset=float(np.sum(weights * costs[firsts])) / unit,
         cutoff=goal / unit,
-        least=1.0 * (np.arange(shape[1]) < problem.n_fixed),
+        least=(np.arange(shape[1]) < problem.n_fixed).astype(np.float64),
         most=np.r_[np.ones(s), problem.counts * may_go, np.ones(len(steps))],
         whole=np.arange(shape[1]) < s + n * whole_rows,
         low=low,

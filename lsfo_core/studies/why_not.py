@@ -1,6 +1,7 @@
 """Why γ was not met: whether that is proven, who stands in the way, and what would work."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -29,6 +30,7 @@ from lsfo_core.solvers.strict.solver import round_up
 from lsfo_core.solvers.weightless import without_weightless
 
 TIME_LIMIT = 20.0
+PROOF_SHARE = 0.75
 ALWAYS_MET = 2.0  # with the usual fair radii and centres on rows, a solution exists at this γ
 GLANCE = 0.1  # the share of a full search that each other k gets
 K_STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
@@ -66,14 +68,16 @@ def explain_miss(
 ) -> WhyNot:
     """Explain a result that is not feasible.
 
-    The proof and the search for another k get half the time each. Every remedy is then solved in
-    full, which the limit does not count.
+    The proof may take most of the time, and the search for another k gets the rest. Every remedy
+    is also solved in full, which the limit does not count.
     """
     settings = replace(settings, prove=False, max_outliers=None)
     # The result is the fairest one seen, which need not leave the fewest rows past γ.
     found = [problem.space.embed(result.centers), _searched(problem, settings, progress)[0]]
     cover = Relaxation(problem, cover=True)
-    least, points = _cover(cover, found, time_limit / 2, progress)
+    started = time.monotonic()
+    least, points = _cover(cover, found, PROOF_SHARE * time_limit, progress)
+    time_left = max(time_limit - (time.monotonic() - started), (1 - PROOF_SHARE) * time_limit)
     rows, ratios, guarded = _in_the_way(cover.problem, points)
 
     def confirmed(name: str, value: Any, start: Floats) -> Iterator[Remedy]:
@@ -101,7 +105,7 @@ def explain_miss(
             remedies += confirmed("gamma", gamma, result.centers)
         if not guarded:
             remedies += confirmed("n_outliers", _as_setting(problem, needed), places)
-        if other := _other_k(problem, settings, tried_k, Clock(time_limit / 2, progress)):
+        if other := _other_k(problem, settings, tried_k, Clock(time_left, progress)):
             remedies += confirmed("n_clusters", *other)
     return WhyNot(
         proven=least > problem.m * LEEWAY,

@@ -1,8 +1,10 @@
 import json
+import math
 
 import pytest
 
 from lsfo_app.cli import main
+from lsfo_core.export.saved import open_run
 
 
 @pytest.fixture
@@ -45,3 +47,14 @@ def test_why_not_needs_strict(fit):
     status, _, errors = fit("--why-not --method lsfo")
     assert status
     assert "--method strict" in errors
+
+
+@pytest.mark.parametrize(("gamma", "bound"), [("inf", 200), ("0.01", math.inf)])
+def test_a_proven_run_is_saved_and_reported(tmp_path, facts, gamma, bound):
+    (path := tmp_path / "towns.csv").write_text("x,people\n0,100\n10,2\n-9,3\n")
+    saved, report = tmp_path / "run.lsfo", tmp_path / "run.html"
+    options = f"--weight people --scaling none -k 1 -m 3 --gamma {gamma} --prove".split()
+    found = facts(str(path), *options, "--save", str(saved), "--report", str(report))
+    result = open_run(saved.read_bytes()).result
+    assert (result.cost, result.lower_bound) == (found["cost"], pytest.approx(bound, rel=1e-4))
+    assert ("Optimal for" if result.optimal else "No choice of") in report.read_text("utf-8")
