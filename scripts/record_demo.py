@@ -35,7 +35,7 @@ def picture(page: Page) -> Image.Image:
 
 
 def film(page: Page) -> Iterator[Frame]:
-    """Play LSFO's run on the first screen, then tighten γ under the strict solver."""
+    """Play LSFO's run on the first screen, tighten γ under Strict, and steer on the map."""
     open_page(page)
     yield picture(page), 1500
     last = int(page.locator(".lsfo-player[data-run]").get_attribute("data-steps") or 0) - 1
@@ -48,6 +48,14 @@ def film(page: Page) -> Iterator[Frame]:
     for _ in range(2):
         move_slider(page, style.GAMMA, -2)
         yield picture(page), 1600
+    open_page(page, "/explore?data=montreal&solver=strict")
+    yield picture(page), 1600
+    for key in ("c", *["Shift+ArrowRight"] * 4):
+        page.locator(".lsfo-player").press(key)
+    yield picture(page), 800
+    with rerun(page):
+        page.locator(".lsfo-player").press("Enter")
+    yield picture(page), 2800
 
 
 def with_one_palette(pictures: Sequence[Image.Image]) -> Iterator[Image.Image]:
@@ -83,7 +91,7 @@ def main() -> None:
         visit(browser, server.url, size=WINDOW) as (page, problems),
     ):
         frames = list(film(page))
-        open_page(page, "/tradeoffs")
+        open_page(page, "/tradeoffs?data=wine")
         still = picture(page)
     if problems:
         raise SystemExit(problems[0])
