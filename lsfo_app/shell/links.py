@@ -23,7 +23,11 @@ def to_query(prepared: Prepared, settings: Settings) -> dict[str, str]:
     """Return the pushes if they fit in an address, and the first centres if they do too."""
     pushed = _pushes(prepared, settings)
     start = "_".join(_spell_point(prepared, point) for point in settings.init_points or ())
-    choices = (pushed | {"from": start} if start else pushed, pushed, {})
+    choices: tuple[dict[str, str], ...] = (
+        pushed | {"from": start} if start else pushed,
+        pushed,
+        {},
+    )
     return next(query for query in choices if len(urlencode(query)) <= LONGEST)
 
 

@@ -107,6 +107,7 @@ def _buttons(prepared: Prepared | None, settings: Settings) -> None:
         st.session_state[_ASKED] = (prepared.digest, settings)
     if prepared and sent:
         state.use_prepared(prepared, Source.drawn(), settings)
+        state.use_settings(settings)  # with centres on rows, where new data would start anywhere
         st.switch_page("pages/explore.py")
 
 
