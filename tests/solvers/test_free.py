@@ -42,8 +42,7 @@ def test_one_cluster_against_slsqp(seed, power):
     assert model.feasible_
     assert model.inertia_ == pytest.approx(best.fun, rel=1e-3)
     held = model.trace_[-1].held
-    assert len(held)
-    assert np.allclose(model.fairness_ratios_[held], 1, atol=1e-3)
+    assert set(held) == set(np.flatnonzero(np.linalg.norm(X - best.x, axis=1) > radii * 0.99995))
 
 
 @settings(max_examples=30)

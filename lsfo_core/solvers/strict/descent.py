@@ -11,10 +11,11 @@ from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.prices import Till
-from lsfo_core.solvers.strict.solution import Path, Solution
+from lsfo_core.solvers.strict.solution import Path, Solution, is_hopeless
 from lsfo_core.solvers.swaps import candidates as find
 from lsfo_core.solvers.swaps.assignment import Assignment
 
+FEW_ROWS = 4000  # up to here, far candidates are cheap, though every row must price them
 ALL_SPOTS = 400  # up to here, every spot is a candidate at every step
 
 
@@ -44,11 +45,14 @@ class Descent:
             if pinned >= 0 and not self._step(pinned):
                 break
         squared, problem = self.assignment.squared, self.problem
+        excesses = [np.inf, np.inf]
         for _ in range(rounds):
             while self._step():
                 if until_fair and not self.best.excess:
                     return self.best
-            if self.till.is_idle(squared):
+            excesses.append(self.till.excess(squared))
+            is_stuck = is_hopeless(problem, excesses[-1]) and excesses[-1] > 0.8 * excesses[-3]
+            if is_stuck or self.till.is_idle(squared):
                 break
             # A light row must be charged more before it counts for as much.
             rise = 2.0 if problem.weights is None and problem.budget.groups.all() else 4.0
@@ -144,7 +148,8 @@ class Descent:
             find.near_targets(assignment, rows, assignment.points, 4 * self.breadth),
             find.near_targets(assignment, few, assignment.points, 6 * self.breadth),
         )
-        far = find.by_weight(few, paid[few] * problem.mass[few], 8 * self.breadth, rng)
+        count = self.breadth * (32 if len(rows) <= FEW_ROWS else 8)
+        far = find.by_weight(few, paid[few] * problem.mass[few], count, rng)
         spots, homes = np.r_[near, find.fresh(assignment, far)], np.full(len(near) + len(far), -1)
         homes[: len(near)] = nearest(problem.spots[near], assignment.points)[0]
         return spots, homes[: len(spots)]

@@ -10,7 +10,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import Descent, descend, refine
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.explore import explore
-from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeless
 from lsfo_core.solvers.strict.starts import completed, greedy_start
 from lsfo_core.solvers.strict.table.leap import leap
 from lsfo_core.solvers.strict.table.sketch import Sketcher
@@ -19,6 +19,7 @@ FEW = 24  # up to so many centres and features, samples are the quickest way to 
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 LEAPS = 3  # in a row, before a descent on all rows judges them
 PATIENCE = 3  # heats without a gain, while the limits press
+CHEAP = 80_000  # values in a table on which heats are always worth their time
 MOST_HEATS = 10
 NUDGES = 8
 TRACED = 30  # the most steps of a first leap that a trace shows
@@ -28,8 +29,12 @@ def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: f
     """Return the best solution found, which is never worse than the end of any start."""
     heats = _Heats(problem, effort, share)
     field = heats.first(starts)
+    if is_hopeless(problem, field[0].excess):
+        return field[0]
     is_pressed = _is_pressed(problem, field[0])
-    patience = PATIENCE if is_pressed else problem.k > FEW
+    patience = PATIENCE if is_pressed else int(problem.k > FEW // 2)
+    if problem.X.size <= CHEAP:
+        patience = PATIENCE
     idle = 0
     for number in range(math.ceil(MOST_HEATS * share**3)):
         best = field[0]
@@ -38,6 +43,8 @@ def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: f
         field = heats.next(field[: 4 if is_pressed and number < 3 and share >= 1 else 2])
         idle = 0 if _gains(best, field[0]) else idle + 1
     nudges = round(NUDGES * share * min(1, FEW / problem.X.shape[1]) ** 2)
+    if field[0].excess > 0.1 * problem.m + 3 * problem.mass.max():
+        return field[0]
     best = _nudge(problem, field[0], effort, nudges)
     return refine(problem, best, effort, 2) if share >= 1 else best
 

@@ -30,3 +30,8 @@ def assess(problem: Problem, path: Path) -> Solution:
     squared = nearest(problem.X, problem.at(path[-1]))[1]
     kinds, excess = problem.outliers(squared)
     return Solution(excess, problem.cost(squared, kinds), path)
+
+
+def is_hopeless(problem: Problem, excess: float) -> bool:
+    """Tell whether a search ended so far from meeting γ that finer work would be wasted."""
+    return excess > max(problem.m, 0.02 * float(problem.mass.sum()), 8 * float(problem.mass.max()))

@@ -1,5 +1,6 @@
 """A strict run from start to result, with both constraints checked on the numbers reported."""
 
+import copy
 import math
 from dataclasses import replace
 from typing import Any
@@ -19,7 +20,7 @@ from lsfo_core.model.trace import Recorder, StepKind
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import polish, search
-from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeless
 from lsfo_core.solvers.strict.starts import on_spots, with_fixed
 from lsfo_core.solvers.swaps.assignment import Assignment
 
@@ -30,16 +31,24 @@ def strict(problem: Problem, settings: Search, rng: Generator, progress: Progres
     """Run the strict solver once. Free centres start from the very result that rows would give."""
     effort, on_rows = Effort(rng, progress), replace(problem, free=False)
     given = _given_points(problem, settings)
-    starts = [] if given is None else [(on_spots(problem, given, rng),)]
-    best = _fairest_or_cheapest(on_rows, effort, starts)
+    starts: list[Path] = [] if given is None else [(on_spots(problem, given, rng),)]
+    best = search(on_rows, effort, starts)
     if problem.free:
-        starts = [] if given is None else [(with_fixed(problem, given),)]
-        best = _fairest_or_cheapest(problem, effort, [best.path, *starts])
-    return finish(problem, best.path, progress)
+        points = [] if given is None else [(with_fixed(problem, given),)]
+        own = Effort(copy.deepcopy(rng), progress)
+        if is_hopeless(problem, best.excess):  # usual with many features, where rows are far apart
+            found = search(problem, own, [best.path, *points])
+            if not found.excess:
+                return finish(problem, found.path, progress)
+        best = _fairer_if_need_be(on_rows, effort, best, starts)
+        starts = [best.path, *points]
+        best = search(problem, own, starts)
+    return finish(problem, _fairer_if_need_be(problem, effort, best, starts).path, progress)
 
 
-def _fairest_or_cheapest(problem: Problem, effort: Effort, starts: list[Path]) -> Solution:
-    best = search(problem, effort, starts)
+def _fairer_if_need_be(
+    problem: Problem, effort: Effort, best: Solution, starts: list[Path]
+) -> Solution:
     if best.excess:
         best = assess(problem, fairest(problem, [best.path, *starts], effort))
         if not best.excess:

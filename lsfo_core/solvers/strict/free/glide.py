@@ -51,7 +51,7 @@ class Glider:
         if problem.form == 0 and len(problem.X) <= SMALL_CLUSTER * problem.k and price <= 1:
             self._descend(value, 1e-2, np.inf)
             lloyd.shift_rows(problem.X, rows, self.balance, problem.mass, problem.n_fixed)
-            self.effort.steps += 8
+            self.effort.steps += max(8, problem.k)
             value = self._assign()
         while self._descend(value, tolerance, self._bar) < self._bar:
             stuck = (rows.squared > problem.limits) & (rows.kinds == 0)

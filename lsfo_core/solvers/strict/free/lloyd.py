@@ -11,7 +11,7 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.compute.jit import inlined, lean
-from lsfo_core.geometry.distances import squared_between, two_nearest
+from lsfo_core.geometry.distances import squared_between, squared_four, two_nearest
 from lsfo_core.geometry.space import ARC, EARTH, ROOT, cost_of
 from lsfo_core.model.budget import Budget
 from lsfo_core.solvers.strict.free.pull import Balance, Ropes, add_weight, place, tighten
@@ -148,10 +148,13 @@ def shift_rows(X: Floats, rows: Rows, balance: Balance, weights: Floats, n_fixed
                 continue
             best = own
             least = squared_between(X, i, points, own) * totals[own] / (totals[own] - weight)
-            for slot in range(n_fixed, len(points)):
-                cost = squared_between(X, i, points, slot) * totals[slot] / (totals[slot] + weight)
-                if slot != own and cost < least:
-                    best, least = slot, cost
+            for first in range(n_fixed, len(points), 4):
+                slot = first
+                for squared in squared_four(X, i, points, first):
+                    if slot != own and slot < len(points):
+                        cost = squared * totals[slot] / (totals[slot] + weight)
+                        best, least = (slot, cost) if cost < least else (best, least)
+                    slot += 1
             if best != own:
                 for slot, change in ((own, -weight), (best, weight)):
                     add_weight(X, i, change, balance, slot)

@@ -7,7 +7,7 @@ import numpy as np
 from lsfo_core.base.arrays import no_indices
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.solution import Path, Solution, assess
+from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeless
 from lsfo_core.solvers.strict.starts import completed, greedy_start
 from lsfo_core.solvers.strict.table.hunt import Hunt, Walker
 from lsfo_core.solvers.strict.table.walk import KICKS, RISES, WORK
@@ -38,12 +38,13 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
         left = share * size * (LOOSE + strain * (TIGHT - LOOSE)) - spent[WORK]
         ranks = sorted(walker.rank() for walker in walkers)
         agree = not ranks[1][0] and ranks[1][1] <= ranks[0][1] * (1 + 1e-6)
-        if spent[KICKS] and (left <= 0 or ranks[0] == (0, 0) or spent[KICKS] > enough):
+        is_settled = ranks[0] == (0, 0) or is_hopeless(problem, ranks[0][0])
+        if spent[KICKS] and (is_settled or left <= 0 or spent[KICKS] > enough):
             break
         is_long = spent[KICKS] >= share * size * FIRST_LEG * (1 + 6 * strain)
         if agree and is_long and spent[WORK] >= share**3 * strain * size * TIGHT / 2:
             break
-        leg = (kicks, max(left, 1e6))
+        leg = (kicks, max(left / (8 if is_settled else 1), 1e6))
         effort.side_by_side(lambda walker, own, leg=leg: walker.go(own, *leg), walkers)
         kicks *= 2
     found = [*starts, *(walker.path() for walker in walkers)]
