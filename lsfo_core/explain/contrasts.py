@@ -30,7 +30,7 @@ def contrasts_of(prepared: Prepared, result: Result) -> Contrasts:
             names, values = (*names, name), np.column_stack([values, column])
     labels = result.labels[kept]
     weights = np.ones(len(kept)) if prepared.weights is None else prepared.weights[kept]
-    sizes = np.bincount(labels, weights, k)
+    sizes = np.bincount(labels, weights, k).astype(float)
     overall = np.average(values, axis=0, weights=weights)
     spread = np.sqrt(np.average((values - overall) ** 2, axis=0, weights=weights))
     sums = np.column_stack([np.bincount(labels, weights * column, k) for column in values.T])

@@ -6,6 +6,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lsfo_app.pictures import text
 from lsfo_app.pictures.player.cast import cast_of, held_rows, named_rows, some_of
@@ -96,7 +97,7 @@ def _with_rows(run: Run, scene: Scene, film: _Film, rows: Indices) -> _Film:
     return replace(film, extra_rows=extra, extra_block=block)
 
 
-def _index(run: Run, scene: Scene, film: _Film) -> Indices:
+def _index(run: Run, scene: Scene, film: _Film) -> NDArray[Any]:
     """Map a position in X to an index among the drawn rows. The spare last entry maps -1 to -1."""
     drawn = np.concatenate([scene.rows, film.extra_rows])
     index = np.full(len(run.prepared.X) + 1, -1, dtype=np.int32)
