@@ -18,7 +18,7 @@ SETS = ("Iris", "Wine", "Breast cancer", "Digits", "Adult", "Bank", "384 columns
 KS = (3, 10, 25)
 MOST = 1.001
 # What a plain augmented-Lagrangian search reaches at k = 10, the best of five: γ and cost.
-FLOORS = {
+FLOORS: dict[str, dict[float, float]] = {
     "Iris": {0.9: 42.6},
     "Wine": {0.95: 806.7, 0.85: 809.8},
     "Breast cancer": {1.0: 5_932, 0.9: 6_185},

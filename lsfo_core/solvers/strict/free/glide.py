@@ -1,6 +1,5 @@
 """Letting centres glide to a local optimum while the price of unfairness rises."""
 
-from typing import Any
 
 import numpy as np
 
@@ -30,8 +29,9 @@ class Glider:
         grid = 4 * d**0.5 * float(np.spacing(max(-problem.X.min(), problem.X.max())))
         aims = np.maximum(np.sqrt(problem.limits) * (1 - HAIR) - grid, 0) ** 2
         ropes = Ropes(np.zeros(n, dtype=np.int64), aims, np.zeros(n), np.zeros(n))
-        scratch: Any = (np.empty(n + 1, dtype=np.int64), problem.budget.rooms.copy())
-        self.rows = lloyd.Rows(ropes, *np.zeros((3, n)), problem.all_kept(), *scratch)
+        squared, margins, paid = np.zeros((3, n))
+        scratch, left = np.empty(n + 1, dtype=np.int64), problem.budget.rooms.copy()
+        self.rows = lloyd.Rows(ropes, squared, margins, paid, problem.all_kept(), scratch, left)
         self.balance = Balance(np.zeros((k, d)), np.zeros((k, d)), np.zeros(k), np.zeros((k, d)))
         self.price = self._edge = 0.0
 

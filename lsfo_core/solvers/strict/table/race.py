@@ -1,6 +1,7 @@
 """The whole search on small data: two walks, which go on while they disagree."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -44,8 +45,8 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
         is_long = spent[KICKS] >= share * size * FIRST_LEG * (1 + 6 * strain)
         if agree and is_long and spent[WORK] >= share**3 * strain * size * TIGHT / 2:
             break
-        leg = (kicks, max(left / (8 if is_settled else 1), 1e6))
-        effort.side_by_side(lambda walker, own, leg=leg: walker.go(own, *leg), walkers)
+        work = max(left / (8 if is_settled else 1), 1e6)
+        effort.side_by_side(partial(Walker.go, kicks=kicks, work=work), walkers)
         kicks *= 2
     found = [*starts, *(walker.path() for walker in walkers)]
     return min((assess(problem, path) for path in found), key=Solution.rank)
