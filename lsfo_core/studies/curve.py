@@ -19,7 +19,6 @@ from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import search
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.solver import finish, path_of, round_up
-from lsfo_core.solvers.strict.starts import on_spots
 from lsfo_core.solvers.weightless import without_weightless
 
 WARM_SHARE = 0.3  # of a cold search's effort, for a point that starts from its neighbours
@@ -69,21 +68,46 @@ def walk_curve(
     planned = n_points if ladder is None else len(ladder)
     curve = _Curve(problem, settings.seed, planned, progress, on_all_rows)
     fallback: list[Path] = []
+    guide = _Guide(curve) if problem.free else None
     if ladder is None:
-        yield curve.add(np.inf, [])
-        free, loosest = curve.solutions[np.inf], curve.results[np.inf]
-        ends = [free.path]
-        if problem.free:  # whatever γ rows can meet, free centres must meet too
-            on_rows = replace(curve.problem(0.0), free=False)
-            start = on_spots(on_rows, problem.at(free.centers), curve.effort.rng)
-            ends.append(fairest(on_rows, [(start,)], curve.effort))
+        yield curve.add(np.inf, guide.starts(np.inf) if guide else [])
+        ends = [curve.solutions[np.inf].path, *(guide.fairest() if guide else [])]
         fallback = [fairest(curve.problem(0.0), ends, curve.effort)]
         tightest = round_up(curve.gamma_met(fallback[0]))
-        ladder = _rungs(loosest, tightest, n_points - 1)
+        ladder = _rungs(curve.results[np.inf], tightest, n_points - 1)
     for gamma in ladder:
         # A point's trace begins where its neighbour's ended.
         neighbour = [solution.path[-1:] for solution in curve.solutions.values()][-1:]
-        yield curve.add(gamma, neighbour + fallback)
+        yield curve.add(gamma, neighbour + fallback + (guide.starts(gamma) if guide else []))
+
+
+class _Guide:
+    """Centres on rows, solved beside a free curve: swaps find what gliding misses."""
+
+    def __init__(self, curve: "_Curve") -> None:
+        self._curve = curve
+        self._last: list[Path] = []
+        self._fairest: list[Path] = []
+        self._tightest = 0.0
+
+    def starts(self, gamma: float) -> list[Path]:
+        """Return the best rows for the next, tighter γ; past their reach, the fairest."""
+        if gamma < self._tightest:
+            return self._fairest
+        starts = self._last + self._fairest
+        share = WARM_SHARE if starts else 1.0
+        self._last = [search(self._on_rows(gamma), self._curve.effort, starts, share).path[-1:]]
+        return self._last
+
+    def fairest(self) -> list[Path]:
+        """Return the fairest rows."""
+        problem = self._on_rows(0.0)
+        self._fairest = [fairest(problem, self._last, self._curve.effort)[-1:]]
+        self._tightest = problem.gamma_met(self._fairest[0][-1])
+        return self._fairest
+
+    def _on_rows(self, gamma: float) -> Problem:
+        return replace(self._curve.problem(gamma), free=False)
 
 
 class _Curve:
@@ -120,7 +144,7 @@ class _Curve:
 
     def add(self, gamma: float, starts: list[Path]) -> list[CurvePoint]:
         """Solve at a tighter γ. Its centres also serve each looser γ, which keeps cost in order."""
-        share = WARM_SHARE if starts else 1.0
+        share = WARM_SHARE if self.solutions else 1.0
         new = search(self.problem(gamma), self.effort, starts, share)
         new, result = self._judged(gamma, new, starts)
         for looser, old in self.solutions.items():

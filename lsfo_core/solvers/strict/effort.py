@@ -8,7 +8,7 @@ from typing import TypeVar
 from numpy.random import Generator
 
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.compute.pool import map_chunks
+from lsfo_core.compute.pool import map_chunks, thread_count, threads
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -27,9 +27,11 @@ class Effort:
     ) -> list[Answer]:
         """Call ``function`` on each item, on the pool, each with a random stream of its own."""
         streams, caller = self.rng.spawn(len(items)), threading.current_thread()
+        each = max(1, thread_count() // max(1, len(items)))
 
         def work(position: int, _: int) -> Answer:
             progress = self.progress if threading.current_thread() is caller else silent
-            return function(items[position], Effort(streams[position], progress))
+            with threads(each):
+                return function(items[position], Effort(streams[position], progress))
 
         return map_chunks(work, len(items), 1)

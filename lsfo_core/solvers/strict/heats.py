@@ -10,7 +10,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import Descent, descend, refine
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.explore import explore
-from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeless
+from lsfo_core.solvers.strict.solution import Path, Solution, is_hopeless
 from lsfo_core.solvers.strict.starts import completed, greedy_start
 from lsfo_core.solvers.strict.table.leap import leap
 from lsfo_core.solvers.strict.table.sketch import Sketcher
@@ -18,7 +18,7 @@ from lsfo_core.solvers.strict.table.sketch import Sketcher
 FEW = 24  # up to so many centres and features, samples are the quickest way to explore
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 LEAPS = 3  # in a row, before a descent on all rows judges them
-PATIENCE = 3  # heats without a gain, while the limits press
+PATIENCE = 4  # heats without a gain, while the limits press
 CHEAP = 80_000  # values in a table on which heats are always worth their time
 MOST_HEATS = 10
 NUDGES = 8
@@ -42,7 +42,7 @@ def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: f
             break
         field = heats.next(field[: 4 if is_pressed and number < 3 and share >= 1 else 2])
         idle = 0 if _gains(best, field[0]) else idle + 1
-    nudges = round(NUDGES * share * min(1, FEW / problem.X.shape[1]) ** 2)
+    nudges = round(NUDGES * max(share, 0.5) * min(1, FEW / problem.X.shape[1]) ** 2)
     if field[0].excess > 0.1 * problem.m + 3 * problem.mass.max():
         return field[0]
     best = _nudge(problem, field[0], effort, nudges)
@@ -61,23 +61,23 @@ class _Heats:
         return Sketcher(self.problem, self._rng)
 
     def first(self, starts: Sequence[Path]) -> list[Solution]:
-        problem, effort, paths = self.problem, self.effort, list(starts)
+        """Descend from the starts and from new arrangements: few, if the starts are warm."""
+        problem, effort = self.problem, self.effort
         is_cold = not starts or self.share >= 1
-        if not is_cold:  # where the limits cost next to nothing, the cheapest start will do
-            given = [assess(problem, path) for path in starts]
-            cheapest = min(given, key=lambda start: start.cost)
-            first = descend(problem, cheapest.path, effort)
-            if not first.excess and first.cost < 1.002 * cheapest.cost:
-                return sorted([first, *given], key=Solution.rank)
-            paths = [first.path, *(start.path for start in given if start is not cheapest)]
-        if is_cold and max(problem.k, problem.X.shape[1]) <= FEW:
-            found = effort.side_by_side(lambda _, own: explore(problem, own), range(SAMPLES))
-            paths += [path for some in found for path in some]
-        elif is_cold:
-            rng, sketcher = effort.rng, self.sketcher
-            cold = [completed(problem, no_indices(), rng) for _ in range(2)]
-            paths += effort.side_by_side(lambda c, own: self._leaps(sketcher, (c,), own), cold)
-        field = effort.side_by_side(lambda p, own: descend(problem, p, own, roughly=True), paths)
+        sketcher = self.sketcher if is_cold and max(problem.k, problem.X.shape[1]) > FEW else None
+
+        def enter(start: Path | None, own: Effort) -> list[Solution]:
+            if start:
+                return [descend(problem, start, own)]
+            if sketcher:
+                centers = completed(problem, no_indices(), own.rng)
+                paths = [self._leaps(sketcher, (centers,), own)]
+            else:
+                paths = explore(problem, own)
+            return [descend(problem, path, own, roughly=True) for path in paths]
+
+        entries = [*starts, *[None] * is_cold * (2 if sketcher else SAMPLES)]
+        field = [solution for some in effort.side_by_side(enter, entries) for solution in some]
         if min(solution.excess for solution in field):  # at γ ≥ 2 this one is feasible
             field.append(descend(problem, (greedy_start(problem, effort.rng),), effort))
         return sorted(field, key=Solution.rank)

@@ -1,6 +1,5 @@
 """Letting centres glide to a local optimum while the price of unfairness rises."""
 
-
 import numpy as np
 
 from lsfo_core.base.arrays import Floats

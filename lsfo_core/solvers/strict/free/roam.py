@@ -18,7 +18,7 @@ from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.swaps.pricing import Layout, Screen
 
 CHAINS = 2
-STEPS_PER_CENTER = 25  # of Lloyd's, in each chain
+STEPS_PER_CENTER = 20  # of Lloyd's, in each chain
 LEAST_WORK = 60_000_000  # on small data, as many more steps as make this many multiply-adds
 MOST_STEPS_PER_CENTER = 200
 JUDGED_ROWS = 4000  # on which jumps are ranked
