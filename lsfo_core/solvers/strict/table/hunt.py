@@ -6,7 +6,6 @@ from numpy.random import Generator
 from lsfo_core.base.arrays import Indices
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
-from lsfo_core.model.budget import NEVER
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.descent import far_cost, headline
 from lsfo_core.solvers.strict.effort import Effort
@@ -18,6 +17,7 @@ from lsfo_core.solvers.strict.table.walk import Walk
 
 SLICE = 3e7  # work between two reports of progress
 LOG = 80  # the most steps that a walk adds to a trace
+BARGAIN = 0.3  # the least price on a soft walk, where a row costs about 1
 HEAT = 0.03  # the loss accepted at first, as a share of one cluster's cost
 
 
@@ -35,24 +35,26 @@ class Hunt:
         tiles = self.costs.lows.argmin(axis=1)
         lanes = self.costs.matrix[np.arange(len(tiles)), tiles].argmin(axis=1)
         self.columns = tiles * self.costs.matrix.shape[2] + lanes
-        # A row that must be served starts at the most that it could fairly pay.
-        self.floors = np.zeros(len(problem.X))
-        never = problem.budget.groups == NEVER
         low, high = self.points.min(axis=0), self.points.max(axis=0)
-        corners = (np.maximum(problem.X[never] - low, high - problem.X[never]) ** 2).sum(axis=1)
-        reach = problem.costs(np.minimum(problem.limits[never], corners))
-        self.floors[never] = np.minimum(1.001 * reach / unit, DEAREST)
+        corners = (np.maximum(problem.X - low, high - problem.X) ** 2).sum(axis=1)
+        reach = problem.costs(np.minimum(problem.limits, corners))
+        self.floors = np.minimum(1.001 * reach / unit, DEAREST)
 
 
 class Walker:
-    """One walk from the end of a path. It descends at once, and goes on in legs."""
+    """One walk from the end of a path. It descends at once, and goes on in legs.
 
-    def __init__(self, hunt: Hunt, path: Path, rng: Generator) -> None:
+    On a ``soft`` walk, a row with a short reach pays little at first for going unserved. Only so
+    can a dense town learn to do with one centre fewer.
+    """
+
+    def __init__(self, hunt: Hunt, path: Path, rng: Generator, *, soft: bool = False) -> None:
         problem, (n, n_tiles) = hunt.problem, hunt.costs.lows.shape
         now, kept = (empty_ledger(n, problem.k, n_tiles) for _ in range(2))
         now.centers[:] = positions_in(hunt.points, problem.spots[path[-1]])
         self.hunt, self._path, self.figures = hunt, path, np.zeros(walking.FIGURES)
         self.figures[: walking.EDGE] = np.inf
+        self.figures[walking.SOFT] = BARGAIN if soft else np.inf
         self.figures[[walking.BASE, walking.LEVEL]] = hunt.level
         self._walk = Walk(
             now,

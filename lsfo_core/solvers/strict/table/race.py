@@ -30,7 +30,9 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
     paths = list(starts) or [(greedy_start(problem, rng),)]
     paths += [(completed(problem, no_indices(), rng),)] * (len(paths) < 2)
     hunt = Hunt(problem, np.arange(len(problem.spots)), paths[0][-1])
-    walkers = effort.side_by_side(lambda path, own: Walker(hunt, path, own.rng), paths)
+    walkers = effort.side_by_side(
+        lambda j, own: Walker(hunt, paths[j], own.rng, soft=j % 2 == 1), range(len(paths))
+    )
     kicks = share * FIRST_LEG * size
     enough = share * 4 * problem.k * len(hunt.spots)  # each swap four times over
     for _ in range(12):

@@ -19,9 +19,10 @@ from lsfo_core.solvers.strict.table import ledger as book
 from lsfo_core.solvers.strict.table.costs import DEAREST, Costs
 from lsfo_core.solvers.strict.table.ledger import BARRED, FIRST, PRICE, SECOND, Ledger
 
-# A walk's figures: the standing of its best and its kept centres, and its counters.
-BEST_EXCESS, BEST_COST, EXCESS, COST, EDGE, BASE, LEVEL = range(7)
-WORK, KICKS, RISES, LAST_GAIN, LOGGED, FIGURES = range(7, 13)
+# A walk's figures: the standing of its best and its kept centres; the edge of the budget, the price
+# level at rest and now, and the least price on a soft walk; and its counters.
+BEST_EXCESS, BEST_COST, EXCESS, COST, EDGE, BASE, LEVEL, SOFT = range(8)
+WORK, KICKS, RISES, LAST_GAIN, LOGGED, FIGURES = range(8, 14)
 CROWD = 20  # when so many rows overfill the budget, the next could be any: all prices rise
 ROUNDS = 12  # of rising prices after one kick
 DECISIVE = 1e3  # a row that pays this many times the whole cost need pay no more
@@ -35,7 +36,7 @@ class Walk(NamedTuple):
     kept: Ledger
     budget: Budget
     columns: Indices  # (n,): the column nearest each row
-    floors: Floats  # (n,): the least price of a row that cannot be dropped; else 0
+    floors: Floats  # (n,): the most that each row can fairly pay
     prices: Floats  # (n,)
     figures: Floats
     log: Indices  # (steps, k): the best centres so far, as they came
@@ -107,13 +108,16 @@ def _settle(
             return np.inf, np.inf
         if not drop_unfair(first, prices, budget, left, kinds):
             break
-        crowd = 0
+        crowd, bargains = 0, False  # prices below the level rise before any other does
+        for row in range(len(first) if figures[SOFT] < np.inf else 0):
+            bargains |= kinds[row] > 0 and prices[row] < 0.99 * figures[LEVEL]
         for row in range(len(first)):
-            if kinds[row] and min(left[budget.groups[row]], left[-1]) < 0:
+            is_due = not bargains or prices[row] < 0.99 * figures[LEVEL]
+            if kinds[row] and is_due and min(left[budget.groups[row]], left[-1]) < 0:
                 enough = min(DECISIVE * len(first) / budget.weights[row], first[row], DEAREST)
                 prices[row] = max(prices[row], min(prices[row] * rise, enough))
                 crowd += 1
-        if crowd >= CROWD and left[-1] < 0:
+        if crowd >= CROWD and left[-1] < 0 and not bargains:
             figures[LEVEL] = min(figures[LEVEL] * rise**0.7, 30 * figures[BASE])
             _ease(walk, 1.0)
         figures[RISES] += 1
@@ -185,7 +189,8 @@ def _ease(walk: Walk, share: float) -> None:
     """Let prices sink towards the edge, keeping this share of their height above it."""
     prices, level = walk.prices, walk.figures[LEVEL]
     for row in range(len(prices)):
-        floor = max(walk.floors[row], level) if walk.budget.groups[row] == NEVER else level
+        floor = max(walk.floors[row], min(level, walk.figures[SOFT]))
+        floor = floor if walk.budget.groups[row] == NEVER else min(floor, level)
         above = (prices[row] - floor) * share
         prices[row] = float(np.float32(floor + above if above > 0.05 * floor else floor))
 
