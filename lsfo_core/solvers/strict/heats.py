@@ -31,7 +31,7 @@ def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: f
     field = heats.first(starts)
     if is_hopeless(problem, field[0].excess):
         return field[0]
-    is_pressed = _is_pressed(problem, field[0])
+    is_pressed = field[0].excess > 0 or _is_pressed(problem, field[:4])
     patience = PATIENCE if is_pressed else int(problem.k > FEW // 2)
     if problem.X.size <= CHEAP:
         patience = PATIENCE
@@ -99,11 +99,11 @@ class _Heats:
         return path
 
 
-def _is_pressed(problem: Problem, solution: Solution) -> bool:
-    """Tell whether rows at or past their limit would take a fair part of the budget."""
-    squared = nearest(problem.X, problem.at(solution.centers))[1]
-    taut = float(problem.mass[squared > 0.98 * problem.limits].sum())
-    return solution.excess > 0 or taut > 0.25 * problem.m
+def _is_pressed(problem: Problem, field: list[Solution]) -> bool:
+    """Tell whether rows at or past their limit take a fair part of the budget, on average."""
+    distances = (nearest(problem.X, problem.at(solution.centers))[1] for solution in field)
+    taut = sum(problem.mass[squared > 0.98 * problem.limits].sum() for squared in distances)
+    return bool(taut > 0.25 * problem.m * len(field))
 
 
 def _gains(old: Solution, new: Solution) -> bool:

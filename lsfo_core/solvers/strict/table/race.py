@@ -36,16 +36,17 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
     kicks = share * FIRST_LEG * size
     enough = share * 4 * problem.k * len(hunt.spots)  # each swap four times over
     for _ in range(12):
-        spent = np.mean([walker.figures for walker in walkers], axis=0)
-        strain = min(spent[RISES] / max(spent[KICKS], 1), 1)
-        left = share * size * (LOOSE + strain * (TIGHT - LOOSE)) - spent[WORK]
+        figures = np.array([walker.figures for walker in walkers])
+        spent = figures.mean(axis=0)
+        strains = np.minimum(figures[:, RISES] / np.maximum(figures[:, KICKS], 1), 1)
+        left = share * size * (LOOSE + strains.mean() * (TIGHT - LOOSE)) - spent[WORK]
         ranks = sorted(walker.rank() for walker in walkers)
         agree = not ranks[1][0] and ranks[1][1] <= ranks[0][1] * (1 + 1e-6)
         is_settled = ranks[0] == (0, 0) or is_hopeless(problem, ranks[0][0])
         if spent[KICKS] and (is_settled or left <= 0 or spent[KICKS] > enough):
             break
-        is_long = spent[KICKS] >= share * size * FIRST_LEG * (1 + 6 * strain)
-        if agree and is_long and spent[WORK] >= share**3 * strain * size * TIGHT / 2:
+        is_long = spent[KICKS] >= share * size * FIRST_LEG * (1 + 6 * strains.mean())
+        if agree and is_long and spent[WORK] >= share**3 * strains.min() ** 2 * size * TIGHT / 2:
             break
         work = max(left / (8 if is_settled else 1), 1e6)
         effort.side_by_side(partial(Walker.go, kicks=kicks, work=work), walkers)
