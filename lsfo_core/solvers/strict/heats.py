@@ -20,6 +20,7 @@ SAMPLES = 4  # each misjudges some arrangement of centres, so no single one deci
 LEAPS = 3  # in a row, before a descent on all rows judges them
 PATIENCE = 4  # heats without a gain, while the limits press
 CHEAP = 80_000  # values in a table on which heats are always worth their time
+WIDTHS = (8, 6, 4, 4)  # how many enter each of the first heats, while the limits press; then two
 MOST_HEATS = 10
 NUDGES = 8
 TRACED = 30  # the most steps of a first leap that a trace shows
@@ -34,13 +35,16 @@ def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: f
     is_pressed = field[0].excess > 0 or _is_pressed(problem, field[:4])
     patience = PATIENCE if is_pressed else int(problem.k > FEW // 2)
     if problem.X.size <= CHEAP:
-        patience = PATIENCE
+        patience = max(patience, 2)
+    widths: tuple[int, ...] = ()
+    if is_pressed and share >= 1:  # here a start's cost says little of where it will end
+        field, widths = sorted(field + heats.first([]), key=Solution.rank), WIDTHS
     idle = 0
     for number in range(math.ceil(MOST_HEATS * share**3)):
         best = field[0]
         if idle >= patience or best.rank() == (0, 0.0):
             break
-        field = heats.next(field[: 4 if is_pressed and number < 3 and share >= 1 else 2])
+        field = heats.next(field[: widths[number] if number < len(widths) else 2])
         idle = 0 if _gains(best, field[0]) else idle + 1
     nudges = round(NUDGES * max(share, 0.5) * min(1, FEW / problem.X.shape[1]) ** 2)
     if field[0].excess > 0.1 * problem.m + 3 * problem.mass.max():
