@@ -16,6 +16,7 @@ from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search, Settings
 from lsfo_core.solvers.baselines import BASELINES, fit_baseline
 from lsfo_core.solvers.close_calls import Referee
+from lsfo_core.solvers.lsfo import first_centers
 from lsfo_core.solvers.lsfo.rounds import lsfo
 from lsfo_core.solvers.proven import proven
 from lsfo_core.solvers.strict.effort import Effort
@@ -71,6 +72,7 @@ def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
     problem = pose(rng.normal(size=(60, 2)), settings, progress=report)
     solve(problem, Search(), progress=report)
     Assignment(problem, first).least_after_drops(problem.all_kept(), first, first, 2, 2)
+    first_centers.warm_up()
     if strict:
         problem, effort = replace(problem, gamma=2.0), Effort(rng, report)
         found = assess(problem, leap(problem, Sketcher(problem, rng), first, effort))

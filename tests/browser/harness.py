@@ -17,7 +17,12 @@ from benchmarks.server import serve
 PATIENCE = 180_000  # milliseconds; the first run on a fresh machine compiles the kernels
 LOOPBACK = ("127.0.0.1", "localhost")
 THEMES = ("light", "dark")
-EVEN_TYPE = ["--font-render-hinting=none"]  # else the headless shell runs words together
+SWITCHES = [
+    "--font-render-hinting=none",  # else the headless shell runs words together
+    # With RenderDocument, after a navigation the shell often neither captures the pointer nor says
+    # that it left an element. This list replaces Playwright's, of which PaintHolding matters here.
+    "--disable-features=RenderDocument,PaintHolding",
+]
 
 # Streamlit asks for these under a deep link's own path before it tries the root.
 PROBES = re.compile(r"/_stcore/(health|host-config)$")
@@ -42,7 +47,7 @@ def chromium_path():
 def launch():
     """Yield a headless Chromium."""
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=EVEN_TYPE)
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=SWITCHES)
         try:
             yield browser
         finally:

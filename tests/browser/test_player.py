@@ -42,7 +42,8 @@ def test_every_step_of_awkward_runs_equals_a_plain_replay(tab):
             assert kinds == true_kinds.tolist(), name
             if true_slots is not None:
                 assert slots == true_slots.tolist(), name
-                np.testing.assert_allclose(ratios, true_ratios, rtol=1e-10, err_msg=name)
+                # A centre a hair from its row leaves a ratio made of the coordinates' last bits.
+                np.testing.assert_allclose(ratios, true_ratios, 1e-10, 1e-14, err_msg=name)
         px, py = np.array(tab.evaluate("[[...mainPlayer.scatter.px], [...mainPlayer.scatter.py]]"))
         assert max(np.ptp(px), np.ptp(py)) > 300, f"{name}: the rows do not fill the picture"
 

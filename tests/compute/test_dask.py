@@ -20,7 +20,12 @@ from tests.support import require, solved
 
 X = np.random.default_rng(0).standard_t(3, size=(400, 3))
 SETTINGS = Settings(n_clusters=5, n_outliers=6, gamma=1.2)
-LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "silence_logs": 50,
+    # Even with no dashboard a scheduler serves its health over HTTP, by default on port 8787.
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
 
 
 def sweeping():

@@ -38,6 +38,11 @@ def first_centers(problem: Problem, anchors: Indices, kept: Indices, rng: Genera
     return fill(problem, distinct_rows(X, chosen, k)[0], kept, rng)
 
 
+def warm_up() -> None:
+    """Compile the kernel that only large data reaches."""
+    _cells(np.eye(2), np.ones(2))
+
+
 def _cells(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Return the mean and the weight of each group of neighbouring rows."""
     cells = rows[compact_order(rows, CELL_ROWS)[::CELL_ROWS]]
