@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
-from benchmarks.measure import Row, kmeans_seconds, median_fit, table
+from benchmarks.measure import Row, table
 from lsfo_core import StrictLSFO, fair_radii
 from lsfo_core.base.arrays import Floats
 from lsfo_core.model.pose import pose
@@ -45,8 +45,6 @@ def run() -> Iterator[Row]:
             missed = " **missed**" * (round(cost, 1) > floor)
             notes.append(f"γ = {gamma}: {cost:,.1f} against {floor:,}{missed}")
         yield Row(f"{name}: cost beside a plain search", note="; ".join(notes))
-    for name in ("Adult", "Bank"):
-        yield _time(name)
 
 
 def _free_cost(X: Floats, k: int, gamma: float, radii: Floats) -> float:
@@ -69,16 +67,3 @@ def _against_peers(X: Floats, k: int) -> list[float]:
         rho = float((distances[kept] / radii[kept]).max()) * (1 + 1e-12)
         ratios.append(_free_cost(X, k, rho, radii) / float((distances[kept] ** 2).sum()))
     return ratios
-
-
-def _time(name: str) -> Row:
-    X = table(name)
-    radii = fair_radii(X, 10)
-    seconds, note = median_fit(
-        lambda seed: StrictLSFO(gamma=1.1, centers="free", random_state=seed).fit(
-            X, fair_radii=radii
-        )
-    )
-    return Row(
-        f"{name}: free at γ = 1.1, radii given", seconds, "KMeans", kmeans_seconds(X), 2, note
-    )

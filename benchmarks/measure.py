@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from sklearn.cluster import KMeans
+from sklearn.datasets import make_blobs
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.data.prepare import prepare
@@ -103,7 +104,9 @@ def standardised(name: str) -> Floats:
 
 
 def table(name: str) -> Floats:
-    """Return a built-in set by its title, or 20,000 rows that are shaped like text embeddings."""
+    """Return a built-in set by its title, or 20,000 wide rows: like text embeddings, or blobs."""
+    if name == "384 columns, blobs":
+        return make_blobs(20_000, 384, centers=30, cluster_std=6, random_state=0)[0]
     if name != "384 columns":
         return standardised(name.lower().replace(" ", "-"))
     rng = np.random.default_rng(0)

@@ -1,4 +1,4 @@
-"""The strict solver on rows: the waits for a fit and a curve, and how much the seed matters."""
+"""The strict solver: the waits for a fit and a curve, and how much the seed matters."""
 
 from collections.abc import Iterator
 
@@ -24,6 +24,7 @@ def run() -> Iterator[Row]:
     yield from _waits("Adult", fit=None, curve=5)
     yield from _waits("Bank", fit=None, curve=None)
     yield from _waits("384 columns", fit=2, curve=None)
+    yield from _waits("384 columns, blobs", fit=2, curve=None)
     for name in ("Adult", "Bank"):
         yield _six_seeds(name)
 
@@ -32,15 +33,19 @@ def _waits(name: str, fit: float | None, curve: float | None) -> Iterator[Row]:
     X = table(name)
     peer, radii = kmeans_seconds(X), fair_radii(X, 10)
 
-    def row(work: str, given: Floats | None) -> Row:
+    def row(work: str, given: Floats | None, target: float | None, centers: str = "rows") -> Row:
         seconds, note = median_fit(
-            lambda seed: StrictLSFO(gamma=1.1, random_state=seed).fit(X, fair_radii=given), 3
+            lambda seed: StrictLSFO(gamma=1.1, centers=centers, random_state=seed).fit(
+                X, fair_radii=given
+            ),
+            3,
         )
-        return Row(f"{name}: γ = 1.1, {work}", seconds, "KMeans", peer, fit, note)
+        return Row(f"{name}: γ = 1.1, {work}", seconds, "KMeans", peer, target, note)
 
-    yield row("whole fit", None)
+    yield row("whole fit", None, fit)
     if len(X) > 10_000:
-        yield row("radii given", radii)
+        yield row("radii given", radii, None)
+        yield row("free centres, radii given", radii, None if fit else 2, "free")
     if curve:
         seconds = median_seconds(lambda s: tradeoff_curve(X, fair_radii=radii, random_state=s), 3)
         yield Row(f"{name}: ten-point curve, radii given", seconds, "KMeans", peer, curve)
