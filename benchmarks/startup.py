@@ -7,6 +7,7 @@ from benchmarks.measure import Row, in_new_process
 
 WINE = "from sklearn.datasets import load_wine; X = load_wine().data; "
 OURS = WINE + "from lsfo_core import LSFO; LSFO(3).fit(X)"
+STRICT = WINE + "from lsfo_core import StrictLSFO; StrictLSFO(3, centers='free').fit(X)"
 PEER = WINE + "from sklearn.cluster import KMeans; KMeans(3, n_init=10).fit(X)"
 
 
@@ -20,3 +21,5 @@ def run() -> Iterator[Row]:
         for work in ("First start ever (compiles)", "Later starts"):
             seconds, peak = in_new_process("-c", OURS, NUMBA_CACHE_DIR=cache)
             yield Row(f"{work}: import, fit Wine", seconds, "KMeans", peer, note=f"{peak:.0f} MB")
+        seconds, _ = in_new_process("-c", STRICT, NUMBA_CACHE_DIR=cache)
+        yield Row("Then the first strict fit, free centres (compiles)", seconds, "KMeans", peer)
