@@ -19,7 +19,8 @@ export function number(x, digits = 4) {
 
 export const ratioText = (x) => (x < 1000 ? x.toFixed(2) : number(x));
 export function costText(x) {
-  if (!(x >= 1e7 && x < 1e13)) return number(x);
+  if (!(x >= 1e7 && x < 1e15)) return number(x);
+  if (x >= 1e12) return `${number(x / 1e12)}tn`;
   return x < 1e9 ? `${number(x / 1e6)}M` : `${number(x / 1e9)}bn`;
 }
 export const countText = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;

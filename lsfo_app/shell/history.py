@@ -8,17 +8,18 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
-from lsfo_app.pictures import runs
+from lsfo_app.pictures import runs, style
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import weigh
 from lsfo_core.base.arrays import Indices
-from lsfo_core.explain.numbering import numbered_like, renumbered
+from lsfo_core.explain.numbering import numbered_apart, numbered_like, renumbered
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 
 MOST_RUNS = 40
 MOST_BYTES = 16 * 2**20
+N_COLORS = len(style.LIGHT.clusters)
 _KEY = "history"
 
 
@@ -75,6 +76,9 @@ class History:
                 result = renumbered(result, entry.slots)
         elif model := self.pinned or shown:
             result = numbered_like(result, model.run.result)
+            result = numbered_apart(result, N_COLORS, first=len(model.run.result.centers))
+        elif not stored:
+            result = numbered_apart(result, N_COLORS)
         run = replace(run, result=result)
         self.before = shown.entry if shown else None
         self.shown = Seen(entry or self._add(run, asked, stored), run)

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.model.result import Result
 from lsfo_core.model.trace import Step
+
+_PASSES = 4
 
 
 def numbered_like(result: Result, model: Result) -> Result:
@@ -19,6 +22,34 @@ def numbered_like(result: Result, model: Result) -> Result:
     shared = overlaps(model, result)[:k]
     gains = np.vstack([shared, np.eye(k)[len(shared) :] / (k + 1)])
     return renumbered(result, linear_sum_assignment(gains, maximize=True)[1])
+
+
+def numbered_apart(result: Result, n_colors: int, first: int = 0) -> Result:
+    """Renumber the clusters from ``first`` on, so that those of one colour lie far apart.
+
+    Colours come round again every ``n_colors`` numbers. Numbers are traded while that helps.
+    """
+    k = len(result.centers)
+    if k <= max(n_colors, first + 1):
+        return result
+    points = result.centers
+    # By rank of distance, so that sparse regions count as much as crowded ones.
+    ranks = cdist(points, points).argsort(axis=1, kind="stable").argsort(axis=1)
+    clash = 1.0 / np.maximum(np.minimum(ranks, ranks.T), 1) ** 2
+    np.fill_diagonal(clash, 0.0)
+    numbers, everyone = np.arange(k), np.arange(k)
+    felt = clash @ np.eye(n_colors)[numbers % n_colors]  # by each cluster, from each colour
+    for one in np.tile(everyone[first:], _PASSES):
+        colors = numbers % n_colors
+        now = felt[one, colors[one]] + felt[everyone, colors]
+        traded = felt[one, colors] + felt[:, colors[one]] - 2 * clash[one]
+        gains = np.where(colors == colors[one], 0.0, now - traded)
+        other = first + int(gains[first:].argmax())
+        if gains[other] > 1e-9:
+            felt[:, colors[one]] += clash[other] - clash[one]
+            felt[:, colors[other]] -= clash[other] - clash[one]
+            numbers[[one, other]] = numbers[[other, one]]
+    return renumbered(result, np.argsort(numbers))
 
 
 def overlaps(one: Result, other: Result) -> Floats:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lsfo_core.explain.contrasts import contrasts_of
 from lsfo_core.explain.difference import Difference
-from lsfo_core.explain.numbering import numbered_like
+from lsfo_core.explain.numbering import numbered_apart, numbered_like
 from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.standout import most_dropped
 from lsfo_core.model.problem import score
@@ -54,3 +54,18 @@ def test_a_large_group_that_loses_much_outranks_a_lone_row_and_the_heatmap_is_in
     kept = frame["x"][run.result.kept]
     expected = (kept.groupby(run.result.labels[kept.index]).mean() - kept.mean()) / kept.std(ddof=0)
     np.testing.assert_allclose(contrasts_of(run.prepared, run.result).shifts[:, 0], expected)
+
+
+def test_neighbours_are_numbered_into_different_colours():
+    def alike(result):
+        """Count the rows whose two nearest centres share one of ten colours."""
+        nearest = np.linalg.norm(X[:, None] - result.centers, axis=2).argsort(axis=1) % 10
+        return np.count_nonzero(nearest[:, 0] == nearest[:, 1])
+
+    X = np.random.default_rng(0).uniform(size=(400, 2))
+    plain = run_on(X, n_clusters=40, swap_search="sampled").result
+    apart = numbered_apart(plain, 10)
+    assert alike(apart) == 0 < alike(plain)
+    kept = plain.kept
+    assert (apart.centers[apart.labels[kept]] == plain.centers[plain.labels[kept]]).all()
+    assert (numbered_apart(plain, 10, first=12).centers[:12] == plain.centers[:12]).all()

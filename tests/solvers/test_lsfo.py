@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,9 +9,11 @@ from lsfo_core import InputError, fair_radii
 from lsfo_core.base.progress import Cancelled
 from lsfo_core.model.pose import pose
 from lsfo_core.model.settings import Settings
+from lsfo_core.model.terms import Terms
 from lsfo_core.model.trace import StepKind, replay
 from lsfo_core.solvers.lsfo import basecent
 from lsfo_core.solvers.lsfo.first_centers import first_centers
+from lsfo_core.solvers.solve import solve
 from tests.support import brute_radii, clumps, problems, solved, squared_matrix, squared_to_nearest
 
 GAMMAS = st.sampled_from([0.3, 0.8, 1.0, 1.2, 3.0])
@@ -43,6 +47,24 @@ def test_two_groups_and_a_stray_by_hand():
     assert result.outlier_kind.tolist() == [0, 0, 0, 0, 0, 0, 1]
     assert result.cost == 4
     assert result.max_fairness_ratio == 1 / 8  # row 2 is 1 from its centre, and 8 from row 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_weights_no_swap_that_discards_is_left(seed):
+    rng = np.random.default_rng(seed)
+    X, weights = rng.standard_t(3, size=(70, 2)), np.ceil(rng.lognormal(2, 1.5, 70))
+    m = int(weights.sum() // 12)
+    chosen = Settings(n_clusters=4, n_outliers=m, gamma=3.0, max_outliers=12 * m)
+    result = solve(pose(X, chosen, terms=Terms(weights=weights)), chosen)
+    for slot, row in itertools.product(range(4), np.flatnonzero(result.kept)):
+        moved = result.center_indices.copy()
+        moved[slot] = row
+        squared, stay, left = squared_to_nearest(X, moved), result.kept.copy(), m
+        for far in np.argsort(-squared):
+            if squared[far] and weights[far] <= left:
+                stay[far], left = False, left - weights[far]
+        if zones_are_held(X, moved, result.anchor_indices, result.anchor_radii):
+            assert squared[stay] @ weights[stay] >= result.cost * (1 - chosen.epsilon)
 
 
 @settings(max_examples=120)

@@ -15,6 +15,7 @@ SAMPLE = 256  # candidates in a sampled stage 3
 SAMPLED_TRIES = 12  # of which this many swaps are priced exactly
 SLICE = 4096  # candidates screened between two reports of progress
 BATCH_CELLS = 1 << 21  # swaps times rows that are bounded in one go
+WEIGHT_BEYOND = 0.85  # with weights, the share of m that lies beyond the screen's price
 
 Hopeful = tuple[float, int, int]  # a swap: a bound on its offer, the row and the slot
 
@@ -67,7 +68,7 @@ def best_swap_offer(
         if not batch:
             break
         state.report()
-        if len(batch) > SAMPLED_TRIES and state.problem.weights is None and not state.problem.form:
+        if len(batch) > SAMPLED_TRIES:
             batch = _tightened(state, m, room, batch)
         for bound, row, slot in batch:
             if bound < bar and (offer := discard_offer(state, room, slot, row)).cost < bar:
@@ -82,7 +83,7 @@ def _tightened(state: State, m: float, room: float, swaps: list[Hopeful]) -> lis
     times for the interpreter's lock on a busy server.
     """
     _, rows, slots = (np.array(column) for column in zip(*swaps, strict=True))
-    least = state.assignment.least_after_drops(state.kinds, slots, rows, int(m), int(min(m, room)))
+    least = state.assignment.least_after_drops(state.kinds, slots, rows, m, min(m, room))
     return list(zip(least.tolist(), rows.tolist(), slots.tolist(), strict=True))
 
 
@@ -108,7 +109,7 @@ class _Bounds:
     edge of far(S). If the new edge is at most τ, every old outlier beyond τ is in far(S') and takes
     one of its m places; if it is above τ, only kept rows beyond τ can leave. So r is at most the
     larger of (m − old outliers beyond τ) and (kept rows beyond τ). With weights, an old outlier
-    may be passed over, so r is all the weight that may leave.
+    may be passed over, so it surely takes its place only if all the weight beyond τ fits in m.
     """
 
     def __init__(self, state: State, rows: Indices, m: float, room: float) -> None:
@@ -116,9 +117,12 @@ class _Bounds:
         paid, self.weighted = problem.costs(assignment.squared), problem.weights is not None
         self.m, self.most = m, min(m, room)
         edge = np.inf
-        if self.most:  # a light row may be in far(S) only because heavy ones did not fit
-            far = paid[problem.dearest(paid)]
-            edge = float(np.median(far) if self.weighted and len(far) else far.min(initial=np.inf))
+        if self.most:
+            far = problem.dearest(paid)
+            if self.weighted:  # a little short of the edge, so that after most swaps all still fits
+                far = far[np.argsort(-paid[far])]
+                far = far[: 1 + np.searchsorted(problem.mass[far].cumsum(), WEIGHT_BEYOND * m)]
+            edge = float(paid[far].min(initial=np.inf))
         # The margins make float32 rounding count too many kept rows and too few old outliers.
         self.price = edge * (1 - 1e-4)
         self.kept = Screen(Layout(assignment, rows, edge), self.price)
@@ -129,6 +133,7 @@ class _Bounds:
             self.shift = capped - self.scale * self.kept.cost
         outliers = Layout(assignment, np.flatnonzero(state.kinds), edge)
         self.old = Screen(outliers, edge * (1 + 1e-4))
+        self.old_at_most = Screen(outliers, self.price) if self.weighted else None
 
     def of(self, candidates: Indices) -> Floats:
         """Return a bound for each swap, shape (c, k)."""
@@ -136,8 +141,11 @@ class _Bounds:
         costs = self.scale * (costs - self.kept.error * (costs + self.kept.cost)) + self.shift
         if self.price == np.inf:
             return costs
-        if self.weighted:
-            return costs - self.most * self.price
         places = self.m - self.old.price(candidates)[1]
-        leaving = np.minimum(np.maximum(places, self.scale * beyond), self.most)
-        return costs - leaving * self.price
+        if self.old_at_most is None:
+            leaving = np.maximum(places, self.scale * beyond)
+        else:
+            slack = 1e-4 * self.m  # for weights summed in float32
+            all_beyond = self.scale * beyond + self.old_at_most.price(candidates)[1]
+            leaving = np.where(all_beyond + slack <= self.m, places + slack, self.m)
+        return costs - np.minimum(leaving, self.most) * self.price

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask
-from lsfo_core.compute.jit import kernel
+from lsfo_core.compute.jit import inlined, kernel
 from lsfo_core.compute.pool import chunk_size, map_chunks
 from lsfo_core.geometry.distances import nearest as nearest_of
 from lsfo_core.geometry.distances import squared_between, squared_four, two_nearest
 from lsfo_core.geometry.ranking import select
-from lsfo_core.model.budget import kept_sum
+from lsfo_core.geometry.space import cost_of
+from lsfo_core.model.budget import LEEWAY, kept_sum
 from lsfo_core.model.problem import Centers, Problem
 
 Slots = NDArray[np.int16]
@@ -62,17 +63,20 @@ class Assignment:
         return self._after
 
     def least_after_drops(
-        self, kinds: Kinds, slots: Indices, rows: Indices, m: int, most: int
+        self, kinds: Kinds, slots: Indices, rows: Indices, m: float, most: float
     ) -> Floats:
-        """Bound each swap's cost from below, if ``most`` kept rows of the m farthest may leave.
+        """Bound each swap's cost from below, if ``most`` kept weight of the m farthest may leave.
 
-        Only for rows as centres, without weights, under squared Euclidean distances.
+        Only for rows as centres.
         """
+        problem, near = self.problem, self.nearest
         X, least, order = self.X, np.empty(len(rows)), np.argsort(rows)
+        paid = near._replace(first=problem.costs(near.first), second=problem.costs(near.second))
+        terms = (problem.mass, problem.weights is not None, problem.form, float(m), float(most))
 
         def bound(start: int, stop: int) -> None:
             some, work = order[start:stop], np.empty((4, len(X)))
-            _least_after_drops(X, self.nearest, kinds, slots, rows, some, m, most, work, least)
+            _least_after_drops(X, paid, kinds, slots, rows, some, *terms, work, least)
 
         map_chunks(bound, len(rows), 8 * chunk_size(X.size))
         return least
@@ -131,45 +135,63 @@ def _merge(nearest: Nearest, gone: int, new: Floats, out: Floats, start: int, st
 @kernel
 def _least_after_drops(
     X: Floats,
-    nearest: Nearest,
+    paid: Nearest,
     kinds: Kinds,
     slots: Indices,
     rows: Indices,
     swaps: Indices,
-    m: int,
-    most: int,
+    weights: Floats,
+    weighted: bool,
+    form: int,
+    m: float,
+    most: float,
     work: Floats,
     least: Floats,
 ) -> None:
     """Fill ``least`` for some swaps, of which those that bring in one row should be adjacent."""
-    n, measured, edge = len(X), -1, 0.0
+    n, measured, edge, heaviest = len(X), -1, 0.0, m * LEEWAY
     listed, new, after = work[:2], work[2], work[3]
-    listed[1] = 1.0
-    ones = listed[1]
     for swap in swaps:
         if rows[swap] != measured:
             measured = rows[swap]
             _distances(X, X, measured, new, 0, n)
-        _merge(nearest, slots[swap], new, after, 0, n)
-        whole, gone = kept_sum(after, ones, kinds), 0.0
+            for i in range(n if form else 0):
+                new[i] = cost_of(new[i], form)
+        _merge(paid, slots[swap], new, after, 0, n)
+        whole, gone = kept_sum(after, weights, kinds), 0.0
         if most:
             for floor in (0.7 * edge, 0.0):  # the last swap's edge is a good guess at this one's
                 size = 0
                 for i in range(n):
-                    listed[0, size] = after[i]
-                    size += after[i] >= floor
-                if size >= m:
+                    if after[i] >= floor and weights[i] <= heaviest:
+                        listed[0, size], listed[1, size], size = after[i], weights[i], size + 1
+                total = listed[1, :size].sum()
+                if total >= m:
                     break
-            edge, size = select(listed, size, size - m + 1), 0
+            edge = _top(listed, size, total, m)
+            size, total, old = 0, 0.0, 0.0
             for i in range(n):
-                listed[0, size] = after[i]
-                size += (after[i] >= edge) & (kinds[i] == 0)
-            # The sum of the `most` largest is the excess over the least of them, plus `most` of it.
-            cut = select(listed, size, size - most + 1) if size > most else 0.0
-            gone = most * cut
+                if after[i] >= edge and weights[i] <= heaviest:
+                    if kinds[i]:
+                        old += weights[i] * (after[i] > edge)
+                    else:
+                        listed[0, size], listed[1, size], size = after[i], weights[i], size + 1
+                        total += weights[i]
+            # Where a heavy row does not fit, light ones from below the edge may take its place.
+            leaving = min(most, m - old if weighted else total) * LEEWAY
+            # The sum of the largest is the excess over the least of them, plus so much of it.
+            cut = max(edge, _top(listed, size, total, leaving))
+            gone = leaving * cut
             for i in range(n):
-                gone += (after[i] - cut) * ((after[i] >= max(edge, cut)) & (kinds[i] == 0))
+                if after[i] > cut and not kinds[i] and weights[i] <= heaviest:
+                    gone += (after[i] - cut) * weights[i]
         least[swap] = whole * (1 - 1e-9) - gone
+
+
+@inlined
+def _top(listed: Floats, size: int, total: float, weight: float) -> float:
+    """Return the value at which the largest listed ones reach a weight, or 0 if they never do."""
+    return select(listed, size, total - weight * (1 - 1e-9)) if 0 < weight <= total else 0.0
 
 
 @kernel
