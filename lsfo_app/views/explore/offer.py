@@ -89,7 +89,7 @@ def _first_offers(run: Run) -> None:
             "Find out why, and which m or k works",
             key=_ASK,
             help="Tries to prove that no centres meet γ, and solves again with other values. "
-            "This takes as long as several runs.",
+            f"That takes up to {TIME_LIMIT:g} seconds, plus a full run for each value it offers.",
         )
 
 

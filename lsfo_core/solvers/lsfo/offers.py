@@ -15,7 +15,7 @@ SAMPLE = 256  # candidates in a sampled stage 3
 SAMPLED_TRIES = 12  # of which this many swaps are priced exactly
 SLICE = 4096  # candidates screened between two reports of progress
 BATCH_CELLS = 1 << 21  # swaps times rows that are bounded in one go
-WEIGHT_BEYOND = 0.85  # with weights, the share of m that lies beyond the screen's price
+WEIGHT_BEYOND = (0.85, 0.93, 0.98)  # with weights, the share of m beyond each screen's price
 
 Hopeful = tuple[float, int, int]  # a swap: a bound on its offer, the row and the slot
 
@@ -50,12 +50,13 @@ def best_swap_offer(
     """Return the cheapest (S', Z ∪ far(S')) over single swaps, if it costs less than ``bar``."""
     rows = state.kept if exhaustive else find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
     candidates = _all_candidates(state) if exhaustive else _sampled_candidates(state, rows)
-    bounds = _Bounds(state, rows, m, room)
+    several = exhaustive and state.problem.weights is not None
+    screens = [_Bounds(state, rows, m, room, s) for s in WEIGHT_BEYOND[: None if several else 1]]
     hopeful: list[Hopeful] = []
     for start in range(0, len(candidates), SLICE):
         state.progress("Trying swaps that discard more rows", start / len(candidates))
         some = candidates[start : start + SLICE]
-        least = bounds.of(some)
+        least = np.max([bounds.of(some) for bounds in screens], axis=0)
         which, slots = np.nonzero((least < bar) & state.zones.allowed(state.centers, some))
         hopeful += zip(
             least[which, slots].tolist(), some[which].tolist(), slots.tolist(), strict=True
@@ -112,7 +113,7 @@ class _Bounds:
     may be passed over, so it surely takes its place only if all the weight beyond τ fits in m.
     """
 
-    def __init__(self, state: State, rows: Indices, m: float, room: float) -> None:
+    def __init__(self, state: State, rows: Indices, m: float, room: float, share: float) -> None:
         assignment, problem = state.assignment, state.problem
         paid, self.weighted = problem.costs(assignment.squared), problem.weights is not None
         self.m, self.most = m, min(m, room)
@@ -121,7 +122,7 @@ class _Bounds:
             far = problem.dearest(paid)
             if self.weighted:  # a little short of the edge, so that after most swaps all still fits
                 far = far[np.argsort(-paid[far])]
-                far = far[: 1 + np.searchsorted(problem.mass[far].cumsum(), WEIGHT_BEYOND * m)]
+                far = far[: 1 + np.searchsorted(problem.mass[far].cumsum(), share * m)]
             edge = float(paid[far].min(initial=np.inf))
         # The margins make float32 rounding count too many kept rows and too few old outliers.
         self.price = edge * (1 - 1e-4)
