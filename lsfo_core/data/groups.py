@@ -11,7 +11,7 @@ N_BINS = 5
 MISSING = "(missing)"
 
 
-def group_rows(column: pd.Series) -> tuple[Indices, list[str]]:
+def group_rows(column: pd.Series, most_texts: int = MAX_GROUPS) -> tuple[Indices, list[str]]:
     """Return each row's group and the groups' names, which are all different.
 
     Up to ``MAX_GROUPS`` values are a group each. Past that, numbers are cut into ranges of about
@@ -25,7 +25,7 @@ def group_rows(column: pd.Series) -> tuple[Indices, list[str]]:
     else:
         texts = column.astype("string").str.strip().fillna("")
         present = ~texts.isin(["", BLANK]).to_numpy(dtype=bool)
-        known, names = _group_texts(texts[present])
+        known, names = _group_texts(texts[present], most_texts)
     codes = np.full(len(column), len(names), dtype=np.int64)
     codes[present] = known
     return codes, names if present.all() else _with_name(names, MISSING)
@@ -59,13 +59,13 @@ def _spell(numbers: Floats) -> list[str]:
     return texts
 
 
-def _group_texts(texts: pd.Series) -> tuple[Indices, list[str]]:
+def _group_texts(texts: pd.Series, most: int) -> tuple[Indices, list[str]]:
     position, distinct = pd.factorize(texts)
     order = np.argsort(-np.bincount(position), kind="stable")
     codes = np.argsort(order)[position]
-    if len(distinct) <= MAX_GROUPS:
+    if len(distinct) <= most:
         return codes, list(distinct[order])
-    own = MAX_GROUPS - 1
+    own = most - 1
     pooled = f"({len(distinct) - own:,} rarer values)"
     return np.minimum(codes, own), _with_name(list(distinct[order[:own]]), pooled)
 

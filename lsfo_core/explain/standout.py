@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.data.groups import group_rows
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.model.result import Result
 
 MOST_COLUMNS = 30
+MOST_VALUES = 100  # looked at one by one; among more, some would stand out by chance
 DOUBT = 0.025
 
 
@@ -27,15 +29,33 @@ def most_dropped(prepared: Prepared, result: Result) -> Standout | None:
 
     Groups are ranked by the low end of a 95% interval, so that one row of two does not win.
     """
-    weights = np.ones(len(prepared.X)) if prepared.weights is None else prepared.weights
-    lost = weights * ~result.kept
-    overall = least = float(lost.sum() / weights.sum())
+    overall = least = float(np.average(~result.kept, weights=prepared.weights))
     found = None
     for column in list(prepared.table.with_role("text"))[:MOST_COLUMNS] if overall else ():
         codes, names = group_rows(prepared.column(column))
-        sizes, whole = np.bincount(codes), np.bincount(codes, weights)
-        shares = np.divide(np.bincount(codes, lost), whole, out=0.0 * whole, where=whole > 0)
-        lows = np.nan_to_num(stats.beta.ppf(DOUBT, shares * sizes, (1 - shares) * sizes + 1))
+        shares, lows = _losses(prepared, result, codes)
         if lows[best := int(np.argmax(lows))] > least:
             least, found = lows[best], Standout(column, names[best], float(shares[best]), overall)
     return found
+
+
+def pooled_standouts(prepared: Prepared, result: Result, column: str) -> list[Standout]:
+    """Return the values that surely lose more than the average but hide in a pool, surest first."""
+    cells = prepared.column(column)
+    shown, (codes, names) = set(group_rows(cells)[1]), group_rows(cells, MOST_VALUES)
+    overall = float(np.average(~result.kept, weights=prepared.weights))
+    shares, lows = _losses(prepared, result, codes)
+    return [
+        Standout(column, names[group], float(shares[group]), overall)
+        for group in np.argsort(-lows, kind="stable")
+        if lows[group] > overall and names[group] not in shown
+    ]
+
+
+def _losses(prepared: Prepared, result: Result, codes: Indices) -> tuple[Floats, Floats]:
+    """Return the share of its weight that each group loses, and the low end of its interval."""
+    weights = np.ones(len(codes)) if prepared.weights is None else prepared.weights
+    sizes, whole = np.bincount(codes), np.bincount(codes, weights)
+    lost = np.bincount(codes, weights * ~result.kept)
+    shares = np.divide(lost, whole, out=0.0 * whole, where=whole > 0)
+    return shares, np.nan_to_num(stats.beta.ppf(DOUBT, shares * sizes, (1 - shares) * sizes + 1))

@@ -9,7 +9,7 @@ from lsfo_core.explain.contrasts import contrasts_of
 from lsfo_core.explain.difference import Difference
 from lsfo_core.explain.numbering import numbered_apart, numbered_like
 from lsfo_core.explain.posing import pose_table
-from lsfo_core.explain.standout import most_dropped
+from lsfo_core.explain.standout import most_dropped, pooled_standouts
 from lsfo_core.model.problem import score
 from tests.runs import blobs, run_on
 
@@ -69,3 +69,14 @@ def test_neighbours_are_numbered_into_different_colours():
     kept = plain.kept
     assert (apart.centers[apart.labels[kept]] == plain.centers[plain.labels[kept]]).all()
     assert (numbered_apart(plain, 10, first=12).centers[:12] == plain.centers[:12]).all()
+
+
+def test_a_small_group_that_is_dropped_whole_is_found_inside_the_pool():
+    X = np.random.default_rng(0).uniform(size=(306, 2))
+    X[300:] += 50 * np.arange(1, 7)[:, None]
+    states = [f"state {i % 15}" for i in range(300)] + ["islands"] * 6
+    frame = pd.DataFrame({"x": X[:, 0], "y": X[:, 1], "state": states})
+    run = run_on(frame, n_clusters=2, n_outliers=6, max_outliers=6)
+    found = pooled_standouts(run.prepared, run.result, "state")
+    assert found == [("state", "islands", 1.0, 6 / 306)]
+    assert pooled_standouts(run.prepared, run.result, "x") == []

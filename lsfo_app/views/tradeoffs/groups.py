@@ -16,7 +16,9 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.explain.audit import audit_groups
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.service import Service, served
+from lsfo_core.explain.standout import pooled_standouts
 
+MOST_NAMED = 5
 USUAL_COLUMNS = ("race", "ethnicity", "sex", "gender")
 
 
@@ -41,6 +43,7 @@ def show() -> None:
         f"{text.escape(text.percent(beyond))} of kept {units.noun} have no centre within their "
         f"fair radius. {sentences.who_stands_out(groups, 'beyond', beyond) if beyond else ''}"
     )
+    _pooled_losers(run, name)
     if result.feasible is False:
         st.warning("γ was not met, so this is the fairest answer found.", icon=":material/warning:")
     with st.container():
@@ -55,6 +58,18 @@ def show() -> None:
         for heading in table.select_dtypes("number")
     }
     st.dataframe(table, hide_index=True, height="content", column_config=columns)
+
+
+def _pooled_losers(run: Run, name: str) -> None:
+    if found := pooled_standouts(run.prepared, run.result, name)[:MOST_NAMED]:
+        named = ", ".join(
+            f"**{text.escape(one.group)}** ({text.escape(text.percent(one.share))})"
+            for one in found
+        )
+        st.markdown(
+            f"Among the rarer values, these lose clearly more: {named}. A cap counts the rarer "
+            "values as one group; to spare just one, protect it under “Steer” on Explore."
+        )
 
 
 def _controls(run: Run) -> tuple[str, bool]:
