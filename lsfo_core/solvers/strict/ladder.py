@@ -16,6 +16,7 @@ from lsfo_core.solvers.strict.table.leap import leap
 from lsfo_core.solvers.strict.table.race import is_small
 from lsfo_core.solvers.strict.table.sketch import Sketcher
 
+HIGHEST = 1e6  # of all rungs
 LONGEST, SHORTEST = 0.1, 0.003  # strides, as shares of γ
 
 
@@ -27,13 +28,17 @@ def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
     """
     ends = [*(path[-1] for path in paths), greedy_start(problem, effort.rng)]
     path = (*paths[0], min(ends, key=problem.gamma_met))
-    met, stride = problem.gamma_met(path[-1]), LONGEST
+    met, stride, highest = problem.gamma_met(path[-1]), LONGEST, 2.0
     sketcher = None if problem.free or is_small(problem) else Sketcher(problem, effort.rng)
     while met > problem.gamma and stride > SHORTEST and problem.n_fixed < problem.k:
-        rung = replace(problem, gamma=max(problem.gamma, min(met * (1 - stride), 2.0)))
+        rung = replace(problem, gamma=max(problem.gamma, min(met * (1 - stride), highest)))
         found = _aim(rung, path[-1:], effort, sketcher, hard=stride < 0.03)
         reached = problem.gamma_met(found.centers)
-        if found.excess or reached >= met:
+        if (
+            found.excess and highest <= rung.gamma and highest < HIGHEST
+        ):  # only plain problems always meet 2
+            highest = HIGHEST
+        elif found.excess or reached >= met:
             stride /= 2
         if reached < met:
             met, path = reached, (*path, found.centers)

@@ -35,7 +35,8 @@ def strict(problem: Problem, settings: Search, rng: Generator, progress: Progres
     best = search(on_rows, effort, starts)
     if problem.free:
         points = [] if given is None else [(with_fixed(problem, given),)]
-        own = Effort(copy.deepcopy(rng), progress)
+        # A stream of its own, which leaves the one for rows as it is.
+        own = Effort(np.random.default_rng(copy.deepcopy(rng).integers(2**63)), progress)
         if is_hopeless(problem, best.excess):  # usual with many features, where rows are far apart
             found = search(problem, own, [best.path, *points])
             if not found.excess:
