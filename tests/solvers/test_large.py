@@ -35,7 +35,7 @@ def test_pricing_near_home_errs_only_upwards_and_a_lowered_screen_equals_a_new_o
     screen, table = Screen(layout, 90.0), np.minimum(squared_matrix(X, X[[*range(8), *spots]]), 30)
     screen.lower(30.0)
     assert screen.cost == pytest.approx(table[:, :8].min(axis=1).sum(), rel=1e-5)
-    ours = screen.price(spots, homes)[0][np.arange(len(spots)), homes]
+    ours = screen.costs(spots, homes)[np.arange(len(spots)), homes]
     true = [np.delete(table[:, [*range(8), 8 + i]], h, 1).min(1).sum() for i, h in enumerate(homes)]
     assert (ours >= np.array(true) * (1 - 1e-5)).all()
     np.testing.assert_allclose(ours, true, rtol=5e-3)

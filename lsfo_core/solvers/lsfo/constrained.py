@@ -26,7 +26,7 @@ def constrained_ls(state: State) -> None:
         screen = Screen(Layout(assignment, rows))
         if not len(candidates) or screen.cost == 0:
             return
-        costs = screen.price(candidates)[0] * (state.cost / screen.cost)
+        costs = screen.costs(candidates) * (state.cost / screen.cost)
         allowed = state.zones.allowed(state.centers, candidates)
         _record_refusal(state, candidates, costs, allowed)
         if not _take_swaps(state, candidates, np.where(allowed, costs, np.inf)):

@@ -46,9 +46,10 @@ def warm_up() -> None:
 def _cells(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Return the mean and the weight of each group of neighbouring rows."""
     cells = rows[compact_order(rows, CELL_ROWS)[::CELL_ROWS]]
-    sums = np.empty((len(cells), rows.shape[1] + 1))
-    _lloyd(rows, weights, cells, 1, sums, np.empty(len(rows)))
-    return cells, sums[:, -1].copy()
+    own = nearest(rows, cells)[0]
+    totals = np.bincount(own, weights, len(cells)).astype(np.float64)
+    sums = np.column_stack([np.bincount(own, weights * column, len(cells)) for column in rows.T])
+    return np.divide(sums, totals[:, None], out=cells, where=totals[:, None] > 0), totals
 
 
 def _arrangements(

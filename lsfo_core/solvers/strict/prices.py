@@ -99,7 +99,7 @@ class Till:
             if ceiling != edge:
                 paid = np.minimum(self.pay(squared, top), prices, out=self.paid)
                 present = float(np.einsum("i,i", paid, problem.mass)) - spent
-            gains = (screen.price(spots, homes)[0] - screen.cost) * (len(squared) / len(rows))
+            gains = (screen.costs(spots, homes) - screen.cost) * (len(squared) / len(rows))
             np.maximum(bounds, present + gains, out=bounds)
         return bounds
 

@@ -80,17 +80,26 @@ class Screen:
         self._sums[:] = np.einsum("tjl,tl->tj", terms[:, _FIRST:_WEIGHT], terms[:, _WEIGHT])
         self.cost = float(self._sums[:, 0].sum()) * unit * self._heavy
 
-    def price(self, candidates: Indices, homes: Indices | None = None) -> tuple[Floats, Floats]:
-        """Return each swap's cost, and what weight then pays the flat price. Shapes (c, k).
+    def costs(self, candidates: Indices, homes: Indices | None = None) -> Floats:
+        """Return each swap's cost, shape (c, k).
 
-        A candidate whose home is a slot, not -1, is offered only to that cluster and its borders.
-        Its costs may then be too high, and its weights too low.
+        A candidate whose home is a slot, not -1, is offered only to that cluster and its borders,
+        so its costs may be too high.
         """
+        return self._sweep(candidates, homes, counting=False)[0]
+
+    def price(self, candidates: Indices) -> tuple[Floats, Floats]:
+        """Return each swap's cost, and what weight then pays the flat price. Shapes (c, k)."""
+        return self._sweep(candidates, None, counting=True)
+
+    def _sweep(
+        self, candidates: Indices, homes: Indices | None, *, counting: bool
+    ) -> tuple[Floats, Floats]:
         layout, problem = self._layout, self._layout.assignment.problem
         rows = (layout.tiles, self._terms, layout.bounds, layout.points, layout.unit**-0.5)
         points = problem.spots[candidates]
         own = np.full(len(candidates), -1) if homes is None else homes
-        skips = (layout.borders, self._sums)
+        skips = (layout.borders, self._sums, counting)
         costs, counts = np.zeros((2, len(candidates), len(layout.points)))
         # Lanes do about 16 multiply-adds in the time of one in float64.
         work_each = (layout.tiles.size + 2 * self._terms.size) // 16
@@ -107,7 +116,7 @@ class Screen:
 def swap_costs(problem: Problem, centers: Indices, candidates: Indices) -> Floats:
     """Return the cost of each single swap with every row kept, to float32 precision, (c, k)."""
     layout = Layout(Assignment(problem, centers), np.arange(len(problem.X)))
-    return Screen(layout).price(candidates)[0]
+    return Screen(layout).costs(candidates)
 
 
 @kernel
@@ -234,6 +243,7 @@ def _price(
     homes: Indices,
     borders: Indices,
     sums: Floats,
+    counting: bool,
     costs: Floats,
     counts: Floats,
 ) -> None:
@@ -251,28 +261,43 @@ def _price(
             for c in range(len(candidates)):
                 stay_cost = stay_count = leave_cost = leave_count = zero
                 is_home, bit = homes[c] < 0 or homes[c] == slot, 1 << (homes[c] % _SIDES)
-                for tile in range(start, min(start + step, bounds[slot + 1])):
-                    if not (is_home or borders[tile] & bit):
-                        staying[c, 0] += sums[tile, 0]
-                        costs[c, slot] += sums[tile, 1] - sums[tile, 0]
-                        continue
-                    new = lanes.tile_distances(tiles, tile, offsets, c)
-                    if form:
-                        new = _costs(new, form, flatten)
+                stop, cost, more = min(start + step, bounds[slot + 1]), 0.0, 0.0
+                for tile in range(start, stop if counting else start):
+                    stay, leave = _pays(tiles, terms, tile, offsets, c, form, flatten)
                     price = lanes.load(terms, _TERMS * tile + _PRICE)
-                    new = lanes.if_at_most(new, lanes.load(terms, _TERMS * tile + _CAP), new, price)
-                    stay = lanes.least(new, lanes.load(terms, _TERMS * tile + _FIRST))
-                    leave = lanes.least(new, lanes.load(terms, _TERMS * tile + _SECOND))
                     weight = lanes.load(terms, _TERMS * tile + _WEIGHT)
                     stay_cost, leave_cost = stay_cost + weight * stay, leave_cost + weight * leave
                     stay_count = stay_count + lanes.if_at_most(price, stay, weight, zero)
                     leave_count = leave_count + lanes.if_at_most(price, leave, weight, zero)
-                cost, count = lanes.total(stay_cost), lanes.total(stay_count)
+                if counting:
+                    count = lanes.total(stay_count)
+                    staying[c, 1] += count
+                    counts[c, slot] += lanes.total(leave_count) - count
+                for tile in range(start, start if counting else stop):
+                    if not (is_home or borders[tile] & bit):
+                        cost, more = cost + sums[tile, 0], more + sums[tile, 1]
+                        continue
+                    stay, leave = _pays(tiles, terms, tile, offsets, c, form, flatten)
+                    weight = lanes.load(terms, _TERMS * tile + _WEIGHT)
+                    stay_cost, leave_cost = stay_cost + weight * stay, leave_cost + weight * leave
+                cost += lanes.total(stay_cost)
                 staying[c, 0] += cost
-                staying[c, 1] += count
-                costs[c, slot] += lanes.total(leave_cost) - cost
-                counts[c, slot] += lanes.total(leave_count) - count
+                costs[c, slot] += more + lanes.total(leave_cost) - cost
     for c in range(len(candidates)):
         for slot in range(len(points)):
             costs[c, slot] += staying[c, 0]
             counts[c, slot] += staying[c, 1]
+
+
+@inlined
+def _pays(
+    tiles: Singles, terms: Singles, tile: int, offsets: Singles, c: int, form: int, flatten: float
+) -> tuple[lanes.Lanes, lanes.Lanes]:
+    """Return what a tile's rows pay with candidate c open, if their centre stays and if it goes."""
+    new = lanes.tile_distances(tiles, tile, offsets, c)
+    if form:
+        new = _costs(new, form, flatten)
+    price = lanes.load(terms, _TERMS * tile + _PRICE)
+    new = lanes.if_at_most(new, lanes.load(terms, _TERMS * tile + _CAP), new, price)
+    stay = lanes.least(new, lanes.load(terms, _TERMS * tile + _FIRST))
+    return stay, lanes.least(new, lanes.load(terms, _TERMS * tile + _SECOND))

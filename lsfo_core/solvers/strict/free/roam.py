@@ -100,7 +100,7 @@ def _jumps(problem: Problem, points: Floats, rng: Generator) -> Iterator[Floats]
     while True:
         spots = find.by_weight(rows, paid + 1e-300, 32 + 3 * k, rng)
         homes = assignment.nearest.slot[spots]
-        losses = screen.price(spots)[0] - screen.cost
+        losses = screen.costs(spots) - screen.cost
         for _ in range(8):
             start, luck = points.copy(), rng.random()
             if luck < 0.08:
