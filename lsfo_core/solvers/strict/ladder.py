@@ -56,7 +56,7 @@ def _aim(
         hunt, size = Hunt(rung, np.arange(len(rung.spots)), start[-1]), rung.k + 4
 
         def walk(_: int, own: Effort) -> Solution:
-            walker = Walker(hunt, start, own.rng)
+            walker = Walker(hunt, start, own.rng, rounds=8)
             walker.go(
                 own,
                 size * min(20 if hard else 2, len(rung.spots) / 4),

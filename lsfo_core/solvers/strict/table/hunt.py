@@ -42,13 +42,15 @@ class Hunt:
 
 
 class Walker:
-    """One walk from the end of a path. It descends at once, and goes on in legs.
+    """One walk from the end of a path. It descends at once, in ``rounds``, and goes on in legs.
 
     On a ``soft`` walk, a row with a short reach pays little at first for going unserved. Only so
     can a dense town learn to do with one centre fewer.
     """
 
-    def __init__(self, hunt: Hunt, path: Path, rng: Generator, *, soft: bool = False) -> None:
+    def __init__(
+        self, hunt: Hunt, path: Path, rng: Generator, *, soft: bool = False, rounds: int = 36
+    ) -> None:
         problem, (n, n_tiles) = hunt.problem, hunt.costs.lows.shape
         now, kept = (empty_ledger(n, problem.k, n_tiles) for _ in range(2))
         now.centers[:] = positions_in(hunt.points, problem.spots[path[-1]])
@@ -71,7 +73,7 @@ class Walker:
             kinds=problem.all_kept(),
             heap=np.zeros(n + 1, dtype=np.int64),
         )
-        walking.begin(hunt.costs, self._walk, problem.n_fixed)
+        walking.begin(hunt.costs, self._walk, problem.n_fixed, rounds)
 
     def rank(self) -> tuple[float, float]:
         """Return the excess and the cost of the best centres, as the table counts them."""

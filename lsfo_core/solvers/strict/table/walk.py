@@ -48,14 +48,14 @@ class Walk(NamedTuple):
 
 
 @lean
-def begin(costs: Costs, walk: Walk, n_fixed: int) -> None:
+def begin(costs: Costs, walk: Walk, n_fixed: int, rounds: int) -> None:
     """Descend from the centres in ``walk.now``, and keep the result."""
     _ease(walk, 0.0)
     for row in range(len(walk.prices)):
         walk.now.paying[PRICE, row] = walk.prices[row]
     walk.figures[WORK] += book.rebuild(costs, walk.now)
     _judge(walk)
-    _keep(walk, *_settle(costs, walk, n_fixed, np.inf, 2.0, 3 * ROUNDS))
+    _keep(walk, *_settle(costs, walk, n_fixed, np.inf, 2.0, rounds))
 
 
 @lean
