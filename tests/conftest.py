@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -29,6 +30,14 @@ UCI_FILES = {
     "bank": ("bank-full.csv", {"sep": ";"}, ["age", "balance", "duration"]),
     "skin": ("Skin_NonSkin.txt", {"sep": "\t", "header": None}, [0, 1, 2]),
 }
+
+
+@pytest.fixture(autouse=True)
+def real_main():
+    """Streamlit leaves its last script as ``__main__``, which a spawned process would run again."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture(scope="session")

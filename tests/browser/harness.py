@@ -6,10 +6,11 @@ To look at a page in both themes: ``python -m tests.browser.harness FOLDER [ADDR
 import argparse
 import re
 import shutil
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.server import serve
@@ -112,6 +113,18 @@ def switch_page(page, title):
     """Go to another page by the navigation bar, keeping the session."""
     with rerun(page):
         page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+
+
+def choose(page, label, option):
+    """Pick from a select box, and wait. Scrolling closes its list, so it may need opening again."""
+    box, item = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option)
+    with rerun(page):
+        for _ in range(10):
+            if not item.is_visible():
+                box.click()
+            with suppress(PlaywrightTimeout):
+                return item.click(timeout=4000)
+        raise AssertionError(f"“{label}” does not offer “{option}”")
 
 
 def slider(page, label):

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import open_page, rerun
+from tests.browser.harness import choose, open_page, rerun
 
 
 def press(page, name):
@@ -50,9 +50,7 @@ def test_methods_are_scored_alike_then_on_their_own_terms(page):
     picture = page.locator(".st-key-player-compare-right [data-run] .scatter").first
     picture.scroll_into_view_if_needed()
     before = picture.evaluate("canvas => canvas.toDataURL()")
-    page.get_by_role("combobox", name="Right picture").click()
-    with rerun(page):
-        page.get_by_role("option", name="Greedy").click()
+    choose(page, "Right picture", "Greedy")
     expect(page.get_by_text("Greedy: cost")).to_be_visible()
     handle = picture.element_handle()
     page.wait_for_function("([canvas, old]) => canvas.toDataURL() !== old", arg=[handle, before])
@@ -63,9 +61,7 @@ def test_a_table_of_the_paper_runs_on_request(page, data_file):
     open_page(page, "/compare?data=iris&k=4&m=5")
     with rerun(page):
         page.get_by_role("tab", name="The paper’s tables").click()
-    page.get_by_role("combobox", name="Table").click()
-    with rerun(page):
-        page.get_by_role("option", name="Table 4").click()
+    choose(page, "Table", "Table 4")
     press(page, "Run this table")
     expect(column(page, "Paper cost").first).to_have_text("73,200")
     costs = [float(cell.replace(",", "")) for cell in column(page, "Our cost").all_text_contents()]

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import open_page, rerun
+from tests.browser.harness import choose, open_page, rerun
 from tests.data.files import FLATS, workbook
 
 
@@ -26,7 +26,6 @@ def test_remedies_are_one_click_and_outlive_a_change_of_sheet(page):
         line.get_by_role("button", name="Use it").click()
     expect(page.get_by_text("30 rows, clustered by 3 features")).to_be_visible()
 
-    page.get_by_role("combobox", name="Sheet").click()
-    page.get_by_role("option", name="South").click()
+    choose(page, "Sheet", "South")
     expect(page.get_by_text("27 rows, clustered by 3 features")).to_be_visible()
     expect(account).to_contain_text("lift, rent and area, as features")
