@@ -13,6 +13,7 @@ from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.crowd import Crowd, gather
 from lsfo_core.geometry.distinct import distinct_rows
+from lsfo_core.geometry.islands import island_bounds
 from lsfo_core.geometry.radii import fair_weight
 from lsfo_core.geometry.ranking import distance_at_rank
 
@@ -40,6 +41,11 @@ class RadiusBounds:
             size *= GROWTH
         self._crowds: dict[int, Crowd] = {}
         self._next_level = {side: np.zeros(len(X), dtype=np.int8) for side in (-1, 1)}
+
+    def separate(self, points: Floats) -> None:
+        """Raise the lower bounds in those clusters around ``points`` that stand apart."""
+        if self._weights is None:
+            np.maximum(self.low, island_bounds(self._X, points, int(self._rank)), out=self.low)
 
     def narrow(self, rows: Indices, marks: Floats, side: int) -> None:
         """Show that each row's radius is at least its mark (``side`` -1) or under it (1).

@@ -40,6 +40,7 @@ class Referee:
 
         ``spares`` are solutions to fall back on if no repair meets γ.
         """
+        self._bounds.separate(self._problem.space.embed(result.centers))
         if result.feasible is None:
             while self._narrow(result.distances, result.outlier_kind, None):
                 pass
