@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
 
 from lsfo_core.compute.kernel_cache import keep_on_disk, stamp_module
 
@@ -41,4 +41,9 @@ def subroutine(function: Function, **options: Any) -> Function:
     with suppress(OSError):
         stamp_module(function.__module__)
     options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, njit(error_model="numpy", **options)(function))
+    helper = njit(error_model="numpy", **options)(function)
+    # numba would compile it anew for each constant that it is called with.
+    if choose := getattr(helper, "get_call_template", None):
+        plain = lambda args, keywords: choose([types.unliteral(a) for a in args], keywords)  # noqa: E731
+        setattr(helper, "get_call_template", plain)  # noqa: B010
+    return cast(Function, helper)

@@ -22,6 +22,7 @@ from lsfo_core.base.arrays import Singles
 from lsfo_core.compute.jit import inlined
 
 WIDTH = 64
+FOLDED = 16
 Lanes = Any  # for annotations: the type exists only inside compiled code
 
 # An intrinsic is called without its first parameter, which numba's annotations do not say.
@@ -82,6 +83,32 @@ def store(typing: Any, array: Any, line: Any, values: Any) -> Any:
     return types.void(array, types.intp, _LANES), emit
 
 
+def _position(context: Any, builder: Any, array_type: Any, args: Any) -> Any:
+    shape = context.make_array(array_type)(context, builder, args[0]).shape
+    line = builder.add(builder.mul(args[1], builder.extract_value(shape, 1)), args[2])
+    return _address(context, builder, array_type, args[0], line)
+
+
+@intrinsic
+def read(typing: Any, array: Any, tile: Any, line: Any) -> Any:
+    """Read ``array[tile, line]`` from an array of shape (tiles, lines, 64)."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_position(context, builder, array, args), align=4)
+
+    return _LANES(array, types.intp, types.intp), emit
+
+
+@intrinsic
+def write(typing: Any, array: Any, tile: Any, line: Any, values: Any) -> Any:
+    """Write ``array[tile, line]``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[3], _position(context, builder, array, args), align=4)
+
+    return types.void(array, types.intp, types.intp, _LANES), emit
+
+
 @intrinsic
 def spread(typing: Any, value: Any) -> Any:
     """Put one number in every lane."""
@@ -101,6 +128,26 @@ def if_at_most(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<=", args[0], args[1]), args[2], args[3])
 
     return _LANES(_LANES, _LANES, _LANES, _LANES), emit
+
+
+@intrinsic
+def if_equal(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """Return ``then`` in the lanes where a = b, and ``otherwise`` in the rest."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("==", args[0], args[1]), args[2], args[3])
+
+    return _LANES(_LANES, _LANES, _LANES, _LANES), emit
+
+
+@intrinsic
+def most(typing: Any, a: Any, b: Any) -> Any:
+    """Return the greater value in each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *args), *args)
+
+    return _LANES(_LANES, _LANES), emit
 
 
 @intrinsic
@@ -150,6 +197,16 @@ def bits_at_most(typing: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def bits_equal(typing: Any, a: Any, b: Any) -> Any:
+    """Return a 64-bit word with a bit set for each lane where a = b."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(builder.fcmp_ordered("==", *args), ir.IntType(WIDTH))
+
+    return types.uint64(_LANES, _LANES), emit
+
+
+@intrinsic
 def lowest_bit(typing: Any, word: Any) -> Any:
     """Return the position of the lowest set bit."""
 
@@ -177,6 +234,23 @@ def total(typing: Any, values: Any) -> Any:
     return types.float64(_LANES), emit
 
 
+@intrinsic
+def fold_into(typing: Any, array: Any, run: Any, values: Any) -> Any:
+    """Add the lanes to the ``run``-th run of ``FOLDED`` values, in a fixed order."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        kind = ir.VectorType(ir.FloatType(), FOLDED)
+        data = context.make_array(array)(context, builder, args[0]).data
+        address = builder.gep(builder.bitcast(data, kind.as_pointer()), [args[1]])
+        sums = builder.load(address, align=4)
+        for start in range(0, WIDTH, FOLDED):
+            part = _shuffle(builder, args[2], list(range(start, start + FOLDED)))
+            sums = builder.fadd(sums, part, flags=["contract"])
+        builder.store(sums, address, align=4)
+
+    return types.void(array, types.intp, _LANES), emit
+
+
 def _define(sign: Callable[[Any, Any], Any], instruction: str) -> None:
     @intrinsic
     def apply(typing: Any, a: Any, b: Any) -> Any:
@@ -193,14 +267,15 @@ def _define(sign: Callable[[Any, Any], Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
 
 
 @inlined
 def tile_distances(tiles: Singles, tile: int, points: Singles, point: int) -> Lanes:
     """Return the squared distances from the 64 rows of a tile, shape (d, 64), to one point."""
-    n_features = tiles.shape[1]
     squared = spread(0)
-    for j in range(n_features):
-        gap = load(tiles, tile * n_features + j) - spread(points[np.uint64(point), np.uint64(j)])
+    for j in range(tiles.shape[1]):
+        # In this order the load is part of the subtraction, which spares a register.
+        gap = spread(points[np.uint64(point), np.uint64(j)]) - read(tiles, tile, j)
         squared = squared + gap * gap
     return squared

@@ -6,6 +6,8 @@ from lsfo_core.base.arrays import Floats, Indices, no_indices
 from lsfo_core.compute.jit import inlined, kernel
 from lsfo_core.compute.pool import chunk_size, map_chunks
 
+BLOCK = 48
+
 
 @inlined
 def squared_between(A: Floats, a: int, B: Floats, b: int) -> float:
@@ -54,6 +56,33 @@ def two_nearest(X: Floats, i: int, points: Floats) -> tuple[int, float, int, flo
             second = min(further, second)
             j += 1
     return slot, first, second_slot, second
+
+
+@inlined
+def new_block(n_features: int) -> Floats:
+    """Return room for BLOCK rows, feature by feature, then one more line for sums."""
+    return np.zeros(((n_features + 1) // 2 * 2 + 1, BLOCK))
+
+
+@inlined
+def fill_block(X: Floats, start: int, size: int, block: Floats) -> None:
+    """Turn some rows on their side, so that loops over them become vector code."""
+    for j in range(np.uint64(X.shape[1])):
+        for i in range(np.uint64(size)):
+            block[j, i] = X[np.uint64(start) + i, j]
+
+
+@inlined
+def block_distances(block: Floats, points: Floats, point: int) -> None:
+    """Write ``squared_between`` each row of a block and a point to the block's last line."""
+    sums, last = block[-1], points.shape[1] - 1
+    for i in range(BLOCK):
+        sums[i] = 0.0
+    for j in range(0, last + 1, 2):  # two features for each trip to memory
+        one, other = block[j], block[j + 1]
+        a, b = points[point, j], points[point, j + 1] if j < last else 0.0
+        for i in range(BLOCK):
+            sums[i] = sums[i] + (one[i] - a) ** 2 + (other[i] - b) ** 2
 
 
 def as_matrix(X: np.ndarray) -> Floats:
@@ -109,15 +138,20 @@ def farthest(squared: Floats, count: int) -> Indices:
 @kernel
 def _nearest(X: Floats, points: Floats, labels: Indices, squared: Floats) -> None:
     """Fill ``labels`` and ``squared`` for each row of X."""
-    for i in range(len(X)):
-        label, least = 0, np.inf
-        for start in range(0, len(points), 4):
-            j = start
-            for distance in squared_four(X, i, points, start):
-                label = j if distance < least else label
-                least = min(distance, least)
-                j += 1
-        labels[i], squared[i] = label, least
+    block, least, label = new_block(X.shape[1]), np.empty(BLOCK), np.empty(BLOCK, np.int64)
+    sums = block[-1]
+    for start in range(0, len(X), BLOCK):
+        size = min(BLOCK, len(X) - start)
+        fill_block(X, start, size, block)
+        for i in range(BLOCK):
+            least[i], label[i] = np.inf, 0
+        for point in range(len(points)):
+            block_distances(block, points, point)
+            for i in range(BLOCK):
+                new, old, was = sums[i], least[i], label[i]
+                label[i], least[i] = point if new < old else was, new if new < old else old
+        for i in range(size):
+            labels[np.uint64(start + i)], squared[np.uint64(start + i)] = label[i], least[i]
 
 
 @kernel

@@ -319,3 +319,9 @@ def select(exact: Floats, size: int, rank: float) -> float:
         if not kept:  # the rank lay a rounding error outside the list
             return pivot
         size = kept
+
+
+@inlined
+def select_top(listed: Floats, size: int, total: float, weight: float) -> float:
+    """Return the value at which the largest listed ones reach a weight, or 0 if they never do."""
+    return select(listed, size, total - weight * (1 - 1e-9)) if 0 < weight <= total else 0.0

@@ -51,8 +51,14 @@ def drop_unfair(
         if kinds[i]:
             left[groups[i]] -= weights[i]
             left[-1] -= weights[i] * (groups[i] != NEVER)
+    return overspent(left)
+
+
+@inlined
+def overspent(left: Floats) -> float:
+    """Return the weight that does not fit, given what remains of each room."""
     by_group = 0.0
-    for group in range(NEVER + 1, len(rooms) - 1):
+    for group in range(NEVER + 1, len(left) - 1):
         by_group += max(0.0, -left[group])
     return max(by_group, -left[-1]) - left[NEVER]
 

@@ -7,10 +7,10 @@ from functools import cached_property
 from lsfo_core.base.arrays import no_indices
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import Descent, descend, refine
+from lsfo_core.solvers.strict.descent import BRISK, ROUGH, descend, refine
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.explore import explore
-from lsfo_core.solvers.strict.solution import Path, Solution, is_hopeless
+from lsfo_core.solvers.strict.explore import explore, wander
+from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeless
 from lsfo_core.solvers.strict.starts import completed, greedy_start
 from lsfo_core.solvers.strict.table.leap import leap
 from lsfo_core.solvers.strict.table.sketch import Sketcher
@@ -22,35 +22,35 @@ PATIENCE = 4  # heats without a gain, while the limits press
 CHEAP = 80_000  # values in a table on which heats are always worth their time
 WIDTHS = (8, 6, 4, 4)  # how many enter each of the first heats, while the limits press; then two
 MOST_HEATS = 10
-NUDGES = 8
+WANDER = 20  # work in one heat, for each row
+JUMPS = 0.2
 TRACED = 30  # the most steps of a first leap that a trace shows
+USE_LEAPS = 0
+MORE = 2
 
 
 def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:
     """Return the best solution found, which is never worse than the end of any start."""
     heats = _Heats(problem, effort, share)
     field = heats.first(starts)
-    if is_hopeless(problem, field[0].excess):
-        return field[0]
-    is_pressed = field[0].excess > 0 or _is_pressed(problem, field[:4])
-    patience = PATIENCE if is_pressed else int(problem.k > FEW // 2)
-    if problem.X.size <= CHEAP:
-        patience = max(patience, 2)
-    widths: tuple[int, ...] = ()
-    if is_pressed and share >= 1:  # here a start's cost says little of where it will end
-        field, widths = sorted(field + heats.first([]), key=Solution.rank), WIDTHS
-    idle = 0
-    for number in range(math.ceil(MOST_HEATS * share**3)):
-        best = field[0]
-        if idle >= patience or best.rank() == (0, 0.0):
-            break
-        field = heats.next(field[: widths[number] if number < len(widths) else 2])
-        idle = 0 if _gains(best, field[0]) else idle + 1
-    nudges = round(NUDGES * max(share, 0.5) * min(1, FEW / problem.X.shape[1]) ** 2)
-    if field[0].excess > 0.1 * problem.m + 3 * problem.mass.max():
-        return field[0]
-    best = _nudge(problem, field[0], effort, nudges)
-    return refine(problem, best, effort, 2) if share >= 1 else best
+    if not is_hopeless(problem, field[0].excess):
+        is_pressed = field[0].excess > 0 or _is_pressed(problem, field[:2])
+        patience = PATIENCE if is_pressed else int(problem.k > FEW // 2)
+        if problem.X.size <= CHEAP:
+            patience = max(patience, 2)
+        widths: tuple[int, ...] = ()
+        if is_pressed and share >= 1:  # here a start's cost says little of where it will end
+            field, widths = sorted(field + [s for _ in range(MORE) for s in heats.first([])], key=Solution.rank), WIDTHS
+        idle = 0
+        for number in range(math.ceil(MOST_HEATS * share**3)):
+            best = field[0]
+            field = heats.next(field[: widths[number] if number < len(widths) else 2])
+            idle = 0 if _gains(best, field[0]) and patience else idle + 1
+            if idle >= patience or best.rank() == (0, 0.0):
+                break
+    ends = [*starts, field[0].path]
+    best = min((assess(problem, path) for path in ends), key=Solution.rank)._replace(price=field[0].price)
+    return refine(problem, best, effort, 2) if share >= 1 and not is_hopeless(problem, best.excess) else best
 
 
 class _Heats:
@@ -70,28 +70,30 @@ class _Heats:
         is_cold = not starts or self.share >= 1
         sketcher = self.sketcher if is_cold and max(problem.k, problem.X.shape[1]) > FEW else None
 
-        def enter(start: Path | None, own: Effort) -> list[Solution]:
+        def enter(start: Path | None, own: Effort) -> Solution:
             if start:
-                return [descend(problem, start, own)]
+                return descend(problem, start, own, ROUGH)
             if sketcher:
                 centers = completed(problem, no_indices(), own.rng)
-                paths = [self._leaps(sketcher, (centers,), own)]
-            else:
-                paths = explore(problem, own)
-            return [descend(problem, path, own, roughly=True) for path in paths]
+                return descend(problem, self._leaps(sketcher, (centers,), own), own, ROUGH)
+            found = explore(problem, own)
+            return descend(problem, found.path, own, ROUGH, found.price)
 
         entries = [*starts, *[None] * is_cold * (2 if sketcher else SAMPLES)]
-        field = [solution for some in effort.side_by_side(enter, entries) for solution in some]
+        field = effort.side_by_side(enter, entries)
         if min(solution.excess for solution in field):  # at γ ≥ 2 this one is feasible
-            field.append(descend(problem, (greedy_start(problem, effort.rng),), effort))
+            field.append(descend(problem, (greedy_start(problem, effort.rng),), effort, ROUGH))
         return sorted(field, key=Solution.rank)
 
     def next(self, field: list[Solution]) -> list[Solution]:
-        problem, sketcher = self.problem, self.sketcher
+        problem = self.problem
+        sketcher = self.sketcher if USE_LEAPS or max(problem.k, problem.X.shape[1]) > FEW else None
 
         def go_on(old: Solution, own: Effort) -> Solution:
+            if not sketcher:
+                return wander(problem, old, own, WANDER * len(problem.X), BRISK, JUMPS)
             centers = self._leaps(sketcher, old.path[-1:], own)[-1]
-            new = descend(problem, (centers,), own, roughly=True)
+            new = descend(problem, (centers,), own, ROUGH, old.price)
             return min(old, new._replace(path=(*old.path, new.centers)), key=Solution.rank)
 
         return sorted(self.effort.side_by_side(go_on, field), key=Solution.rank)
@@ -114,21 +116,3 @@ def _gains(old: Solution, new: Solution) -> bool:
     if old.excess:
         return new.excess < 0.7 * old.excess
     return not new.excess and new.cost < 0.997 * old.cost
-
-
-def _nudge(problem: Problem, best: Solution, effort: Effort, count: int) -> Solution:
-    """Push centres the way that costs least, let the others follow, and keep what gains."""
-
-    def follow(move: tuple[int, int], own: Effort) -> Solution:
-        centers = best.centers.copy()
-        if move[1] not in centers:
-            centers[move[0]] = move[1]
-        found = descend(problem, (centers,), own, pinned=move[0])
-        return found._replace(path=(*best.path, found.centers))
-
-    moves: list[tuple[int, int]] = []
-    for _ in range(0, count, 2):
-        moves = moves or Descent(problem, best.path, effort, breadth=1, least_gain=0).soft_moves()
-        best = min([best, *effort.side_by_side(follow, moves[:2])], key=Solution.rank)
-        del moves[:2]
-    return best

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import Descent
+from lsfo_core.solvers.strict.descent import Descent, Pace
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.free.roam import glide, roam
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
@@ -16,6 +16,7 @@ from lsfo_core.solvers.strict.table.leap import leap
 from lsfo_core.solvers.strict.table.race import is_small
 from lsfo_core.solvers.strict.table.sketch import Sketcher
 
+HASTY = Pace(12, 0.02, rounds=5)
 HIGHEST = 1e6  # of all rungs
 LONGEST, SHORTEST = 0.1, 0.003  # strides, as shares of γ
 
@@ -70,7 +71,6 @@ def _aim(
     def descend(leaps: bool, own: Effort) -> Solution:
         path = leap(rung, sketcher, start[-1], own, until_fair=True)[-1:] if leaps else start
         # Only fairness counts here, so prices start high and small gains are not worth the time.
-        descent = Descent(rung, path, own, breadth=1, least_gain=3e-3)
-        return descent.settle(8.0, rounds=5, until_fair=True)
+        return Descent(rung, path[-1], own).settle(path, HASTY, 8.0, until_fair=True)
 
     return min(effort.side_by_side(descend, [False, True][: 1 + hard]), key=Solution.rank)

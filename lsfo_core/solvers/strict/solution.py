@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem
 
@@ -14,6 +16,7 @@ class Solution(NamedTuple):
     excess: float  # the weight past γ·δ that cannot be dropped
     cost: float
     path: Path
+    price: float = 0.0  # that a descent needed, as a multiple of a far row's cost
 
     @property
     def centers(self) -> Any:
@@ -30,6 +33,14 @@ def assess(problem: Problem, path: Path) -> Solution:
     squared = nearest(problem.X, problem.at(path[-1]))[1]
     kinds, excess = problem.outliers(squared)
     return Solution(excess, problem.cost(squared, kinds), path)
+
+
+def headline(problem: Problem, excess: float) -> str:
+    """Say what the search is after."""
+    if problem.gamma == np.inf:
+        return "Searching with no limit on fairness"
+    goal = "centres" if excess else "cheaper centres"
+    return f"Searching for {goal} that meet γ = {problem.gamma:.4g}"
 
 
 def is_hopeless(problem: Problem, excess: float) -> bool:

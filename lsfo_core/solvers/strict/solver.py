@@ -24,6 +24,7 @@ from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeles
 from lsfo_core.solvers.strict.starts import on_spots, with_fixed
 from lsfo_core.solvers.swaps.assignment import Assignment
 
+LEAST_TRACED, TRACED_ROWS = 24, 800_000  # each step of a trace costs a pass over the rows
 HELD = 1e-4  # a row this near its squared limit is at it
 
 
@@ -82,6 +83,7 @@ def path_of(problem: Problem, result: Result) -> Path:
 
 def finish(problem: Problem, path: Path, progress: Progress) -> Result:
     """Score the centres at the end of a path, and turn the path into a trace."""
+    path = _thinned(path, max(LEAST_TRACED, TRACED_ROWS // len(problem.X)))
     record, assignment = Recorder(len(problem.X)), Assignment(problem, path[0])
     for number, centers in enumerate(path):
         progress("Recording the run", number / len(path))
@@ -112,6 +114,14 @@ def finish(problem: Problem, path: Path, progress: Progress) -> Result:
     return replace(
         result, method="strict", trace=tuple(record.steps), notices=notices, held_rows=held
     )
+
+
+def _thinned(path: Path, most: int) -> Path:
+    """Keep so many steps of a path, spread evenly, with its first few swaps whole."""
+    if len(path) <= most:
+        return path
+    steps = np.linspace(most // 3, len(path) - 1, most - most // 3).round().astype(int)
+    return (*path[: most // 3], *(path[step] for step in steps))
 
 
 def _where(problem: Problem, centers: Centers) -> dict[str, Any]:

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask
-from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.compute.jit import kernel
 from lsfo_core.compute.pool import chunk_size, map_chunks
 from lsfo_core.geometry.distances import nearest as nearest_of
-from lsfo_core.geometry.distances import squared_between, squared_four, two_nearest
-from lsfo_core.geometry.ranking import select
+from lsfo_core.geometry.distances import BLOCK, block_distances, fill_block, new_block, squared_between, squared_four, two_nearest
+from lsfo_core.geometry.ranking import select_top
 from lsfo_core.geometry.space import cost_of
 from lsfo_core.model.budget import LEEWAY, kept_sum
 from lsfo_core.model.problem import Centers, Problem
@@ -109,8 +109,25 @@ class Assignment:
 def _assign(X: Floats, points: Floats, nearest: Nearest, start: int, stop: int) -> None:
     """Assign rows from scratch."""
     slot, first, second_slot, second = nearest
-    for i in range(np.uint64(start), np.uint64(stop)):
-        slot[i], first[i], second_slot[i], second[i] = two_nearest(X, i, points)
+    block, least, which = new_block(X.shape[1]), np.empty((2, BLOCK)), np.empty((2, BLOCK))
+    sums = block[-1]
+    for begin in range(start, stop, BLOCK):
+        size = min(BLOCK, stop - begin)
+        fill_block(X, begin, size, block)
+        for i in range(BLOCK):
+            least[0, i], least[1, i], which[0, i], which[1, i] = np.inf, np.inf, 0, 0
+        for point in range(len(points)):
+            block_distances(block, points, point)
+            for i in range(BLOCK):
+                new, near, far, own, other = sums[i], least[0, i], least[1, i], which[0, i], which[1, i]
+                wins = new < near
+                further, loser = near if wins else new, own if wins else float(point)
+                least[0, i], which[0, i] = new if wins else near, float(point) if wins else own
+                least[1, i], which[1, i] = further if further < far else far, loser if further < far else other
+        for i in range(size):
+            row = np.uint64(begin + i)
+            slot[row], first[row] = which[0, i], least[0, i]
+            second_slot[row], second[row] = which[1, i], least[1, i]
 
 
 @kernel
@@ -168,7 +185,7 @@ def _least_after_drops(
                 total = listed[1, :size].sum()
                 if total >= m:
                     break
-            edge = _top(listed, size, total, m)
+            edge = select_top(listed, size, total, m)
             size, total, old = 0, 0.0, 0.0
             for i in range(n):
                 if after[i] >= edge and weights[i] <= heaviest:
@@ -180,18 +197,12 @@ def _least_after_drops(
             # Where a heavy row does not fit, light ones from below the edge may take its place.
             leaving = min(most, m - old if weighted else total) * LEEWAY
             # The sum of the largest is the excess over the least of them, plus so much of it.
-            cut = max(edge, _top(listed, size, total, leaving))
+            cut = max(edge, select_top(listed, size, total, leaving))
             gone = leaving * cut
             for i in range(n):
                 if after[i] > cut and not kinds[i] and weights[i] <= heaviest:
                     gone += (after[i] - cut) * weights[i]
         least[swap] = whole * (1 - 1e-9) - gone
-
-
-@inlined
-def _top(listed: Floats, size: int, total: float, weight: float) -> float:
-    """Return the value at which the largest listed ones reach a weight, or 0 if they never do."""
-    return select(listed, size, total - weight * (1 - 1e-9)) if 0 < weight <= total else 0.0
 
 
 @kernel

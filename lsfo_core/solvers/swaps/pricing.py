@@ -221,7 +221,7 @@ def _fill_terms(
 
 
 @inlined
-def _costs(squared: lanes.Lanes, form: int, flatten: float) -> lanes.Lanes:
+def lane_costs(squared: lanes.Lanes, form: int, flatten: float) -> lanes.Lanes:
     """Return ``cost_of`` each lane. The series for an arc falls short past 10,000 km."""
     if form & ARC:
         x, factor = squared * lanes.spread(flatten), lanes.spread(0)
@@ -296,7 +296,7 @@ def _pays(
     """Return what a tile's rows pay with candidate c open, if their centre stays and if it goes."""
     new = lanes.tile_distances(tiles, tile, offsets, c)
     if form:
-        new = _costs(new, form, flatten)
+        new = lane_costs(new, form, flatten)
     price = lanes.load(terms, _TERMS * tile + _PRICE)
     new = lanes.if_at_most(new, lanes.load(terms, _TERMS * tile + _CAP), new, price)
     stay = lanes.least(new, lanes.load(terms, _TERMS * tile + _FIRST))

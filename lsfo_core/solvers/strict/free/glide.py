@@ -4,11 +4,12 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import headline
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.free import lloyd
 from lsfo_core.solvers.strict.free.pull import Balance, Ropes
-from lsfo_core.solvers.strict.solution import Solution
+from lsfo_core.solvers.strict.solution import Solution, assess, headline
+from lsfo_core.solvers.strict.free.sleep import LISTED, new_sleep
+from lsfo_core.model.budget import Budget
 
 HAIR = 1e-6  # centres aim this share inside each limit
 RISE = 5.0
@@ -30,9 +31,12 @@ class Glider:
         ropes = Ropes(np.zeros(n, dtype=np.int64), aims, np.zeros(n), np.zeros(n))
         squared, margins, paid = np.zeros((3, n))
         scratch, left = np.empty(n + 1, dtype=np.int64), problem.budget.rooms.copy()
-        self.rows = lloyd.Rows(ropes, squared, margins, paid, problem.all_kept(), scratch, left)
+        sleep, listed = new_sleep(n, k, d), Budget(*(part.copy() for part in problem.budget))
+        kinds = problem.all_kept()
+        self.rows = lloyd.Rows(ropes, squared, margins, sleep, listed, paid, kinds, scratch, left)
         self.balance = Balance(np.zeros((k, d)), np.zeros((k, d)), np.zeros(k), np.zeros((k, d)))
         self.price = self._edge = 0.0
+        self._quiet = 0
 
     def settle(
         self, start: Floats, price: float, *, rival: Solution = NOTHING, tolerance: float = 2e-5
@@ -45,21 +49,22 @@ class Glider:
         points[:], rows.ropes.pulls[:], self.price = start, 0, price
         self._path, self._rival = [start], rival
         self._bar = np.inf if rival.excess else rival.cost
-        value = self._assign()
+        value = self._assign(anew=True)
         self._tiny = 0.01 * float(np.median(rows.squared[::8])) or float(rows.squared.max()) or 1.0
         if problem.form == 0 and len(problem.X) <= SMALL_CLUSTER * problem.k and price <= 1:
             self._descend(value, 1e-2, np.inf)
+            self._assign(anew=True)
             lloyd.shift_rows(problem.X, rows, self.balance, problem.mass, problem.n_fixed)
             self.effort.steps += max(8, problem.k)
-            value = self._assign()
+            value = self._assign(anew=True)
         while self._descend(value, tolerance, self._bar) < self._bar:
-            stuck = (rows.squared > problem.limits) & (rows.kinds == 0)
+            awake = rows.sleep.awake[: int(rows.sleep.figures[LISTED])]
+            is_unfair = rows.squared[awake] > problem.limits[awake]
+            stuck = awake[is_unfair & (rows.kinds[: len(awake)] == 0)]
             # Past this price one row outweighs a cluster many times over.
             enough = 30 * problem.mass.sum() / problem.k
-            if not stuck.any() or self.price * problem.mass[stuck].min() > enough:
-                kinds, excess = problem.outliers(rows.squared)
-                path = (*self._path, points.copy())
-                return Solution(excess, problem.cost(rows.squared, kinds), path)
+            if not len(stuck) or self.price * problem.mass[stuck].min() > enough:
+                return assess(problem, (*self._path, points.copy()))
             self.price *= RISE
             value = self._assign()
         return NOTHING
@@ -67,14 +72,14 @@ class Glider:
     def _descend(self, value: float, tolerance: float, bar: float) -> float:
         """Step at one price until the gain is within ``tolerance``; return the objective."""
         problem, stride = self.problem, 1.0
-        self.effort.progress(headline(problem, self._rival), None)
+        self.effort.progress(headline(problem, self._rival.excess), None)
         for step in range(1, MAX_STEPS + 1):
             terms = (problem.mass, problem.form, problem.n_fixed, self.price, stride, self._tiny)
             lloyd.move(problem.X, self.rows, self.balance, *terms)
             before, value = value, self._assign()
             if step & (step - 1) == 0:
                 self._path.append(self.balance.points.copy())
-                self.effort.progress(headline(problem, self._rival), None)
+                self.effort.progress(headline(problem, self._rival.excess), None)
             gain = abs(before - value)
             slow = gain <= tolerance * value
             if (slow and stride == 1) or (step > 2 and value - 12 * gain > bar):
@@ -82,10 +87,11 @@ class Glider:
             stride = 1.0 if slow or value > before or step % 6 == 0 else STRIDE
         return value
 
-    def _assign(self) -> float:
+    def _assign(self, *, anew: bool = False) -> float:
         problem = self.problem
         self.effort.steps += 1
+        self._quiet = 0 if anew else self._quiet + 1
         value, self._edge = lloyd.assign(
-            problem.X, self.rows, self.balance, problem.budget, problem.form, self.price, self._edge
+            problem.X, self.rows, self.balance, problem.budget, problem.form, self.price, self._edge, self._quiet
         )
         return value

@@ -15,9 +15,13 @@ from lsfo_core.geometry.distances import squared_between, squared_four, two_near
 from lsfo_core.geometry.space import ARC, EARTH, ROOT, cost_of
 from lsfo_core.model.budget import Budget
 from lsfo_core.solvers.strict.free.pull import Balance, Ropes, add_weight, place, tighten
+from lsfo_core.solvers.strict.free.sleep import AWAKE, CLOCK, FLOOR, LISTED, TRAVEL, Sleep, add_sleepers, count_sleeper, sleepers_cost, wake_all
 from lsfo_core.solvers.strict.prices import drop_and_add
 
 NEAR = 0.85  # a row within this share of its squared limit may come to pull in one step
+SLEEPY, RESTLESS = 2000, 3  # on fewer rows, or within so many steps of a jump, none sleeps
+DROWSY = 0.6  # a sleeper's cost stays under this share of the edge
+NAP = 3.0  # a row sleeps only if it has room for so many moves like the last
 
 
 class Rows(NamedTuple):
@@ -26,6 +30,9 @@ class Rows(NamedTuple):
     ropes: Ropes
     squared: Floats  # to its own centre
     margins: Floats  # no other centre is nearer than this (Hamerly's bound)
+    sleep: Sleep
+    # The rest is for the rows that are awake, in their order.
+    budget: Budget
     paid: Floats
     kinds: Kinds
     scratch: Indices
@@ -34,39 +41,87 @@ class Rows(NamedTuple):
 
 @lean
 def assign(
-    X: Floats, rows: Rows, balance: Balance, budget: Budget, form: int, price: float, edge: float
+    X: Floats, rows: Rows, balance: Balance, budget: Budget, form: int, price: float, edge: float, quiet: int
 ) -> tuple[float, float]:
-    """Follow the centres from ``origins`` to ``points``; return the objective and the edge."""
+    """Follow the centres from ``origins`` to ``points``; return the objective and the edge.
+
+    ``quiet`` counts the steps since centres last jumped. At 0 every row is woken.
+    """
+    sleep, (weights, groups, rooms) = rows.sleep, rows.budget
+    (origins, _, _, points), anew = balance, not quiet
+    while True:
+        if anew:
+            wake_all(sleep, rows.margins, points)
+        floor = DROWSY * edge if rooms[-1] else np.inf
+        if anew or quiet < RESTLESS or form or len(X) < SLEEPY:
+            floor = 0.0
+        size = _visit(X, rows, balance, budget, form, price, floor)
+        for slot in range(len(points)):
+            for j in range(points.shape[1]):
+                origins[slot, j] = points[slot, j]
+        awake = Budget(weights[:size], groups[:size], rooms)
+        paid, kinds = rows.paid[:size], rows.kinds[:size]
+        value, edge = drop_and_add(paid, awake, 0.8 * edge, rows.left, kinds, rows.scratch)
+        anew = rooms[-1] > 0 and edge < sleep.figures[FLOOR]  # a sleeper might have been dropped
+        if not anew:
+            return value + sleepers_cost(sleep, points), edge
+
+
+@inlined
+def _visit(
+    X: Floats, rows: Rows, balance: Balance, budget: Budget, form: int, price: float, floor: float
+) -> int:
+    """Measure the rows that are awake or due, and list those that cannot sleep below ``floor``."""
+    (slots, aims, pulls, _), squared, margins, sleep, listed, paid = rows[:6]
+    alarms, _, _, facts, figures, awake = sleep
     origins, _, _, points = balance
-    (slots, aims, pulls, _), squared, margins, paid, kinds, scratch, left = rows
     wildest, most, next_most = 0, 0.0, 0.0
     for slot in range(len(points)):
         drift = math.sqrt(squared_between(origins, slot, points, slot))
+        facts[slot, CLOCK] += drift
         if drift > most:
             wildest, most, next_most = slot, drift, most
         else:
             next_most = max(next_most, drift)
+    for slot in range(len(points)):
+        facts[slot, CLOCK] += next_most if slot == wildest else most
+    travel, due, size = figures[TRAVEL], 0, 0
     for i in range(np.uint64(len(X))):
+        awake[np.uint64(due)] = i
+        due += alarms[i] <= facts[np.uint64(slots[i]), CLOCK]
+    for position in range(due):
+        i = np.uint64(awake[position])
+        was, slept = slots[i], alarms[i] != AWAKE
         # The centre that moved most may be measured, so that a jump does not spoil every bound.
-        own, margin = slots[i], max(margins[i] - next_most, 0.0)
-        mine = squared_between(X, i, points, own)
+        known, own = margins[i] - travel * slept, was
+        margin, mine = max(known - next_most, 0.0), squared_between(X, i, points, own)
         if own != wildest:
-            bound = margins[i] - most
+            bound = known - most
             if bound <= 0 or bound * bound <= mine:
                 bound = math.sqrt(squared_between(X, i, points, wildest))
             margin = min(margin, bound)
-        if mine >= margin * margin:
-            slot, mine, _, second = two_nearest(X, i, points)
+        if slept or mine >= margin * margin:
+            own, mine, _, second = two_nearest(X, i, points)
             margin = math.sqrt(second)
-            if slot != own:
-                slots[i], pulls[i] = slot, 0.0
-        squared[i], margins[i] = mine, margin
-        cost = cost_of(mine, form) if form else mine
-        paid[i] = cost + price * (cost - cost_of(aims[i], form)) if mine > aims[i] else cost
-    for slot in range(len(points)):
-        for j in range(points.shape[1]):
-            origins[slot, j] = points[slot, j]
-    return drop_and_add(paid, budget, 0.8 * edge, left, kinds, scratch)
+            if own != was:
+                slots[i], pulls[i] = own, 0.0
+        squared[i], weight, room = mine, budget.weights[i], 0.0
+        if floor and not pulls[i]:
+            room = min(margin, math.sqrt(min(NEAR * aims[i], floor))) - math.sqrt(mine)
+        sleeps = room > NAP * most
+        if slept and (own != was or not sleeps):
+            count_sleeper(X, i, was, -weight, sleep)
+        if sleeps:
+            if own != was or not slept:
+                count_sleeper(X, i, own, weight, sleep)
+            margins[i], alarms[i] = margin + travel + most, facts[own, CLOCK] + room
+            continue
+        margins[i], alarms[i], cost = margin, AWAKE, cost_of(mine, form) if form else mine
+        at, size = np.uint64(size), size + 1
+        paid[at] = cost + price * (cost - cost_of(aims[i], form)) if mine > aims[i] else cost
+        awake[at], listed.weights[at], listed.groups[at] = i, weight, budget.groups[i]
+    figures[TRAVEL], figures[FLOOR], figures[LISTED] = travel + most, max(figures[FLOOR], floor), size
+    return size
 
 
 @lean
@@ -82,13 +137,15 @@ def move(
     tiny: float,
 ) -> None:
     """Move the centres. A ``stride`` from 1 to 2 aims past the means, which saves steps."""
-    ropes, squared, _, _, kinds, near, _ = rows
+    ropes, squared, sleep, kinds, near = rows.ropes, rows.squared, rows.sleep, rows.kinds, rows.scratch
     slots, aims, pulls, caps = ropes
     totals = balance.totals
     _clear(balance)
+    add_sleepers(sleep, balance, n_fixed)
     size = 0
-    for i in range(len(X)):
-        if kinds[i] or slots[i] < n_fixed:
+    for position in range(int(sleep.figures[LISTED])):
+        i = np.uint64(sleep.awake[position])
+        if kinds[position] or slots[i] < n_fixed:
             pulls[i] = 0.0
             continue
         weight = weights[i] * _slope(squared[i], form, tiny) if form else weights[i]
@@ -130,7 +187,7 @@ def shift_rows(X: Floats, rows: Rows, balance: Balance, weights: Floats, n_fixed
     """Move single rows wherever that gains once both means have followed (Hartigan and Wong).
 
     Where clusters are small or features many, a row draws its own mean so near that Lloyd's steps
-    never let it go. Limits play no part here.
+    never let it go. Limits play no part here, and every row must be awake.
     """
     slots, kinds = rows.ropes.slots, rows.kinds
     _, _, totals, points = balance

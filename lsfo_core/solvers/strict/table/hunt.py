@@ -4,12 +4,13 @@ import numpy as np
 from numpy.random import Generator
 
 from lsfo_core.base.arrays import Indices
+from lsfo_core.compute.dice import new_dice
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import far_cost, headline
+from lsfo_core.solvers.strict.prices import far_cost
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.solution import Path, Solution
+from lsfo_core.solvers.strict.solution import Path, headline
 from lsfo_core.solvers.strict.table import walk as walking
 from lsfo_core.solvers.strict.table.costs import DEAREST, tabulate
 from lsfo_core.solvers.strict.table.ledger import empty_ledger
@@ -67,7 +68,7 @@ class Walker:
             prices=np.zeros(n),
             figures=self.figures,
             log=np.zeros((LOG, problem.k), dtype=np.int64),
-            dice=rng.integers(1, 2**63, 1, dtype=np.uint64),
+            dice=new_dice(rng),
             values=np.zeros(n),
             left=problem.budget.rooms.copy(),
             kinds=problem.all_kept(),
@@ -92,7 +93,7 @@ class Walker:
             spent = max((kicked - first_kick) / kicks, (worked - first_work) / work)
             if spent >= 1:
                 break
-            effort.progress(headline(problem, Solution(*rank, ())), None)
+            effort.progress(headline(problem, rank[0]), None)
             pause = worked + min(SLICE, work / 8), int(kicked + kicks / 8 + 1)
             heat = HEAT * (1 - spent)
             walking.wander(self.hunt.costs, self._walk, problem.n_fixed, pause[0], heat, pause[1])

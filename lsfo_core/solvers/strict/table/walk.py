@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
+from lsfo_core.compute.dice import Dice, roll
 from lsfo_core.compute.jit import inlined, lean, subroutine
 from lsfo_core.compute.lanes import WIDTH
 from lsfo_core.model.budget import NEVER, Budget, drop_dearest, drop_unfair, kept_sum
@@ -40,7 +41,7 @@ class Walk(NamedTuple):
     prices: Floats  # (n,)
     figures: Floats
     log: Indices  # (steps, k): the best centres so far, as they came
-    dice: np.ndarray  # the state of the random stream
+    dice: Dice
     values: Floats  # scratch, like the rest
     left: Floats
     kinds: Kinds
@@ -71,17 +72,17 @@ def wander(costs: Costs, walk: Walk, n_fixed: int, work: float, heat: float, kic
             figures[LEVEL] = max(0.8 * figures[LEVEL], figures[BASE])
         _ease(walk, 0.97 if figures[EXCESS] else 0.8)
         figures[WORK] += book.reprice(costs, now, walk.prices)
-        slot = n_fixed + int(_random(walk) * (k - n_fixed))
+        slot = n_fixed + int(roll(walk.dice) * (k - n_fixed))
         former = now.centers[slot]
-        column = _landing(walk, slot if _random(walk) < 0.5 else -1)
+        column = _landing(walk, slot if roll(walk.dice) < 0.5 else -1)
         if now.barred[column // WIDTH, column % WIDTH]:
             continue
         figures[WORK] += book.swap(costs, now, slot, column)[1]
         book.set_barred(now, former, BARRED)
         _descend(costs, walk, n_fixed, slot)
         _release(now, former)
-        bar = figures[COST] * (1 - heat / k * math.log(_random(walk)))
-        rise = 1.2 + 1.5 * _random(walk)
+        bar = figures[COST] * (1 - heat / k * math.log(roll(walk.dice)))
+        rise = 1.2 + 1.5 * roll(walk.dice)
         excess, cost = _settle(costs, walk, n_fixed, bar, rise, ROUNDS)
         if figures[EXCESS] or (not excess and cost < bar):
             if figures[KICKS] % REBUILD < 2:
@@ -206,7 +207,7 @@ def _landing(walk: Walk, slot: int) -> int:
             total += walk.budget.weights[row] * min(paying[FIRST, row], paying[PRICE, row])
         walk.values[row] = total
     walk.figures[WORK] += 4 * len(walk.values)
-    drawn, row = total * _random(walk), 0
+    drawn, row = total * roll(walk.dice), 0
     while walk.values[row] < drawn:
         row += 1
     return walk.columns[row]
@@ -219,14 +220,3 @@ def _release(ledger: Ledger, column: int) -> None:
         if center == column:
             return
     book.set_barred(ledger, column, 0.0)
-
-
-@inlined
-def _random(walk: Walk) -> float:
-    """Return the next number in (0, 1) of a xorshift stream."""
-    state = walk.dice[0]
-    state ^= state << np.uint64(13)
-    state ^= state >> np.uint64(7)
-    state ^= state << np.uint64(17)
-    walk.dice[0] = state
-    return (float(state >> np.uint64(12)) + 0.5) / 2.0**52

@@ -1,0 +1,104 @@
+"""What moving one centre would do to the objective, as a bound from below.
+
+For any ceiling τ the objective is at least Σ min(paid, τ) − m·τ, and equal to that at the edge. A
+low τ sees what dropping far rows saves, and a high one what unfair rows cost, so two are tried.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices, Singles
+from lsfo_core.compute import lanes
+from lsfo_core.compute.jit import inlined, subroutine
+from lsfo_core.compute.lanes import FOLDED, WIDTH, fold_into, least, load, read, spread
+from lsfo_core.solvers.strict.tiles.ground import CAP, WEIGHT, Frame, costs_at, place
+from lsfo_core.solvers.strict.tiles.stance import (
+    CEILING, EDGE, FIRST, LIFT, MATTERS, PRICE, SECOND, SLACK, SLOPE, SLOT, WORK, Stance, bit_of, charged,
+)
+
+MOST = 64  # candidates at once
+
+
+class Desk(NamedTuple):
+    """Scratch space for pricing one slot's candidates."""
+
+    listed: Indices  # the tiles to which the slot matters
+    candidates: Indices
+    scores: Floats
+    offsets: Singles
+    folds: Singles  # (runs, FOLDED): sums in the making
+    spare: Singles  # (2, 64)
+
+
+def new_desk(frame: Frame, k: int) -> Desk:
+    """Return an empty desk."""
+    n_tiles, n_features, _ = frame.tiles.shape
+    return Desk(
+        np.empty(n_tiles + 1, dtype=np.int64),
+        np.empty(MOST, dtype=np.int64),
+        np.empty(MOST),
+        np.empty((max(k, MOST), n_features), dtype=np.float32),
+        lanes.empty_tiles(MOST + n_features).reshape(-1, FOLDED),
+        lanes.empty_tiles(2),
+    )
+
+
+@subroutine
+def list_tiles(stance: Stance, slot: int, listed: Indices) -> int:
+    """List the tiles to which a slot's small moves matter, and return their number."""
+    count, bit = 0, bit_of(slot)
+    for tile in range(len(stance.lines)):
+        listed[count] = tile
+        count += stance.words[MATTERS, tile] & bit != 0
+    return count
+
+
+@subroutine
+def score(frame: Frame, terms: Singles, stance: Stance, desk: Desk, slot: int, n_listed: int, count: int) -> None:
+    """Write the change that each candidate would make, judging by the listed tiles."""
+    listed, candidates, scores, offsets, folds, spare = desk
+    lines, figures, home = stance.lines, stance.figures, -1
+    slope, twice = figures[SLOPE], figures[CEILING] != figures[EDGE]
+    clear(folds, 2 * count + 2)
+    for tile in listed[:n_listed]:
+        if frame.homes[tile] != home:
+            home = frame.homes[tile]
+            for c in range(count):
+                place(frame, tile, candidates[c], offsets, c)
+        for side in range(1 + twice):
+            # A group with no room left has a higher τ of its own.
+            top = lanes.most(read(lines, tile, LIFT), spread(figures[CEILING if side else EDGE]))
+            top, first = least(top, read(lines, tile, PRICE)), read(lines, tile, FIRST)
+            rest = lanes.if_equal(read(lines, tile, SLOT), spread(slot), read(lines, tile, SECOND), first)
+            caps = read(terms, tile, CAP)
+            lanes.store(spare, side, least(charged(rest, caps, slope), top))
+            now = least(charged(first, caps, slope), top)
+            fold_into(folds, 2 * count + side, read(terms, tile, WEIGHT) * now)
+        for c in range(count):
+            new = costs_at(frame, tile, offsets, c)
+            new = charged(new, read(terms, tile, CAP), slope)
+            fold_into(folds, 2 * c, least(new, load(spare, 0)) * read(terms, tile, WEIGHT))
+            if twice:
+                fold_into(folds, 2 * c + 1, least(new, load(spare, 1)) * read(terms, tile, WEIGHT))
+    at_edge, at_other = folded(folds, 2 * count), folded(folds, 2 * count + 1) + figures[SLACK]
+    for c in range(count):
+        other = folded(folds, 2 * c + 1) - at_other if twice else -np.inf
+        scores[c] = max(folded(folds, 2 * c) - at_edge, other)
+    figures[WORK] += n_listed * (count + 2)
+
+
+@inlined
+def clear(folds: Singles, runs: int) -> None:
+    """Set at least so many runs to 0."""
+    for line in range(runs * FOLDED // WIDTH + 1):
+        lanes.store(folds, line, spread(0))
+
+
+@subroutine
+def folded(folds: Singles, run: int) -> float:
+    """Add up one run."""
+    even = odd = 0.0
+    for lane in range(0, FOLDED, 2):
+        even, odd = even + folds[np.uint64(run), lane], odd + folds[np.uint64(run), lane + 1]
+    return even + odd

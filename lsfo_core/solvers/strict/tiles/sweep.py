@@ -1,0 +1,159 @@
+"""The compiled descent at one set of prices: price moves for every centre, and take the best first."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from lsfo_core.base.arrays import Floats, Indices, Mask
+from lsfo_core.compute import lanes
+from lsfo_core.compute.dice import Dice, new_dice
+from lsfo_core.compute.jit import inlined, lean
+from lsfo_core.compute.lanes import read, spread
+from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, Ground
+from lsfo_core.solvers.strict.tiles.propose import enlist, propose
+from lsfo_core.solvers.strict.tiles.screen import Desk, list_tiles, new_desk, score
+from lsfo_core.solvers.strict.tiles.stance import (
+    BEST_EXCESS, FIRST, LEVEL, MATTERS, PRICE, VALUE, WORK, Stance, bit_of, move, new_stance, refresh,
+)
+from lsfo_core.solvers.strict.tiles.till import Till, new_till, tally
+
+SHORTLIST = 4
+STALE = 0.006  # after gains of this share, the nearest centres are found again
+PAUSE = 3e7  # work times features, after which the caller gets a turn
+
+
+class Kit(NamedTuple):
+    """All that one descent reads and writes, besides the ground."""
+
+    stance: Stance
+    till: Till
+    desk: Desk
+    shortlists: Indices  # (k, SHORTLIST): each slot's best spots, or -1
+    hopes: Floats  # the change that the first of them promises
+    awake: Mask  # slots that may have a move
+    dice: Dice
+
+
+class Orders(NamedTuple):
+    """What one call of ``sweep`` is to do."""
+
+    rise: float  # of all prices; 0 takes up new centres, with every price at the level
+    unfair_rise: float  # in its place, for rows past their limit
+    breadth: int  # candidates for each slot
+    least_gain: float  # as a share
+    pinned: int  # a slot that sits out the first turn, or -1
+    bar: float  # give up if the objective seems unable to get below this
+    until_fair: bool
+
+
+def new_kit(ground: Ground, k: int, rng: Generator) -> Kit:
+    """Return a kit for k centres."""
+    parts = new_stance(len(ground.terms), k), new_till(ground, k), new_desk(ground.frame, k)
+    shortlists, awake = np.empty((k, SHORTLIST), dtype=np.int64), np.ones(k, dtype=np.bool_)
+    return Kit(*parts, shortlists, np.empty(k), awake, new_dice(rng))
+
+
+@lean
+def sweep(ground: Ground, kit: Kit, orders: Orders) -> bool:
+    """Set the prices, and swap until no move gains. Returns False if it only paused."""
+    stance, till, desk, _, hopes, awake, _ = kit
+    figures, k = stance.figures, len(stance.centers)
+    pause = figures[WORK] + PAUSE / (ground.X.shape[1] + 6)
+    _set_prices(ground, stance, orders.rise, orders.unfair_rise)
+    for slot in range(k):
+        awake[slot] = True
+    fresh, pinned = np.inf, orders.pinned
+    while True:
+        if fresh == np.inf or figures[VALUE] < fresh * (1 - STALE):
+            if fresh < np.inf or not orders.rise:
+                refresh(ground.frame, ground.terms, stance, desk.offsets)
+            tally(ground, stance, till, True)
+            fresh = figures[VALUE]
+        before = figures[VALUE]
+        enough = orders.least_gain * before
+        if before <= 0 or (orders.until_fair and not figures[BEST_EXCESS]):
+            return True
+        for slot in range(k):
+            hopes[slot] = 0.0
+            if slot >= ground.n_fixed and awake[slot] and slot != pinned:
+                _shortlist(ground, kit, slot, orders.breadth, enough)
+        for _ in range(k):
+            best = 0
+            for slot in range(k):
+                best = slot if hopes[slot] < hopes[best] else best
+            if not hopes[best]:
+                break
+            hopes[best] = 0.0
+            _shift(ground, kit, best, enough)
+        gain = before - figures[VALUE]
+        if pinned < 0 and (not gain > enough or figures[VALUE] - 4 * gain > orders.bar):
+            return True
+        if figures[WORK] > pause and pinned < 0 and gain > k * enough:
+            return False
+        pinned = -1
+
+
+@inlined
+def _set_prices(ground: Ground, stance: Stance, rise: float, unfair_rise: float) -> None:
+    lines, figures = stance.lines, stance.figures
+    for tile in range(len(lines)):
+        prices = spread(figures[LEVEL])
+        if rise:
+            first, caps = read(lines, tile, FIRST), read(ground.terms, tile, CAP)
+            rises = lanes.if_at_most(first, caps, spread(rise), spread(unfair_rise))
+            prices = lanes.least(read(lines, tile, PRICE) * rises, spread(2 * HUGE))
+        lanes.write(lines, tile, PRICE, prices)
+    figures[LEVEL] = np.float32(figures[LEVEL]) * np.float32(rise or 1.0)  # as the lanes round
+
+
+@inlined
+def _shortlist(ground: Ground, kit: Kit, slot: int, breadth: int, enough: float) -> None:
+    """Price spots in and around one cluster, and keep the few that gain most."""
+    stance, _, desk, shortlists, hopes, awake, dice = kit
+    n_listed = list_tiles(stance, slot, desk.listed)
+    count = propose(ground, stance, desk, dice, slot, n_listed, breadth)
+    score(ground.frame, ground.terms, stance, desk, slot, n_listed, count)
+    for place in range(SHORTLIST):
+        shortlists[slot, place], change = _take_best(desk, count, enough)
+        hopes[slot] = min(hopes[slot], change)
+    awake[slot] = hopes[slot] < 0
+
+
+@inlined
+def _shift(ground: Ground, kit: Kit, slot: int, enough: float) -> None:
+    """Price a slot's shortlist again, now that others have moved, and take a move that holds up."""
+    stance, till, desk, shortlists, _, awake, _ = kit
+    frame, centers, figures = ground.frame, stance.centers, stance.figures
+    n_listed, count = list_tiles(stance, slot, desk.listed), 0
+    for spot in shortlists[slot]:
+        count = enlist(frame.spots, centers, spot, desk.candidates, count) if spot >= 0 else count
+    score(frame, ground.terms, stance, desk, slot, n_listed, count)
+    before, former = figures[VALUE], centers[slot]
+    for tries in range(3):
+        spot = _take_best(desk, count if tries < 2 else 0, enough)[0]
+        if spot < 0 and not tries:
+            return
+        move(frame, ground.terms, stance, slot, former if spot < 0 else spot, desk.offsets)
+        tally(ground, stance, till, False)
+        if spot < 0:
+            return
+        if figures[VALUE] < before - enough:
+            break
+    neighbours = np.uint64(0)
+    for tile in desk.listed[:n_listed]:
+        neighbours |= stance.words[MATTERS, tile]
+    for other in range(len(centers)):
+        awake[other] |= neighbours & bit_of(other) != 0
+
+
+@inlined
+def _take_best(desk: Desk, count: int, enough: float) -> tuple[int, float]:
+    """Strike out the candidate that gains most; return it and its change, or -1 if none gains."""
+    best, change = -1, -enough
+    for c in range(count):
+        best, change = (c, desk.scores[c]) if desk.scores[c] < change else (best, change)
+    if best < 0:
+        return -1, 0.0
+    desk.scores[best] = 0.0
+    return desk.candidates[best], change
