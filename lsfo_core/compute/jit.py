@@ -4,11 +4,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, types
 
 from lsfo_core.compute.kernel_cache import keep_on_disk, stamp_module
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+# A position of this type spares the test for negative indices. To type checkers it is an int.
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 
 def kernel(function: Function, **options: Any) -> Function:

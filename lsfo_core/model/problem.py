@@ -97,8 +97,10 @@ class Problem:
 
     @cached_property
     def by_radius(self) -> Indices:
-        """The rows in the order of their fair radii."""
-        return np.argsort(self.radii, kind="stable")
+        """The rows in the order of their fair radii, to a few parts in a thousand."""
+        radii = np.minimum(self.radii, 1e300)
+        bits = (radii / (radii.max() or 1.0)).astype(np.float32).view(np.uint32)
+        return np.argsort((bits >> 15).astype(np.uint16), kind="stable")  # a radix sort
 
     def at(self, centers: Centers) -> Floats:
         """Return centres as points like X's."""

@@ -21,10 +21,7 @@ from lsfo_core.solvers.lsfo.rounds import lsfo
 from lsfo_core.solvers.proven import proven
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.search import polish, search
-from lsfo_core.solvers.strict.solution import assess
 from lsfo_core.solvers.strict.solver import strict
-from lsfo_core.solvers.strict.table.leap import leap
-from lsfo_core.solvers.strict.table.sketch import Sketcher
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.weightless import without_weightless
 
@@ -75,8 +72,8 @@ def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
     first_centers.warm_up()
     if strict:
         problem, effort = replace(problem, gamma=2.0), Effort(rng, report)
-        found = assess(problem, leap(problem, Sketcher(problem, rng), first, effort))
-        polish(problem, found, effort, 1)
+        found = search(problem, effort, share=0.01)
+        polish(problem, found, effort)
         search(replace(problem, free=True), effort, [found.path], share=0.01)
 
 

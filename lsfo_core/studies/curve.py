@@ -10,7 +10,7 @@ import pandas as pd
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.model.problem import Problem
+from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.close_calls import Referee
@@ -22,6 +22,7 @@ from lsfo_core.solvers.strict.solver import finish, path_of, round_up
 from lsfo_core.solvers.weightless import without_weightless
 
 WARM_SHARE = 0.3  # of a cold search's effort, for a point that starts from its neighbours
+TRACED_ROWS = 200_000  # see ``finish``
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,18 +68,21 @@ def walk_curve(
     problem, settings, on_all_rows = without_weightless(problem, settings)
     planned = n_points if ladder is None else len(ladder)
     curve = _Curve(problem, settings.seed, planned, progress, on_all_rows)
-    fallback: list[Path] = []
+    rungs: list[tuple[Centers, float]] = []
     guide = _Guide(curve) if problem.free else None
     if ladder is None:
         yield curve.add(np.inf, guide.starts(np.inf) if guide else [])
         ends = [curve.solutions[np.inf].path, *(guide.fairest() if guide else [])]
-        fallback = [fairest(curve.problem(0.0), ends, curve.effort)]
-        tightest = round_up(curve.gamma_met(fallback[0]))
+        path = fairest(curve.problem(0.0), ends, curve.effort)
+        rungs = [(centers, problem.gamma_met(centers)) for centers in path[len(ends[0]) : -1]]
+        rungs.append((path[-1], 0.0))
+        tightest = round_up(curve.gamma_met(path))
         ladder = _rungs(curve.results[np.inf], tightest, n_points - 1)
     for gamma in ladder:
         # A point's trace begins where its neighbour's ended.
         neighbour = [solution.path[-1:] for solution in curve.solutions.values()][-1:]
-        yield curve.add(gamma, neighbour + fallback + (guide.starts(gamma) if guide else []))
+        spare = [(centers,) for centers, met in rungs if met <= gamma][:1]
+        yield curve.add(gamma, neighbour + spare + (guide.starts(gamma) if guide else []))
 
 
 class _Guide:
@@ -147,7 +151,10 @@ class _Curve:
         share = WARM_SHARE if self.solutions else 1.0
         new = search(self.problem(gamma), self.effort, starts, share)
         new, result = self._judged(gamma, new, starts)
+        least = assess(self.problem(np.inf), new.path).cost if self.solutions else 0.0
         for looser, old in self.solutions.items():
+            if not old.excess and old.cost <= least:
+                continue
             offered = assess(self.problem(looser), (*old.path, new.centers))
             if offered.rank() < old.rank():
                 offered, theirs = self._judged(looser, offered)
@@ -161,7 +168,7 @@ class _Curve:
         self, gamma: float, solution: Solution, spares: Sequence[Path] = ()
     ) -> tuple[Solution, Result]:
         """Return a solution and its result, both by the true radii."""
-        result = finish(self.problem(gamma), solution.path, self.effort.progress)
+        result = finish(self.problem(gamma), solution.path, self.effort.progress, TRACED_ROWS)
         if self._referee:
             result = self._referee.check(result, gamma, spares)
             solution = assess(self.problem(gamma), path_of(self._problem, result))

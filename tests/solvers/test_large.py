@@ -7,38 +7,9 @@ import pandas as pd
 import pytest
 
 from lsfo_core import StrictLSFO
-from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.table import race
-from lsfo_core.solvers.strict.table.sketch import Sketcher
-from lsfo_core.solvers.swaps.assignment import Assignment
-from lsfo_core.solvers.swaps.pricing import Layout, Screen
-from tests.support import brute_radii, clumps, squared_matrix
+from tests.support import clumps
 from tests.wider import assert_holds
-
-
-def test_a_sketch_keeps_the_weight_and_prices_one_centre_exactly():
-    X, rng = clumps(2000), np.random.default_rng(0)
-    problem = Problem(X, brute_radii(X, 4), 4, 20, 1.1)
-    sketch = Sketcher(problem, rng).around(Assignment(problem, np.arange(4)), 300, rng)
-    assert len(sketch.X) < 400
-    assert sketch.mass.sum() == len(X)
-    ours = sketch.mass @ squared_matrix(sketch.X, sketch.spots[:50])
-    np.testing.assert_allclose(ours, squared_matrix(X, X[:50]).sum(axis=0))
-
-
-def test_pricing_near_home_errs_only_upwards_and_a_lowered_screen_equals_a_new_one():
-    X = clumps(3000)
-    assignment = Assignment(Problem(X, np.ones(len(X)), 8, 0, np.inf), np.arange(8))
-    layout = Layout(assignment, np.arange(len(X)), dear=np.zeros(len(X), dtype=bool))
-    spots = np.argsort(assignment.squared)[8:60]
-    homes = assignment.nearest.slot[spots].astype(np.int64)
-    screen, table = Screen(layout, 90.0), np.minimum(squared_matrix(X, X[[*range(8), *spots]]), 30)
-    screen.lower(30.0)
-    assert screen.cost == pytest.approx(table[:, :8].min(axis=1).sum(), rel=1e-5)
-    ours = screen.costs(spots, homes)[np.arange(len(spots)), homes]
-    true = [np.delete(table[:, [*range(8), 8 + i]], h, 1).min(1).sum() for i, h in enumerate(homes)]
-    assert (ours >= np.array(true) * (1 - 1e-5)).all()
-    np.testing.assert_allclose(ours, true, rtol=5e-3)
 
 
 @pytest.mark.parametrize(("k", "d"), [(6, 2), (26, 2), (3, 30)])

@@ -42,15 +42,14 @@ def test_swap_costs_equal_recomputing_each(k, shift, scale):
     np.testing.assert_allclose(swap_costs(plain(X), centers, candidates), expected, rtol=1e-6)
 
 
-def test_rows_past_their_cap_pay_their_price():
-    X, centers, rows = clumps(400), np.arange(4), np.arange(50, 400)
-    limits, prices = np.random.default_rng(0).uniform([[5], [20]], [[40], [60]], (2, 400))
-    screen = Screen(Layout(Assignment(plain(X), centers), rows), 45.0, limits, prices)
+def test_no_row_pays_more_than_the_price():
+    X, centers, rows, price = clumps(400), np.arange(4), np.arange(50, 400), 25.0
+    screen = Screen(Layout(Assignment(plain(X), centers), rows), price)
     costs, counts = screen.price(np.arange(10, 30))
-    price = np.minimum(prices, 45)
+    assert counts.min() > 0
     for (candidate, slot), cost in np.ndenumerate(costs):
         squared = squared_to_nearest(X, swapped(centers, slot, 10 + candidate))
-        past = squared > np.minimum(limits, price)
+        past = squared > price
         assert cost == pytest.approx(np.where(past, price, squared)[rows].sum(), rel=1e-6)
         assert counts[candidate, slot] == past[rows].sum()
 

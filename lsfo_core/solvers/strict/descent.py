@@ -30,9 +30,10 @@ class Pace(NamedTuple):
     # at once. That smooths the ground and steadies a sample; the cost is then that softer one.
     slope: float = stance.HARD
     rounds: int = 12  # of rising prices
+    until_fair: bool = False  # any centres that meet γ will do
 
 
-SOFT = Pace(8, 3e-3, slope=100.0, rounds=6)
+SOFT = Pace(8, 3e-3, slope=80.0, rounds=6)
 ROUGH, BRISK, FINE = Pace(10, 2e-3), Pace(12, 5e-4), Pace(32, 2e-5)
 
 
@@ -45,6 +46,7 @@ class Descent:
     def __init__(self, problem: Problem, centers: Indices, effort: Effort) -> None:
         self.problem, self.effort = problem, effort
         self.assignment = Assignment(problem, centers)
+        self.spread = float(np.median(self.assignment.squared[::16]))
         self._ground = lay_out(self.assignment)
         self._kit = new_kit(self._ground, problem.k, effort.rng)
         self._figures, self._unit = self._kit.stance.figures, self._ground.unit * self._ground.heavy
@@ -59,9 +61,8 @@ class Descent:
         *,
         pinned: int = -1,
         bar: float = np.inf,
-        until_fair: bool = False,
     ) -> Solution:
-        """Descend from the end of a path at rising prices, the first a multiple of a far row's cost.
+        """Descend from the end of a path at rising prices, from ``price`` times a far row's cost.
 
         The slot ``pinned`` stays put at first, so that the others adapt before it can move back.
         The descent gives up once a cost below ``bar`` is unlikely.
@@ -72,7 +73,7 @@ class Descent:
         figures[stance.BEST_EXCESS] = figures[stance.BEST_COST] = np.inf
         figures[stance.LEVEL] = price * self._ground.typical if problem.gamma < np.inf else 2 * HUGE
         gain, bar = pace.least_gain / problem.k, bar / self._unit
-        orders = Orders(0.0, 0.0, pace.breadth, gain, int(pinned), float(bar), until_fair)
+        orders = Orders(0.0, 0.0, pace.breadth, gain, int(pinned), float(bar), pace.until_fair)
         # A light row must be charged more before it counts for as much.
         rise = 2.0 if problem.weights is None and problem.budget.groups.all() else 4.0
         excesses = [np.inf, np.inf]
@@ -80,10 +81,12 @@ class Descent:
             self._sweep(orders)
             excesses.append(excess := figures[stance.BEST_EXCESS])
             is_stuck = excess and is_hopeless(problem, excess) and excess > 0.8 * excesses[-3]
-            is_done = figures[stance.IS_TRUE] or (until_fair and not excess)
+            is_done = figures[stance.IS_TRUE] or (pace.until_fair and not excess)
             if is_stuck or is_done or figures[stance.VALUE] > bar:
                 break
-            orders = orders._replace(rise=1.5 if pace.slope == stance.HARD else rise, unfair_rise=rise, pinned=-1)
+            orders = orders._replace(
+                rise=1.5 if pace.slope == stance.HARD else rise, unfair_rise=rise, pinned=-1
+            )
         steps = kit.till.log[: int(figures[stance.LOGGED])].copy()
         path = (*path, *steps[int((steps[0] == path[-1]).all()) :])
         price = float(figures[stance.LEVEL]) / self._ground.typical
@@ -101,7 +104,9 @@ class Descent:
             orders = orders._replace(rise=1.0, unfair_rise=1.0, pinned=-1)
 
 
-def descend(problem: Problem, path: Path, effort: Effort, pace: Pace, price: float = 0.0) -> Solution:
+def descend(
+    problem: Problem, path: Path, effort: Effort, pace: Pace, price: float = 0.0
+) -> Solution:
     """Descend once from the end of a path, starting a little below a price that served before."""
     first = max(effort.rng.uniform(1, 3), price / 2)
     return Descent(problem, path[-1], effort).settle(path, pace, first)

@@ -2,107 +2,95 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import partial
 
-from lsfo_core.base.arrays import no_indices
+import numpy as np
+
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import BRISK, ROUGH, descend, refine
+from lsfo_core.solvers.strict.descent import ROUGH, descend, refine
 from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.explore import explore, wander
+from lsfo_core.solvers.strict.explore import NARROW, explore, wander
 from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeless
-from lsfo_core.solvers.strict.starts import completed, greedy_start
-from lsfo_core.solvers.strict.table.leap import leap
-from lsfo_core.solvers.strict.table.sketch import Sketcher
+from lsfo_core.solvers.strict.starts import greedy_start
 
-FEW = 24  # up to so many centres and features, samples are the quickest way to explore
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
-LEAPS = 3  # in a row, before a descent on all rows judges them
+FEW = 24  # with more centres than this, or more features than NARROW, there are half as many
+# Where the limits press, a start's cost says little of where it ends: more samples, and larger.
+PRESSED_SAMPLES, PRESSED_SCALE = 8, 3
+WIDTHS = (8, 6, 4, 4)  # how many enter each of the first heats, while the limits press; then two
 PATIENCE = 4  # heats without a gain, while the limits press
 CHEAP = 80_000  # values in a table on which heats are always worth their time
-WIDTHS = (8, 6, 4, 4)  # how many enter each of the first heats, while the limits press; then two
 MOST_HEATS = 10
-WANDER = 20  # work in one heat, for each row
-JUMPS = 0.2
-TRACED = 30  # the most steps of a first leap that a trace shows
-USE_LEAPS = 0
-MORE = 2
 
 
 def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:
     """Return the best solution found, which is never worse than the end of any start."""
-    heats = _Heats(problem, effort, share)
-    field = heats.first(starts)
-    if not is_hopeless(problem, field[0].excess):
-        is_pressed = field[0].excess > 0 or _is_pressed(problem, field[:2])
-        patience = PATIENCE if is_pressed else int(problem.k > FEW // 2)
-        if problem.X.size <= CHEAP:
-            patience = max(patience, 2)
-        widths: tuple[int, ...] = ()
-        if is_pressed and share >= 1:  # here a start's cost says little of where it will end
-            field, widths = sorted(field + [s for _ in range(MORE) for s in heats.first([])], key=Solution.rank), WIDTHS
-        idle = 0
-        for number in range(math.ceil(MOST_HEATS * share**3)):
-            best = field[0]
-            field = heats.next(field[: widths[number] if number < len(widths) else 2])
-            idle = 0 if _gains(best, field[0]) and patience else idle + 1
-            if idle >= patience or best.rank() == (0, 0.0):
-                break
-    ends = [*starts, field[0].path]
-    best = min((assess(problem, path) for path in ends), key=Solution.rank)._replace(price=field[0].price)
-    return refine(problem, best, effort, 2) if share >= 1 and not is_hopeless(problem, best.excess) else best
+    is_warm = bool(starts) and share < 1
+    field = (_warm if is_warm else _cold)(problem, effort, starts, share)
+    best = min((assess(problem, path) for path in [field[0].path, *starts]), key=Solution.rank)
+    if best.excess and not is_hopeless(problem, best.excess) and is_warm:
+        return run_heats(problem, effort, [best.path], 1.0)
+    if is_warm or is_hopeless(problem, best.excess):
+        return best
+    best = refine(problem, best._replace(price=field[0].price), effort, 2)
+    return best if starts else _in_order(problem, best)
 
 
-class _Heats:
-    """Each heat improves some solutions side by side, and returns them with the best first."""
+def _warm(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> list[Solution]:
+    """Wander from the first start on all rows, and from each other on a sample."""
 
-    def __init__(self, problem: Problem, effort: Effort, share: float) -> None:
-        self.problem, self.effort, self.share = problem, effort, share
-        self._rng = effort.rng.spawn(1)[0]
+    def enter(number: int, own: Effort) -> Solution:
+        if not number:
+            return wander(problem, starts[0], own, share)
+        found = explore(problem, own, 1.3 * share, starts[number % len(starts)][-1])
+        return descend(problem, (*starts[0], found.centers), own, ROUGH, found.price)
 
-    @cached_property
-    def sketcher(self) -> Sketcher:
-        return Sketcher(self.problem, self._rng)
+    return sorted(effort.side_by_side(enter, range(max(2, len(starts)))), key=Solution.rank)
 
-    def first(self, starts: Sequence[Path]) -> list[Solution]:
-        """Descend from the starts and from new arrangements: few, if the starts are warm."""
-        problem, effort = self.problem, self.effort
-        is_cold = not starts or self.share >= 1
-        sketcher = self.sketcher if is_cold and max(problem.k, problem.X.shape[1]) > FEW else None
 
-        def enter(start: Path | None, own: Effort) -> Solution:
-            if start:
-                return descend(problem, start, own, ROUGH)
-            if sketcher:
-                centers = completed(problem, no_indices(), own.rng)
-                return descend(problem, self._leaps(sketcher, (centers,), own), own, ROUGH)
-            found = explore(problem, own)
-            return descend(problem, found.path, own, ROUGH, found.price)
+def _cold(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> list[Solution]:
+    """Descend from the starts and from the best of some samples, and let the leaders wander."""
 
-        entries = [*starts, *[None] * is_cold * (2 if sketcher else SAMPLES)]
-        field = effort.side_by_side(enter, entries)
-        if min(solution.excess for solution in field):  # at γ ≥ 2 this one is feasible
-            field.append(descend(problem, (greedy_start(problem, effort.rng),), effort, ROUGH))
-        return sorted(field, key=Solution.rank)
+    def enter(start: Path | None, own: Effort, scale: int = 1) -> Solution:
+        if start:
+            return descend(problem, start, own, ROUGH)
+        found = explore(problem, own, scale, scale=scale)
+        return descend(problem, found.path, own, ROUGH, found.price)
 
-    def next(self, field: list[Solution]) -> list[Solution]:
-        problem = self.problem
-        sketcher = self.sketcher if USE_LEAPS or max(problem.k, problem.X.shape[1]) > FEW else None
+    def go_on(old: Solution, own: Effort) -> Solution:
+        return min(old, wander(problem, old.path, own, 1.0, old.price), key=Solution.rank)
 
-        def go_on(old: Solution, own: Effort) -> Solution:
-            if not sketcher:
-                return wander(problem, old, own, WANDER * len(problem.X), BRISK, JUMPS)
-            centers = self._leaps(sketcher, old.path[-1:], own)[-1]
-            new = descend(problem, (centers,), own, ROUGH, old.price)
-            return min(old, new._replace(path=(*old.path, new.centers)), key=Solution.rank)
+    ease = 1 if problem.k <= FEW and problem.X.shape[1] <= NARROW else 2
+    field = effort.side_by_side(enter, [*starts, *[None] * (SAMPLES // ease)])
+    if min(solution.excess for solution in field):  # at γ ≥ 2 this one is feasible
+        field.append(descend(problem, (greedy_start(problem, effort.rng),), effort, ROUGH))
+    field.sort(key=Solution.rank)
+    if is_hopeless(problem, field[0].excess):
+        return field
+    patience = 2 if problem.X.size <= CHEAP else int(problem.k > FEW // 2)
+    widths: tuple[int, ...] = ()
+    if field[0].excess > 0 or _is_pressed(problem, field[:2]):
+        field += effort.side_by_side(
+            partial(enter, scale=PRESSED_SCALE), [None] * (PRESSED_SAMPLES // ease**2)
+        )
+        field.sort(key=Solution.rank)
+        patience, widths = PATIENCE // ease, WIDTHS[2 * ease - 2 :]
+    idle = 0
+    for number in range(math.ceil(MOST_HEATS * share)):
+        best, entrants = field[0], field[: widths[number] if number < len(widths) else 2]
+        field = sorted(effort.side_by_side(go_on, entrants), key=Solution.rank)
+        idle = 0 if patience and _gains(best, field[0]) else idle + 1
+        if idle >= patience or best.rank() == (0, 0.0):
+            break
+    return field
 
-        return sorted(self.effort.side_by_side(go_on, field), key=Solution.rank)
 
-    def _leaps(self, sketcher: Sketcher, path: Path, effort: Effort) -> Path:
-        for _ in range(math.ceil(LEAPS * self.share)):
-            steps = leap(self.problem, sketcher, path[-1], effort)[1:]
-            path = (*path, *steps[:-1][: TRACED * (len(path) == 1)], steps[-1])
-        return path
+def _in_order(problem: Problem, best: Solution) -> Solution:
+    """Number the clusters by their last spots. Else rounding would choose among equal solutions."""
+    f = problem.n_fixed
+    slots = np.r_[:f, f + np.argsort(best.centers[f:])]
+    return best._replace(path=tuple(centers[slots] for centers in best.path))
 
 
 def _is_pressed(problem: Problem, field: list[Solution]) -> bool:

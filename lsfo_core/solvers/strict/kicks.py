@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -15,6 +15,8 @@ from lsfo_core.solvers.swaps import candidates as find
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.swaps.pricing import Layout, Screen
 
+Held = TypeVar("Held", Indices, Floats)  # centres as spots, or as points
+
 JUDGED_ROWS = 4000  # on which jumps are ranked
 
 
@@ -24,7 +26,7 @@ class Kick(NamedTuple):
     slots: Indices
     spots: Indices
 
-    def of(self, problem: Problem, centers: Indices | Floats) -> Indices | Floats:
+    def of(self, problem: Problem, centers: Held) -> Held:
         """Return the centres after the kick. A centre does not go to a spot that has one."""
         kicked = centers.copy()
         for slot, spot in zip(self.slots, self.spots, strict=True):
@@ -59,8 +61,11 @@ def jumps(problem: Problem, points: Floats, rng: Generator) -> Iterator[Kick]:
             which, slot = divmod(int(shuffled.argmin()), k)
             tried[homes[which], slot] += 1
             count = 1 + (luck > 0.75)
-            slots, lands = [slot, rng.integers(n_fixed, k)], [which, rng.integers(len(spots))]
-            yield Kick(np.array(slots[:count]), spots[lands[:count]])
+            slots, lands = (
+                np.r_[slot, rng.integers(n_fixed, k)],
+                np.r_[which, rng.integers(len(spots))],
+            )
+            yield Kick(slots[:count], spots[lands[:count]])
 
 
 def nudges(assignment: Assignment, rng: Generator) -> Iterator[Kick]:

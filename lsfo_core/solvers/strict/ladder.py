@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import Descent, Pace
+from lsfo_core.solvers.strict.descent import Pace
 from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.explore import wander
 from lsfo_core.solvers.strict.free.roam import glide, roam
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.starts import greedy_start
 from lsfo_core.solvers.strict.table.hunt import Hunt, Walker
-from lsfo_core.solvers.strict.table.leap import leap
 from lsfo_core.solvers.strict.table.race import is_small
-from lsfo_core.solvers.strict.table.sketch import Sketcher
 
-HASTY = Pace(12, 0.02, rounds=5)
+# Only fairness counts here, so prices start high and small gains are not worth the time.
+HASTY = Pace(12, 0.02, rounds=4, until_fair=True)
+SMOOTH = Pace(12, 0.02, slope=1000.0, rounds=4)
+FIRST_PRICE = 16.0
+HARD_SHARE = 0.5  # of the work of a heat
 HIGHEST = 1e6  # of all rungs
 LONGEST, SHORTEST = 0.1, 0.003  # strides, as shares of γ
 
@@ -30,14 +31,12 @@ def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
     ends = [*(path[-1] for path in paths), greedy_start(problem, effort.rng)]
     path = (*paths[0], min(ends, key=problem.gamma_met))
     met, stride, highest = problem.gamma_met(path[-1]), LONGEST, 2.0
-    sketcher = None if problem.free or is_small(problem) else Sketcher(problem, effort.rng)
     while met > problem.gamma and stride > SHORTEST and problem.n_fixed < problem.k:
         rung = replace(problem, gamma=max(problem.gamma, min(met * (1 - stride), highest)))
-        found = _aim(rung, path[-1:], effort, sketcher, hard=stride < 0.03)
+        found = _aim(rung, path[-1:], effort, hard=stride < 0.03)
         reached = problem.gamma_met(found.centers)
-        if (
-            found.excess and highest <= rung.gamma and highest < HIGHEST
-        ):  # only plain problems always meet 2
+        if found.excess and highest <= rung.gamma and highest < HIGHEST:
+            # Only plain problems always meet 2.
             highest = HIGHEST
         elif found.excess or reached >= met:
             stride /= 2
@@ -46,31 +45,29 @@ def fairest(problem: Problem, paths: Sequence[Path], effort: Effort) -> Path:
     return path
 
 
-def _aim(
-    rung: Problem, start: Path, effort: Effort, sketcher: Sketcher | None, *, hard: bool
-) -> Solution:
+def _aim(rung: Problem, start: Path, effort: Effort, *, hard: bool) -> Solution:
     """Look for any centres that meet a rung. Short strides are worth trying ``hard``."""
     if rung.free:
         found = glide(rung, start, effort)
         return roam(rung, effort, [found.path], 0.1) if found.excess and hard else found
-    if sketcher is None:
-        hunt, size = Hunt(rung, np.arange(len(rung.spots)), start[-1]), rung.k + 4
+    if is_small(rung):
+        return _walk(rung, start, effort, hard=hard)
 
-        def walk(_: int, own: Effort) -> Solution:
-            walker = Walker(hunt, start, own.rng, rounds=8)
-            walker.go(
-                own,
-                size * min(20 if hard else 2, len(rung.spots) / 4),
-                size * (2e6 if hard else 5e5),
-                until_fair=True,
-            )
-            return assess(rung, walker.path())
+    def descend(pace: Pace, own: Effort) -> tuple[float, Path]:
+        path = wander(rung, start, own, hard * HARD_SHARE, FIRST_PRICE, pace).path
+        return rung.gamma_met(path[-1]), path
 
-        return min(effort.side_by_side(walk, range(2)), key=Solution.rank)
+    ends = effort.side_by_side(descend, [HASTY, SMOOTH])
+    return assess(rung, min(ends, key=lambda pair: pair[0])[1])
 
-    def descend(leaps: bool, own: Effort) -> Solution:
-        path = leap(rung, sketcher, start[-1], own, until_fair=True)[-1:] if leaps else start
-        # Only fairness counts here, so prices start high and small gains are not worth the time.
-        return Descent(rung, path[-1], own).settle(path, HASTY, 8.0, until_fair=True)
 
-    return min(effort.side_by_side(descend, [False, True][: 1 + hard]), key=Solution.rank)
+def _walk(rung: Problem, start: Path, effort: Effort, *, hard: bool) -> Solution:
+    hunt, size = Hunt(rung, start[-1]), rung.k + 4
+
+    def walk(_: int, own: Effort) -> Solution:
+        walker = Walker(hunt, start, own.rng, rounds=8)
+        kicks = size * min(20 if hard else 2, len(rung.spots) / 4)
+        walker.go(own, kicks, size * (2e6 if hard else 5e5), until_fair=True)
+        return assess(rung, walker.path())
+
+    return min(effort.side_by_side(walk, range(2)), key=Solution.rank)

@@ -37,11 +37,11 @@ def search(
     path = search(smaller, effort, (), share).path
     found = rows[path[0]], rows[path[-1]]  # one jump: each step traced costs a pass over X
     best = min((assess(problem, path) for path in [*starts, found]), key=Solution.rank)
-    return polish(problem, best, effort, 1)
+    return polish(problem, best, effort)
 
 
-def polish(problem: Problem, best: Solution, effort: Effort, times: int) -> Solution:
+def polish(problem: Problem, best: Solution, effort: Effort) -> Solution:
     """Improve a solution on all rows, without leaving its neighbourhood."""
     if problem.free:
         return min(best, glide(problem, best.path, effort), key=Solution.rank)
-    return refine(problem, best, effort, times)
+    return refine(problem, best, effort, 1)

@@ -24,7 +24,7 @@ from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeles
 from lsfo_core.solvers.strict.starts import on_spots, with_fixed
 from lsfo_core.solvers.swaps.assignment import Assignment
 
-LEAST_TRACED, TRACED_ROWS = 24, 800_000  # each step of a trace costs a pass over the rows
+TRACED_ROWS, MANY_ROWS = 800_000, 33_000
 HELD = 1e-4  # a row this near its squared limit is at it
 
 
@@ -34,38 +34,37 @@ def strict(problem: Problem, settings: Search, rng: Generator, progress: Progres
     given = _given_points(problem, settings)
     starts: list[Path] = [] if given is None else [(on_spots(problem, given, rng),)]
     best = search(on_rows, effort, starts)
-    if problem.free:
-        points = [] if given is None else [(with_fixed(problem, given),)]
-        # A stream of its own, which leaves the one for rows as it is.
-        own = Effort(np.random.default_rng(copy.deepcopy(rng).integers(2**63)), progress)
-        if is_hopeless(problem, best.excess):  # usual with many features, where rows are far apart
-            found = search(problem, own, [best.path, *points])
-            if not found.excess:
-                return finish(problem, found.path, progress)
-        best = _fairer_if_need_be(on_rows, effort, best, starts)
-        starts = [best.path, *points]
-        best = search(problem, own, starts)
+    if not problem.free:
+        return finish(problem, _fairer_if_need_be(problem, effort, best, starts).path, progress)
+    points = [] if given is None else [(with_fixed(problem, given),)]
+    # A stream of its own, which leaves the one for rows as it is.
+    own = Effort(np.random.default_rng(copy.deepcopy(rng).integers(2**63)), progress)
+    if is_hopeless(problem, best.excess):  # usual with many features, where rows are far apart
+        found = search(problem, own, [best.path, *points])
+        if not found.excess:
+            return finish(problem, found.path, progress)
+        points = [found.path]
+    starts = [_fairer_if_need_be(on_rows, effort, best, starts).path, *points]
+    best = search(problem, own, starts)
     return finish(problem, _fairer_if_need_be(problem, effort, best, starts).path, progress)
 
 
 def _fairer_if_need_be(
-    problem: Problem, effort: Effort, best: Solution, starts: list[Path]
+    problem: Problem, effort: Effort, best: Solution, starts: list[Path], *, nearby: bool = False
 ) -> Solution:
+    """Go down the ladder from a solution that misses γ. If that meets it, save cost again."""
+    if not best.excess:
+        return best
+    best = assess(problem, fairest(problem, [best.path, *starts], effort))
     if best.excess:
-        best = assess(problem, fairest(problem, [best.path, *starts], effort))
-        if not best.excess:
-            best = search(problem, effort, [best.path])
-    return best
+        return best
+    return polish(problem, best, effort) if nearby else search(problem, effort, [best.path])
 
 
 def repair(problem: Problem, path: Path, effort: Effort) -> Path:
     """Extend a path whose end just misses γ, now that some radii are corrected, to meet it."""
-    best = polish(problem, assess(problem, path), effort, 1)
-    if best.excess:
-        best = assess(problem, fairest(problem, [best.path], effort))
-        if not best.excess:
-            best = polish(problem, best, effort, 1)
-    return best.path
+    best = polish(problem, assess(problem, path), effort)
+    return _fairer_if_need_be(problem, effort, best, [], nearby=True).path
 
 
 def path_of(problem: Problem, result: Result) -> Path:
@@ -81,9 +80,12 @@ def path_of(problem: Problem, result: Result) -> Path:
     return tuple(path)
 
 
-def finish(problem: Problem, path: Path, progress: Progress) -> Result:
-    """Score the centres at the end of a path, and turn the path into a trace."""
-    path = _thinned(path, max(LEAST_TRACED, TRACED_ROWS // len(problem.X)))
+def finish(problem: Problem, path: Path, progress: Progress, traced: int = TRACED_ROWS) -> Result:
+    """Score the centres at the end of a path, and turn the path into a trace.
+
+    Each step costs a pass over the rows, so the trace keeps ``traced`` divided by their number.
+    """
+    path = _thinned(path, traced // min(len(problem.X), MANY_ROWS))
     record, assignment = Recorder(len(problem.X)), Assignment(problem, path[0])
     for number, centers in enumerate(path):
         progress("Recording the run", number / len(path))

@@ -8,8 +8,16 @@ from numpy.typing import NDArray
 from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask
 from lsfo_core.compute.jit import kernel
 from lsfo_core.compute.pool import chunk_size, map_chunks
+from lsfo_core.geometry.distances import (
+    BLOCK,
+    block_distances,
+    fill_block,
+    new_block,
+    squared_between,
+    squared_four,
+    two_nearest,
+)
 from lsfo_core.geometry.distances import nearest as nearest_of
-from lsfo_core.geometry.distances import BLOCK, block_distances, fill_block, new_block, squared_between, squared_four, two_nearest
 from lsfo_core.geometry.ranking import select_top
 from lsfo_core.geometry.space import cost_of
 from lsfo_core.model.budget import LEEWAY, kept_sum
@@ -119,11 +127,20 @@ def _assign(X: Floats, points: Floats, nearest: Nearest, start: int, stop: int) 
         for point in range(len(points)):
             block_distances(block, points, point)
             for i in range(BLOCK):
-                new, near, far, own, other = sums[i], least[0, i], least[1, i], which[0, i], which[1, i]
+                new, near, far, own, other = (
+                    sums[i],
+                    least[0, i],
+                    least[1, i],
+                    which[0, i],
+                    which[1, i],
+                )
                 wins = new < near
                 further, loser = near if wins else new, own if wins else float(point)
                 least[0, i], which[0, i] = new if wins else near, float(point) if wins else own
-                least[1, i], which[1, i] = further if further < far else far, loser if further < far else other
+                least[1, i], which[1, i] = (
+                    further if further < far else far,
+                    loser if further < far else other,
+                )
         for i in range(size):
             row = np.uint64(begin + i)
             slot[row], first[row] = which[0, i], least[0, i]

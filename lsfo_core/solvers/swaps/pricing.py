@@ -18,9 +18,9 @@ from lsfo_core.geometry.space import ARC, ARC_SERIES, EARTH, ROOT, cost_of
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.assignment import Assignment, Nearest
 
-_CAP, _PRICE, _FIRST, _SECOND, _WEIGHT, _TERMS = range(6)  # the lines of a tile's terms
-_NONE, _NO_ROWS = np.empty(0), np.empty(0, dtype=np.bool_)
-_SIDES = 64  # slots share a bit of ``borders`` in turn
+_FIRST, _SECOND, _WEIGHT, _TERMS = range(4)  # the lines of a tile's terms
+_NO_ROWS = np.empty(0, dtype=np.bool_)
+_SIDES = 64  # slots share a side in turn
 _INLAND = 4.0  # a row this many times nearer its centre than the next, in squares, is on no border
 _L1_LINES = 120  # lines of 64 values that stay in a 32 KB cache while candidates pass over them
 
@@ -32,8 +32,8 @@ class Layout:
     loses neither to a far origin nor to a huge or tiny scale. ``ceiling`` is the most that any row
     will pay: one wild row beyond it must not set the unit.
 
-    Given the ``dear`` rows, which any centre might relieve, each cluster is sorted by the centre
-    next door, and ``borders`` has a bit for each slot whose small moves can matter to a tile.
+    Given the ``dear`` rows, each cluster is sorted by the centre next door, with those rows last,
+    so that few centres matter to any one tile.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class Layout:
     ) -> None:
         self.assignment, self.points = assignment, assignment.points.copy()
         k = len(self.points)
-        self.order, self.bounds, self.borders, mean = _group(assignment.nearest, rows, k, dear)
+        self.order, self.bounds, mean = _group(assignment.nearest, rows, k, dear)
         spread = float(np.ptp(self.points, axis=0).max()) ** 2
         root = bool(assignment.problem.form & ROOT)
         self.unit: float = min(mean or spread or 1.0, ceiling ** (1 + root) or np.inf)
@@ -51,62 +51,37 @@ class Layout:
 
 
 class Screen:
-    """The rows of a layout, and what each of them pays.
+    """The rows of a layout. A unit of weight pays its cost, but no more than ``price``."""
 
-    A unit of weight pays its cost while that is at most its cap, and a flat price beyond. Its
-    price is ``price``, or its entry in ``prices`` if that is less. Its cap is its price, or its
-    entry in ``limits``, as a cost, if that is less. So no row gains from being farther.
-    """
-
-    def __init__(
-        self, layout: Layout, price: float = np.inf, limits: Floats = _NONE, prices: Floats = _NONE
-    ) -> None:
+    def __init__(self, layout: Layout, price: float = np.inf) -> None:
         self._layout, self._terms = layout, lanes.empty_tiles(len(layout.tiles), _TERMS)
         nearest, problem = layout.assignment.nearest, layout.assignment.problem
         self._heavy = 1.0 if problem.weights is None else float(problem.weights.max())
-        rows = (layout.order, problem.mass, limits, prices)
         units = (1 / layout.cost_unit, 1 / self._heavy)
-        self._sums = np.zeros((len(layout.tiles), 2))
+        self._price = float(price) * units[0]
         self.cost: float = _fill_terms(
-            nearest, *rows, float(price), problem.form, *units, self._terms, self._sums
+            nearest, layout.order, problem.mass, float(price), problem.form, *units, self._terms
         )
         # Prices are within this share of (the true cost + the present cost).
         self.error = 4e-7 * (layout.tiles.shape[1] + 24)
 
-    def lower(self, price: float) -> None:
-        """Let no row pay more than this from now on."""
-        terms, unit = self._terms, self._layout.cost_unit
-        np.minimum(terms[:, :_WEIGHT], np.float32(price / unit), out=terms[:, :_WEIGHT])
-        self._sums[:] = np.einsum("tjl,tl->tj", terms[:, _FIRST:_WEIGHT], terms[:, _WEIGHT])
-        self.cost = float(self._sums[:, 0].sum()) * unit * self._heavy
-
-    def costs(self, candidates: Indices, homes: Indices | None = None) -> Floats:
-        """Return each swap's cost, shape (c, k).
-
-        A candidate whose home is a slot, not -1, is offered only to that cluster and its borders,
-        so its costs may be too high.
-        """
-        return self._sweep(candidates, homes, counting=False)[0]
+    def costs(self, candidates: Indices) -> Floats:
+        """Return each swap's cost, shape (c, k)."""
+        return self._sweep(candidates, counting=False)[0]
 
     def price(self, candidates: Indices) -> tuple[Floats, Floats]:
         """Return each swap's cost, and what weight then pays the flat price. Shapes (c, k)."""
-        return self._sweep(candidates, None, counting=True)
+        return self._sweep(candidates, counting=True)
 
-    def _sweep(
-        self, candidates: Indices, homes: Indices | None, *, counting: bool
-    ) -> tuple[Floats, Floats]:
+    def _sweep(self, candidates: Indices, *, counting: bool) -> tuple[Floats, Floats]:
         layout, problem = self._layout, self._layout.assignment.problem
         rows = (layout.tiles, self._terms, layout.bounds, layout.points, layout.unit**-0.5)
-        points = problem.spots[candidates]
-        own = np.full(len(candidates), -1) if homes is None else homes
-        skips = (layout.borders, self._sums, counting)
+        rules, points = (problem.form, self._price, counting), problem.spots[candidates]
         costs, counts = np.zeros((2, len(candidates), len(layout.points)))
         # Lanes do about 16 multiply-adds in the time of one in float64.
-        work_each = (layout.tiles.size + 2 * self._terms.size) // 16
+        work_each = (layout.tiles.size + 3 * self._terms.size) // 16
         map_chunks(
-            lambda a, b: _price(
-                *rows, problem.form, points[a:b], own[a:b], *skips, costs[a:b], counts[a:b]
-            ),
+            lambda a, b: _price(*rows, *rules, points[a:b], costs[a:b], counts[a:b]),
             len(candidates),
             max(32, chunk_size(work_each)),
         )
@@ -120,13 +95,10 @@ def swap_costs(problem: Problem, centers: Indices, candidates: Indices) -> Float
 
 
 @kernel
-def _group(
-    nearest: Nearest, rows: Indices, k: int, dear: Mask
-) -> tuple[Indices, Indices, Indices, float]:
+def _group(nearest: Nearest, rows: Indices, k: int, dear: Mask) -> tuple[Indices, Indices, float]:
     """Sort rows by cluster into tiles, padding with -1.
 
-    Returns that order, the tile at which each cluster begins, shape (k + 1,), the borders of each
-    tile, and the mean cost.
+    Returns that order, the tile at which each cluster begins, shape (k + 1,), and the mean cost.
     """
     slots, first, others, second = nearest
     n_sides = _SIDES + 2 if len(dear) else 1
@@ -140,14 +112,10 @@ def _group(
         places[bins[position]] += 1
         total += first[row]
     bounds = np.zeros(k + 1, dtype=np.int64)
-    borders = np.zeros(len(rows) // WIDTH + k, dtype=np.int64)
     for slot in range(k):
         place = bounds[slot] * WIDTH
         for side in range(n_sides):
             size, places[slot * n_sides + side] = places[slot * n_sides + side], place
-            bits = -1 if side == n_sides - 1 else 0 if side == _SIDES else 1 << side
-            for tile in range(place // WIDTH, (place + size + WIDTH - 1) // WIDTH if size else 0):
-                borders[tile] |= bits
             place += size
         bounds[slot + 1] = (place + WIDTH - 1) // WIDTH
     order = np.empty(bounds[k] * WIDTH, dtype=np.int64)
@@ -157,7 +125,7 @@ def _group(
     for position in range(len(rows)):
         order[np.uint64(places[bins[position]])] = rows[position]
         places[bins[position]] += 1
-    return order, bounds, borders, total / max(1, len(rows))
+    return order, bounds, total / max(1, len(rows))
 
 
 @kernel
@@ -179,44 +147,25 @@ def _fill_terms(
     nearest: Nearest,
     order: Indices,
     weights: Floats,
-    limits: Floats,
-    prices: Floats,
-    ceiling: float,
+    price: float,
     form: int,
     shrink: float,
     lighten: float,
     terms: Singles,
-    sums: Floats,
 ) -> float:
-    """Write each row's cap, price and two costs, and each tile's sums of both costs.
-
-    Returns the present cost. Padding is free.
-    """
+    """Write each row's two costs and its weight, and return the present cost. Padding is free."""
     _, firsts, _, seconds = nearest
     cost = 0.0
     for tile in range(len(terms)):
-        stay = leave = 0.0
         for lane in range(WIDTH):
-            cap = price = np.inf
             first = second = weight = 0.0
             if order[tile * WIDTH + lane] >= 0:
                 row = np.uint64(order[tile * WIDTH + lane])
-                price = min(prices[row], ceiling) if len(prices) else ceiling
-                # A row exactly at its limit is within it: lean that way by more than any rounding.
-                cap = min(cost_of(limits[row], form) * (1 + 1e-5), price) if len(limits) else price
-                first, second = cost_of(firsts[row], form), cost_of(seconds[row], form)
-                weight = weights[row]
-                first = first if first <= cap else price
-                second = second if second <= cap else price
-            terms[tile, _CAP, lane], terms[tile, _PRICE, lane] = cap * shrink, price * shrink
+                first, weight = min(cost_of(firsts[row], form), price), weights[row]
+                second = min(cost_of(seconds[row], form), price)
             terms[tile, _FIRST, lane], terms[tile, _SECOND, lane] = first * shrink, second * shrink
             terms[tile, _WEIGHT, lane] = weight * lighten
-            cost, stay, leave = (
-                cost + weight * first,
-                stay + weight * first,
-                leave + weight * second,
-            )
-        sums[tile, 0], sums[tile, 1] = stay * shrink * lighten, leave * shrink * lighten
+            cost += weight * first
     return cost
 
 
@@ -239,11 +188,9 @@ def _price(
     points: Floats,
     scale: float,
     form: int,
-    candidates: Floats,
-    homes: Indices,
-    borders: Indices,
-    sums: Floats,
+    price: float,
     counting: bool,
+    candidates: Floats,
     costs: Floats,
     counts: Floats,
 ) -> None:
@@ -252,37 +199,32 @@ def _price(
     step = max(2, _L1_LINES // (n_features + _TERMS))
     offsets = np.empty((len(candidates), n_features), dtype=np.float32)
     staying = np.zeros((len(candidates), 2))  # both sums if no centre left
-    zero, flatten = lanes.spread(0), (scale * EARTH) ** -2
+    zero, flat, flatten = lanes.spread(0), lanes.spread(price), (scale * EARTH) ** -2
     for slot in range(len(points)):
         for c in range(len(candidates)):
             for j in range(n_features):
                 offsets[c, j] = (candidates[c, j] - points[slot, j]) * scale
         for start in range(bounds[slot], bounds[slot + 1], step):
+            stop = min(start + step, bounds[slot + 1])
             for c in range(len(candidates)):
                 stay_cost = stay_count = leave_cost = leave_count = zero
-                is_home, bit = homes[c] < 0 or homes[c] == slot, 1 << (homes[c] % _SIDES)
-                stop, cost, more = min(start + step, bounds[slot + 1]), 0.0, 0.0
                 for tile in range(start, stop if counting else start):
                     stay, leave = _pays(tiles, terms, tile, offsets, c, form, flatten)
-                    price = lanes.load(terms, _TERMS * tile + _PRICE)
-                    weight = lanes.load(terms, _TERMS * tile + _WEIGHT)
+                    weight = lanes.read(terms, tile, _WEIGHT)
                     stay_cost, leave_cost = stay_cost + weight * stay, leave_cost + weight * leave
-                    stay_count = stay_count + lanes.if_at_most(price, stay, weight, zero)
-                    leave_count = leave_count + lanes.if_at_most(price, leave, weight, zero)
+                    stay_count = stay_count + lanes.if_at_most(flat, stay, weight, zero)
+                    leave_count = leave_count + lanes.if_at_most(flat, leave, weight, zero)
                 if counting:
                     count = lanes.total(stay_count)
                     staying[c, 1] += count
                     counts[c, slot] += lanes.total(leave_count) - count
                 for tile in range(start, start if counting else stop):
-                    if not (is_home or borders[tile] & bit):
-                        cost, more = cost + sums[tile, 0], more + sums[tile, 1]
-                        continue
                     stay, leave = _pays(tiles, terms, tile, offsets, c, form, flatten)
-                    weight = lanes.load(terms, _TERMS * tile + _WEIGHT)
+                    weight = lanes.read(terms, tile, _WEIGHT)
                     stay_cost, leave_cost = stay_cost + weight * stay, leave_cost + weight * leave
-                cost += lanes.total(stay_cost)
+                cost = lanes.total(stay_cost)
                 staying[c, 0] += cost
-                costs[c, slot] += more + lanes.total(leave_cost) - cost
+                costs[c, slot] += lanes.total(leave_cost) - cost
     for c in range(len(candidates)):
         for slot in range(len(points)):
             costs[c, slot] += staying[c, 0]
@@ -297,7 +239,5 @@ def _pays(
     new = lanes.tile_distances(tiles, tile, offsets, c)
     if form:
         new = lane_costs(new, form, flatten)
-    price = lanes.load(terms, _TERMS * tile + _PRICE)
-    new = lanes.if_at_most(new, lanes.load(terms, _TERMS * tile + _CAP), new, price)
-    stay = lanes.least(new, lanes.load(terms, _TERMS * tile + _FIRST))
-    return stay, lanes.least(new, lanes.load(terms, _TERMS * tile + _SECOND))
+    stay = lanes.least(new, lanes.read(terms, tile, _FIRST))
+    return stay, lanes.least(new, lanes.read(terms, tile, _SECOND))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from lsfo_core.base.arrays import Floats
+from lsfo_core.model.budget import Budget
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.free import lloyd
 from lsfo_core.solvers.strict.free.pull import Balance, Ropes
-from lsfo_core.solvers.strict.solution import Solution, assess, headline
 from lsfo_core.solvers.strict.free.sleep import LISTED, new_sleep
-from lsfo_core.model.budget import Budget
+from lsfo_core.solvers.strict.solution import Solution, assess, headline
 
 HAIR = 1e-6  # centres aim this share inside each limit
 RISE = 5.0
@@ -31,7 +31,8 @@ class Glider:
         ropes = Ropes(np.zeros(n, dtype=np.int64), aims, np.zeros(n), np.zeros(n))
         squared, margins, paid = np.zeros((3, n))
         scratch, left = np.empty(n + 1, dtype=np.int64), problem.budget.rooms.copy()
-        sleep, listed = new_sleep(n, k, d), Budget(*(part.copy() for part in problem.budget))
+        weights, groups, rooms = problem.budget
+        sleep, listed = new_sleep(n, k, d), Budget(weights.copy(), groups.copy(), rooms)
         kinds = problem.all_kept()
         self.rows = lloyd.Rows(ropes, squared, margins, sleep, listed, paid, kinds, scratch, left)
         self.balance = Balance(np.zeros((k, d)), np.zeros((k, d)), np.zeros(k), np.zeros((k, d)))
@@ -92,6 +93,13 @@ class Glider:
         self.effort.steps += 1
         self._quiet = 0 if anew else self._quiet + 1
         value, self._edge = lloyd.assign(
-            problem.X, self.rows, self.balance, problem.budget, problem.form, self.price, self._edge, self._quiet
+            problem.X,
+            self.rows,
+            self.balance,
+            problem.budget,
+            problem.form,
+            self.price,
+            self._edge,
+            self._quiet,
         )
         return value

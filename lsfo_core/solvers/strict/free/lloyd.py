@@ -10,12 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.compute.jit import inlined, lean
+from lsfo_core.compute.jit import inlined, lean, unsigned
 from lsfo_core.geometry.distances import squared_between, squared_four, two_nearest
 from lsfo_core.geometry.space import ARC, EARTH, ROOT, cost_of
 from lsfo_core.model.budget import Budget
 from lsfo_core.solvers.strict.free.pull import Balance, Ropes, add_weight, place, tighten
-from lsfo_core.solvers.strict.free.sleep import AWAKE, CLOCK, FLOOR, LISTED, TRAVEL, Sleep, add_sleepers, count_sleeper, sleepers_cost, wake_all
+from lsfo_core.solvers.strict.free.sleep import (
+    AWAKE,
+    CLOCK,
+    FLOOR,
+    LISTED,
+    TRAVEL,
+    Sleep,
+    add_sleepers,
+    count_sleeper,
+    sleepers_cost,
+    wake_all,
+)
 from lsfo_core.solvers.strict.prices import drop_and_add
 
 NEAR = 0.85  # a row within this share of its squared limit may come to pull in one step
@@ -41,7 +52,14 @@ class Rows(NamedTuple):
 
 @lean
 def assign(
-    X: Floats, rows: Rows, balance: Balance, budget: Budget, form: int, price: float, edge: float, quiet: int
+    X: Floats,
+    rows: Rows,
+    balance: Balance,
+    budget: Budget,
+    form: int,
+    price: float,
+    edge: float,
+    quiet: int,
 ) -> tuple[float, float]:
     """Follow the centres from ``origins`` to ``points``; return the objective and the edge.
 
@@ -86,11 +104,11 @@ def _visit(
     for slot in range(len(points)):
         facts[slot, CLOCK] += next_most if slot == wildest else most
     travel, due, size = figures[TRAVEL], 0, 0
-    for i in range(np.uint64(len(X))):
-        awake[np.uint64(due)] = i
-        due += alarms[i] <= facts[np.uint64(slots[i]), CLOCK]
+    for row in range(np.uint64(len(X))):
+        awake[np.uint64(due)] = row
+        due += alarms[row] <= facts[np.uint64(slots[row]), CLOCK]
     for position in range(due):
-        i = np.uint64(awake[position])
+        i = unsigned(awake[position])
         was, slept = slots[i], alarms[i] != AWAKE
         # The centre that moved most may be measured, so that a jump does not spoil every bound.
         known, own = margins[i] - travel * slept, was
@@ -120,7 +138,11 @@ def _visit(
         at, size = np.uint64(size), size + 1
         paid[at] = cost + price * (cost - cost_of(aims[i], form)) if mine > aims[i] else cost
         awake[at], listed.weights[at], listed.groups[at] = i, weight, budget.groups[i]
-    figures[TRAVEL], figures[FLOOR], figures[LISTED] = travel + most, max(figures[FLOOR], floor), size
+    figures[TRAVEL], figures[FLOOR], figures[LISTED] = (
+        travel + most,
+        max(figures[FLOOR], floor),
+        size,
+    )
     return size
 
 
@@ -137,14 +159,20 @@ def move(
     tiny: float,
 ) -> None:
     """Move the centres. A ``stride`` from 1 to 2 aims past the means, which saves steps."""
-    ropes, squared, sleep, kinds, near = rows.ropes, rows.squared, rows.sleep, rows.kinds, rows.scratch
+    ropes, squared, sleep, kinds, near = (
+        rows.ropes,
+        rows.squared,
+        rows.sleep,
+        rows.kinds,
+        rows.scratch,
+    )
     slots, aims, pulls, caps = ropes
     totals = balance.totals
     _clear(balance)
     add_sleepers(sleep, balance, n_fixed)
     size = 0
     for position in range(int(sleep.figures[LISTED])):
-        i = np.uint64(sleep.awake[position])
+        i = unsigned(sleep.awake[position])
         if kinds[position] or slots[i] < n_fixed:
             pulls[i] = 0.0
             continue

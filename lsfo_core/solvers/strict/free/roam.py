@@ -70,7 +70,7 @@ def glide(problem: Problem, path: Path, effort: Effort, *, firmly: bool = False)
 def _chain(
     problem: Problem, effort: Effort, ends: list[Floats], price: float, share: float
 ) -> Solution:
-    """Glide from each of the ends at a first price, then jump and glide for a share of the effort."""
+    """Glide from each end at a first price, then jump and glide for a share of the effort."""
     (n, d), k, rng = problem.X.shape, problem.k, effort.rng
     steps = min(LEAST_WORK / (n * (d + 12)), min(MOST_STEPS_PER_CENTER, 3 * n) * k)
     last_step = effort.steps + share * max(STEPS_PER_CENTER * k, steps)

@@ -27,7 +27,7 @@ class Sleep(NamedTuple):
     # (k, FACTS): their weight, weighted squared offsets and number; and a clock, which adds up the
     # moves of the cluster's centre and of whichever other moved most.
     facts: Floats
-    # The sum of each step's longest move; what no sleeper's cost can reach; the length of ``awake``.
+    # Each step's longest move, summed; a cost that no sleeper reaches; the length of ``awake``.
     figures: Floats
     awake: Indices
 

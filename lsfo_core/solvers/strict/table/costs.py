@@ -26,9 +26,9 @@ class Costs(NamedTuple):
     weights: Floats  # (n,), 1 on average
 
 
-def tabulate(problem: Problem, spots: Indices, unit: float) -> tuple[Indices, Costs]:
+def tabulate(problem: Problem, unit: float) -> tuple[Indices, Costs]:
     """Return the spot of each column, and costs in ``unit``. Of equal spots the first stays."""
-    spots = distinct_rows(problem.spots, spots, len(spots))[0]
+    spots = distinct_rows(problem.spots, np.arange(len(problem.spots)), len(problem.spots))[0]
     spots = spots[compact_order(problem.spots[spots], WIDTH)]
     X, n_tiles = problem.X, -(-len(spots) // WIDTH)
     columns = np.full((n_tiles * WIDTH, X.shape[1]), np.inf)

@@ -8,8 +8,8 @@ from lsfo_core.compute.dice import new_dice
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.prices import far_cost
 from lsfo_core.solvers.strict.effort import Effort
+from lsfo_core.solvers.strict.prices import far_cost
 from lsfo_core.solvers.strict.solution import Path, headline
 from lsfo_core.solvers.strict.table import walk as walking
 from lsfo_core.solvers.strict.table.costs import DEAREST, tabulate
@@ -23,15 +23,15 @@ HEAT = 0.03  # the loss accepted at first, as a share of one cluster's cost
 
 
 class Hunt:
-    """A problem's table on some of its spots, which must include those of all starts."""
+    """A problem's table, in units of what a row pays under some typical centres."""
 
-    def __init__(self, problem: Problem, spots: Indices, typical: Indices) -> None:
+    def __init__(self, problem: Problem, typical: Indices) -> None:
         squared = nearest(problem.X, problem.at(typical))[1]
         far = far_cost(problem, squared)
         unit = float(np.minimum(problem.costs(squared), far).mean()) or far
         # Where nobody can be dropped, far rows set no price, and low ones let a walk cross limits.
         self.problem, self.level = problem, far / unit if problem.budget.groups.any() else 1.0
-        self.spots, self.costs = tabulate(problem, spots, unit)
+        self.spots, self.costs = tabulate(problem, unit)
         self.points = problem.spots[self.spots]
         tiles = self.costs.lows.argmin(axis=1)
         lanes = self.costs.matrix[np.arange(len(tiles)), tiles].argmin(axis=1)

@@ -29,7 +29,7 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
     rng, size = effort.rng, problem.k - problem.n_fixed + 4
     paths = list(starts) or [(greedy_start(problem, rng),)]
     paths += [(completed(problem, no_indices(), rng),)] * (len(paths) < 2)
-    hunt = Hunt(problem, np.arange(len(problem.spots)), paths[0][-1])
+    hunt = Hunt(problem, paths[0][-1])
     walkers = effort.side_by_side(
         lambda j, own: Walker(hunt, paths[j], own.rng, soft=j % 2 == 1), range(len(paths))
     )

@@ -99,4 +99,6 @@ def _fill_terms(ground: Ground) -> None:
             terms[tile, CAP, lane] = cap * scale * scale
             terms[tile, WEIGHT, lane], terms[tile, GROUP, lane] = weight * lighten, group
         caps = lane_costs(lanes.read(terms, tile, CAP), form, (scale * EARTH) ** -2)
-        lanes.write(terms, tile, CAP, lanes.least(caps * lanes.spread(1 + LEAN), lanes.spread(2 * HUGE)))
+        lanes.write(
+            terms, tile, CAP, lanes.least(caps * lanes.spread(1 + LEAN), lanes.spread(2 * HUGE))
+        )

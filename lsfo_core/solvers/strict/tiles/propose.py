@@ -12,7 +12,18 @@ from lsfo_core.geometry.space import ROOT
 from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, WEIGHT, Frame, Ground, place
 from lsfo_core.solvers.strict.tiles.screen import Desk, clear, folded
 from lsfo_core.solvers.strict.tiles.stance import (
-    CEILING, EDGE, FIRST, LEVEL, LIFT, PRICE, SECOND, SLOPE, SLOT, WORK, Stance, charged,
+    CEILING,
+    EDGE,
+    FIRST,
+    LEVEL,
+    LIFT,
+    PRICE,
+    SECOND,
+    SLOPE,
+    SLOT,
+    WORK,
+    Stance,
+    charged,
 )
 
 NEAREST = 0.3  # the share of candidates that lie nearest the aim
@@ -20,28 +31,32 @@ DRAWS = 20  # a far candidate is the nearest of this many rows, or of up to eigh
 
 
 @subroutine
-def propose(ground: Ground, stance: Stance, desk: Desk, dice: Dice, slot: int, n_listed: int, wanted: int) -> int:
+def propose(
+    ground: Ground, stance: Stance, desk: Desk, dice: Dice, slot: int, n_listed: int, wanted: int
+) -> int:
     """List up to so many candidates: some at the aim, some near it, and some farther out."""
     lines, spare, count = stance.lines, desk.spare, 0
     _aim(ground.frame, ground.terms, stance, desk, dice, slot, n_listed)
     _deal(ground.frame, ground.terms, stance, desk, slot, n_listed)
     for turn in range(2 * wanted if n_listed else 0):
         at = -1
-        if count < NEAREST * wanted and turn < wanted or roll(dice) < 0.5:
+        if (count < NEAREST * wanted and turn < wanted) or roll(dice) < 0.5:
             hands, lane = lanes.load(spare, 0), int(roll(dice) * WIDTH)
             if count < NEAREST * wanted:
                 lane = lanes.lowest_bit(lanes.bits_equal(hands, spread(lanes.lowest(hands))))
             if spare[0, lane] < HUGE:  # its copies go with it
                 at = int(spare[1, lane]) * WIDTH + lane
-                lanes.store(spare, 0, lanes.if_equal(hands, spread(spare[0, lane]), spread(HUGE), hands))
+                lanes.store(
+                    spare, 0, lanes.if_equal(hands, spread(spare[0, lane]), spread(HUGE), hands)
+                )
         else:
             nearest = np.inf
             for _ in range(int(DRAWS * 8 ** roll(dice))):
-                entry, lane = divmod(np.uint64(roll(dice) * n_listed * WIDTH), np.uint64(WIDTH))
+                entry, lane = divmod(int(roll(dice) * n_listed * WIDTH), WIDTH)
                 tile = desk.listed[entry]
                 cost = lines[tile, FIRST, lane]
                 if (cost < nearest) & (cost > 0) & (lines[tile, SLOT, lane] == slot):
-                    at, nearest = tile * WIDTH + int(lane), cost
+                    at, nearest = tile * WIDTH + lane, cost
         if at >= 0 and ground.rows[at] >= 0:
             spot = ground.row_spots[ground.rows[at]]
             count = enlist(ground.frame.spots, stance.centers, spot, desk.candidates, count)
@@ -65,7 +80,9 @@ def enlist(spots: Floats, centers: Indices, spot: int, candidates: Indices, coun
 
 
 @inlined
-def _aim(frame: Frame, terms: Singles, stance: Stance, desk: Desk, dice: Dice, slot: int, n_listed: int) -> None:
+def _aim(
+    frame: Frame, terms: Singles, stance: Stance, desk: Desk, dice: Dice, slot: int, n_listed: int
+) -> None:
     """Write to ``offsets[1]`` a step from a centre towards where its rows pull it.
 
     That is their mean, with extra weight on rows near their limit: the slope of their price, were
@@ -82,16 +99,27 @@ def _aim(frame: Frame, terms: Singles, stance: Stance, desk: Desk, dice: Dice, s
         if frame.homes[tile] != home:
             home = frame.homes[tile]
             place(frame, tile, centers[slot], offsets, 0)
-        first, caps, lift = read(lines, tile, FIRST), read(terms, tile, CAP), read(lines, tile, LIFT)
-        weights = lanes.if_equal(read(lines, tile, SLOT), spread(slot), read(terms, tile, WEIGHT), zero)
+        first, caps, lift = (
+            read(lines, tile, FIRST),
+            read(terms, tile, CAP),
+            read(lines, tile, LIFT),
+        )
+        weights = lanes.if_equal(
+            read(lines, tile, SLOT), spread(slot), read(terms, tile, WEIGHT), zero
+        )
         if frame.form & ROOT:
             weights = weights / (first + spread(0.02))
         top = least(most(lift, spread(figures[EDGE])), read(lines, tile, PRICE))
         pulls = if_at_most(charged(first, caps, figures[SLOPE]), top, weights, zero)
         fold_into(folds, n_features, pulls)
         if figures[LEVEL] < HUGE:
-            top, width = least(most(lift, spread(worth)), read(lines, tile, PRICE)), caps * spread(band)
-            extra = least(most(top - caps, zero) / (width + width + spread(1e-6)), spread(figures[SLOPE]))
+            top, width = (
+                least(most(lift, spread(worth)), read(lines, tile, PRICE)),
+                caps * spread(band),
+            )
+            extra = least(
+                most(top - caps, zero) / (width + width + spread(1e-6)), spread(figures[SLOPE])
+            )
             extra = if_at_most(most(first - caps, caps - first), width, extra * weights, zero)
             pulls = most(pulls, if_at_most(read(lines, tile, SECOND), caps, zero, extra))
         fold_into(folds, n_features + 1, pulls)
@@ -105,7 +133,9 @@ def _aim(frame: Frame, terms: Singles, stance: Stance, desk: Desk, dice: Dice, s
 
 
 @inlined
-def _deal(frame: Frame, terms: Singles, stance: Stance, desk: Desk, slot: int, n_listed: int) -> None:
+def _deal(
+    frame: Frame, terms: Singles, stance: Stance, desk: Desk, slot: int, n_listed: int
+) -> None:
     """Find in each lane the row nearest the aim. ``spare`` gets its distance, then its tile."""
     lines, offsets, spare, home = stance.lines, desk.offsets, desk.spare, -1
     lanes.store(spare, 0, spread(HUGE))
@@ -119,6 +149,9 @@ def _deal(frame: Frame, terms: Singles, stance: Stance, desk: Desk, slot: int, n
                 offsets[0, j] += offsets[1, j]
         squared = lanes.tile_distances(frame.tiles, tile, offsets, 0)
         vacant = least(read(lines, tile, FIRST), read(terms, tile, WEIGHT))
-        squared, nearest = if_at_most(vacant, spread(0), spread(HUGE), squared), lanes.load(spare, 0)
+        squared, nearest = (
+            if_at_most(vacant, spread(0), spread(HUGE), squared),
+            lanes.load(spare, 0),
+        )
         lanes.store(spare, 1, if_at_most(squared, nearest, spread(tile), lanes.load(spare, 1)))
         lanes.store(spare, 0, least(squared, nearest))

@@ -14,7 +14,20 @@ from lsfo_core.compute.jit import inlined, subroutine
 from lsfo_core.compute.lanes import FOLDED, WIDTH, fold_into, least, load, read, spread
 from lsfo_core.solvers.strict.tiles.ground import CAP, WEIGHT, Frame, costs_at, place
 from lsfo_core.solvers.strict.tiles.stance import (
-    CEILING, EDGE, FIRST, LIFT, MATTERS, PRICE, SECOND, SLACK, SLOPE, SLOT, WORK, Stance, bit_of, charged,
+    CEILING,
+    EDGE,
+    FIRST,
+    LIFT,
+    MATTERS,
+    PRICE,
+    SECOND,
+    SLACK,
+    SLOPE,
+    SLOT,
+    WORK,
+    Stance,
+    bit_of,
+    charged,
 )
 
 MOST = 64  # candidates at once
@@ -55,7 +68,9 @@ def list_tiles(stance: Stance, slot: int, listed: Indices) -> int:
 
 
 @subroutine
-def score(frame: Frame, terms: Singles, stance: Stance, desk: Desk, slot: int, n_listed: int, count: int) -> None:
+def score(
+    frame: Frame, terms: Singles, stance: Stance, desk: Desk, slot: int, n_listed: int, count: int
+) -> None:
     """Write the change that each candidate would make, judging by the listed tiles."""
     listed, candidates, scores, offsets, folds, spare = desk
     lines, figures, home = stance.lines, stance.figures, -1
@@ -70,7 +85,9 @@ def score(frame: Frame, terms: Singles, stance: Stance, desk: Desk, slot: int, n
             # A group with no room left has a higher τ of its own.
             top = lanes.most(read(lines, tile, LIFT), spread(figures[CEILING if side else EDGE]))
             top, first = least(top, read(lines, tile, PRICE)), read(lines, tile, FIRST)
-            rest = lanes.if_equal(read(lines, tile, SLOT), spread(slot), read(lines, tile, SECOND), first)
+            rest = lanes.if_equal(
+                read(lines, tile, SLOT), spread(slot), read(lines, tile, SECOND), first
+            )
             caps = read(terms, tile, CAP)
             lanes.store(spare, side, least(charged(rest, caps, slope), top))
             now = least(charged(first, caps, slope), top)

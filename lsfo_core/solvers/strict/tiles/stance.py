@@ -79,14 +79,21 @@ def refresh(frame: Frame, terms: Singles, stance: Stance, offsets: Singles) -> N
                 first, own = read(lines, tile, FIRST), read(lines, tile, SLOT)
                 _enter(lines, tile, slot, least(new, huge), first, own, read(lines, tile, SECOND))
         real = ~lanes.bits_at_most(read(terms, tile, WEIGHT), spread(0))
-        close = lanes.bits_at_most(read(lines, tile, SECOND), read(lines, tile, FIRST) * spread(BORDER))
+        close = lanes.bits_at_most(
+            read(lines, tile, SECOND), read(lines, tile, FIRST) * spread(BORDER)
+        )
         matters = _slots(lines, tile, SLOT, real) | _slots(lines, tile, OTHER, close & real)
-        words[MATTERS, tile], words[KNOWN, tile] = matters, matters | _slots(lines, tile, OTHER, real)
+        words[MATTERS, tile], words[KNOWN, tile] = (
+            matters,
+            matters | _slots(lines, tile, OTHER, real),
+        )
     figures[WORK] += len(lines) * (len(centers) + 5)
 
 
 @subroutine
-def move(frame: Frame, terms: Singles, stance: Stance, slot: int, spot: int, offsets: Singles) -> None:
+def move(
+    frame: Frame, terms: Singles, stance: Stance, slot: int, spot: int, offsets: Singles
+) -> None:
     """Move a centre, and tell the tiles that know it."""
     centers, lines, words, _, figures = stance
     centers[slot], bit, mine, home, huge = spot, bit_of(slot), spread(slot), -1, spread(HUGE)
@@ -97,11 +104,17 @@ def move(frame: Frame, terms: Singles, stance: Stance, slot: int, spot: int, off
             home = frame.homes[tile]
             place(frame, tile, spot, offsets, 0)
         new = least(costs_at(frame, tile, offsets, 0), huge)
-        own, other, second = read(lines, tile, SLOT), read(lines, tile, OTHER), read(lines, tile, SECOND)
+        own, other, second = (
+            read(lines, tile, SLOT),
+            read(lines, tile, OTHER),
+            read(lines, tile, SECOND),
+        )
         rest = if_equal(own, mine, second, read(lines, tile, FIRST))
         last = if_equal(own, mine, huge, if_equal(other, mine, huge, second))
         _enter(lines, tile, slot, new, rest, if_equal(own, mine, other, own), last)
-        words[MATTERS, tile] |= _slots(lines, tile, SLOT, ~lanes.bits_equal(read(lines, tile, SLOT), own))
+        words[MATTERS, tile] |= _slots(
+            lines, tile, SLOT, ~lanes.bits_equal(read(lines, tile, SLOT), own)
+        )
         if words[MATTERS, tile] & bit:
             recount(terms, stance, tile)
         figures[WORK] += 3

@@ -1,4 +1,4 @@
-"""The compiled descent at one set of prices: price moves for every centre, and take the best first."""
+"""The compiled descent at one set of prices: price moves for all centres, take the best first."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,18 @@ from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, Ground
 from lsfo_core.solvers.strict.tiles.propose import enlist, propose
 from lsfo_core.solvers.strict.tiles.screen import Desk, list_tiles, new_desk, score
 from lsfo_core.solvers.strict.tiles.stance import (
-    BEST_EXCESS, FIRST, LEVEL, MATTERS, PRICE, VALUE, WORK, Stance, bit_of, move, new_stance, refresh,
+    BEST_EXCESS,
+    FIRST,
+    LEVEL,
+    MATTERS,
+    PRICE,
+    VALUE,
+    WORK,
+    Stance,
+    bit_of,
+    move,
+    new_stance,
+    refresh,
 )
 from lsfo_core.solvers.strict.tiles.till import Till, new_till, tally
 

@@ -10,17 +10,37 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.compute import lanes
-from lsfo_core.compute.jit import inlined, subroutine
+from lsfo_core.compute.jit import inlined, subroutine, unsigned
 from lsfo_core.compute.lanes import WIDTH, if_equal, read, spread, write
 from lsfo_core.geometry.distances import squared_between
 from lsfo_core.geometry.ranking import select_top
 from lsfo_core.model.budget import NEVER, overspent
 from lsfo_core.solvers.strict.tiles.ground import CAP, GROUP, HUGE, Ground
 from lsfo_core.solvers.strict.tiles.stance import (
-    BEST_COST, BEST_EXCESS, CEILING, DEAR, DOUBT, EDGE, FIRST, FLOOR, HARD, IS_TRUE, LEVEL, LIFT,
-    LOGGED, PRICE, SLACK, SLOPE, SLOT, VALUE, WORK, Stance, recount,
+    BEST_COST,
+    BEST_EXCESS,
+    CEILING,
+    DEAR,
+    DOUBT,
+    EDGE,
+    FIRST,
+    FLOOR,
+    HARD,
+    IS_TRUE,
+    LEVEL,
+    LIFT,
+    LOGGED,
+    PRICE,
+    SLACK,
+    SLOPE,
+    SLOT,
+    VALUE,
+    WORK,
+    Stance,
+    recount,
 )
 
+ROOMY = 0.5  # with this share of the budget to spare, no move is tried at a higher ceiling
 LOG = 24  # the most steps that a descent adds to a trace
 _PAID, _COST, _WEIGHT, _GROUP, _FITS, _FACTS = range(6)  # the lines of ``dear``
 
@@ -78,7 +98,8 @@ def tally(ground: Ground, stance: Stance, till: Till, anew: bool) -> None:
             is_true &= paid > bar or (paid == bar and is_hard and dear[_COST, i] >= HUGE)
     cost = figures[VALUE] = (whole + above) / ground.heavy
     figures[EDGE], figures[IS_TRUE], figures[SLACK] = edge, is_true, slack / ground.heavy
-    figures[CEILING] = other if max(level, edge) < HUGE else edge
+    is_idle = other > edge and slack > ROOMY * rooms[-1] * (other - edge)
+    figures[CEILING] = edge if is_idle or max(level, edge) >= HUGE else other
 
     if excess < figures[BEST_EXCESS] or (not excess and cost < figures[BEST_COST]):
         if not is_true:
@@ -122,7 +143,7 @@ def _list(ground: Ground, stance: Stance, till: Till) -> tuple[int, float]:
         while bits:
             lane = np.uint64(lanes.lowest_bit(bits))
             bits &= bits - np.uint64(1)
-            row = np.uint64(ground.rows[np.uint64(tile * WIDTH) + lane])
+            row = unsigned(ground.rows[np.uint64(tile * WIDTH) + lane])
             cost, cap = float(lines[tile, FIRST, lane]), float(ground.terms[tile, CAP, lane])
             if slope >= HARD and abs(cost - cap) <= DOUBT * cap:
                 center = centers[int(lines[tile, SLOT, lane])]
@@ -130,7 +151,7 @@ def _list(ground: Ground, stance: Stance, till: Till) -> tuple[int, float]:
                 cost = (1 + 2 * DOUBT) * cap if squared > ground.limits[row] else min(cost, cap)
                 lines[tile, FIRST, lane] = cost
                 recount(ground.terms, stance, tile)
-            weight, group, is_unfair = weights[row], np.uint64(groups[row]), cost > cap
+            weight, group, is_unfair = weights[row], unsigned(groups[row]), cost > cap
             left[group] -= weight * is_unfair
             left[-1] -= weight * (is_unfair & (group != NEVER))
             if is_unfair:
@@ -170,7 +191,9 @@ def _trim(till: Till, rooms: Floats, size: int, line: int) -> tuple[float, float
 
 
 @subroutine
-def _cut(dear: Floats, size: int, line: int, group: int, room: float, work: Floats) -> tuple[float, float]:
+def _cut(
+    dear: Floats, size: int, line: int, group: int, room: float, work: Floats
+) -> tuple[float, float]:
     """Return the value at which a group, or all for -1, fills a room; and the room left at it."""
     count, total = 0, 0.0
     for i in range(size):
@@ -179,5 +202,7 @@ def _cut(dear: Floats, size: int, line: int, group: int, room: float, work: Floa
             count, total = count + 1, total + dear[_FITS, i]
     cut = select_top(work, count, total, room) if room else HUGE
     for i in range(size):
-        room -= dear[_FITS, i] * ((dear[line, i] > cut) & ((group < 0) | (dear[_GROUP, i] == group)))
+        room -= dear[_FITS, i] * (
+            (dear[line, i] > cut) & ((group < 0) | (dear[_GROUP, i] == group))
+        )
     return cut, max(room, 0.0)
