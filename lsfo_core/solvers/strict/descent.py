@@ -60,12 +60,14 @@ class Descent:
         price: float,
         *,
         pinned: int = -1,
+        leap: bool = False,
         bar: float = np.inf,
     ) -> Solution:
         """Descend from the end of a path at rising prices, from ``price`` times a far row's cost.
 
         The slot ``pinned`` stays put at first, so that the others adapt before it can move back.
-        The descent gives up once a cost below ``bar`` is unlikely.
+        With ``leap`` the descent begins with a kick of its own: a swap between regions that loses
+        little at the first price. It gives up once a cost below ``bar`` is unlikely.
         """
         problem, figures, kit = self.problem, self._figures, self._kit
         kit.stance.centers[:] = path[-1]
@@ -73,7 +75,16 @@ class Descent:
         figures[stance.BEST_EXCESS] = figures[stance.BEST_COST] = np.inf
         figures[stance.LEVEL] = price * self._ground.typical if problem.gamma < np.inf else 2 * HUGE
         gain, bar = pace.least_gain / problem.k, bar / self._unit
-        orders = Orders(0.0, 0.0, pace.breadth, gain, int(pinned), float(bar), pace.until_fair)
+        orders = Orders(
+            0.0,
+            0.0,
+            pace.breadth,
+            gain,
+            int(pinned),
+            float(bar),
+            pace.until_fair,
+            leap,
+        )
         # A light row must be charged more before it counts for as much.
         rise = 2.0 if problem.weights is None and problem.budget.groups.all() else 4.0
         excesses = [np.inf, np.inf]
@@ -85,7 +96,10 @@ class Descent:
             if is_stuck or is_done or figures[stance.VALUE] > bar:
                 break
             orders = orders._replace(
-                rise=1.5 if pace.slope == stance.HARD else rise, unfair_rise=rise, pinned=-1
+                rise=1.5 if pace.slope == stance.HARD else rise,
+                unfair_rise=rise,
+                pinned=-1,
+                leaps=False,
             )
         steps = kit.till.log[: int(figures[stance.LOGGED])].copy()
         path = (*path, *steps[int((steps[0] == path[-1]).all()) :])
@@ -101,7 +115,7 @@ class Descent:
             figures[stance.WORK] = 0
             if is_over:
                 return
-            orders = orders._replace(rise=1.0, unfair_rise=1.0, pinned=-1)
+            orders = orders._replace(rise=1.0, unfair_rise=1.0, pinned=-1, leaps=False)
 
 
 def descend(

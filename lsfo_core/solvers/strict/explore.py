@@ -18,6 +18,8 @@ SAMPLE_WORK = 400_000  # at ten centres; see ``stance.WORK``
 WORK = 20  # on all rows, for each of them
 NARROW = 24  # with more features than this, work is cut in proportion
 SAMPLE_JUMPS, JUMPS = 0.75, 0.2  # the share of kicks that are jumps
+LEAPS = 0.5  # of the jumps are the descent's own, which heed the limits; the others go by cost
+NO_KICK = Kick(no_indices(), no_indices())
 SLOPES = 5.0  # each sample has a slope of its own, up to so many times that of SOFT
 DRIFT = 0.5  # of a typical row's squared distance: a centre that moves so far needs a new layout
 
@@ -76,12 +78,14 @@ def _iterate(
         if _has_drifted(descent, best.centers):
             descent = Descent(problem, best.centers, effort)
             far, near = _kicks(descent, rng)
-        kick = next(far if rng.random() < jumping else near)
+        luck = rng.random()
+        kick = NO_KICK if luck < LEAPS * jumping else next(far if luck < jumping else near)
         new = descent.settle(
             (kick.of(problem, best.centers),),
             pace,
             max(1.0, best.price * 0.3 ** rng.random()),
-            pinned=kick.slots[0],
+            pinned=kick.slots[0] if len(kick.slots) else -1,
+            leap=kick is NO_KICK,
             bar=np.inf if best.excess else best.cost,
         )
         if new.rank() < (best.excess, best.cost * (1 - 1e-6)):

@@ -16,7 +16,7 @@ from lsfo_core.solvers.strict.starts import greedy_start
 
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 FEW = 24  # with more centres than this, or more features than NARROW, there are half as many
-# Where the limits press, a start's cost says little of where it ends: more samples, and larger.
+# Where the limits press, a start's cost says little of where it ends: more and longer tries.
 PRESSED_SAMPLES, PRESSED_SCALE = 8, 3
 WIDTHS = (8, 6, 4, 4)  # how many enter each of the first heats, while the limits press; then two
 PATIENCE = 4  # heats without a gain, while the limits press
@@ -59,7 +59,11 @@ def _cold(problem: Problem, effort: Effort, starts: Sequence[Path], share: float
         return descend(problem, found.path, own, ROUGH, found.price)
 
     def go_on(old: Solution, own: Effort) -> Solution:
-        return min(old, wander(problem, old.path, own, 1.0, old.price), key=Solution.rank)
+        return min(
+            old,
+            wander(problem, old.path, own, PRESSED_SCALE if widths else 1, old.price),
+            key=Solution.rank,
+        )
 
     ease = 1 if problem.k <= FEW and problem.X.shape[1] <= NARROW else 2
     field = effort.side_by_side(enter, [*starts, *[None] * (SAMPLES // ease)])
@@ -72,10 +76,10 @@ def _cold(problem: Problem, effort: Effort, starts: Sequence[Path], share: float
     widths: tuple[int, ...] = ()
     if field[0].excess > 0 or _is_pressed(problem, field[:2]):
         field += effort.side_by_side(
-            partial(enter, scale=PRESSED_SCALE), [None] * (PRESSED_SAMPLES // ease**2)
+            partial(enter, scale=PRESSED_SCALE), [None] * (PRESSED_SAMPLES // ease)
         )
         field.sort(key=Solution.rank)
-        patience, widths = PATIENCE // ease, WIDTHS[2 * ease - 2 :]
+        patience, widths = PATIENCE, WIDTHS[2 * ease - 2 :]
     idle = 0
     for number in range(math.ceil(MOST_HEATS * share)):
         best, entrants = field[0], field[: widths[number] if number < len(widths) else 2]

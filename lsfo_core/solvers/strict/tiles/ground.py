@@ -14,7 +14,9 @@ from lsfo_core.solvers.strict.prices import far_cost
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.swaps.pricing import Layout, lane_costs
 
-CAP, WEIGHT, GROUP, TERMS = range(4)
+# A tile's terms: each row's limit as a cost, what its slope is multiplied by, its weight and group.
+CAP, STEEP, WEIGHT, GROUP, TERMS = range(5)
+SHORT = 1 / 16  # of a far row's cost: under a cap this low a row's slope is steeper in proportion
 HUGE = 1e28  # stands for infinity, so that sums stay within float32
 LEAN = 1e-5  # a cap lies this share past its limit, which is more than any rounding
 
@@ -34,7 +36,7 @@ class Ground(NamedTuple):
     """It serves any centres, but is quickest for those like the ones it was laid out for."""
 
     frame: Frame
-    terms: Singles  # (tiles, TERMS, 64): each row's limit as a cost, its weight and its group
+    terms: Singles  # (tiles, TERMS, 64)
     rows: Indices  # of each lane; -1 for padding, which weighs nothing
     X: Floats
     row_spots: Indices
@@ -102,3 +104,5 @@ def _fill_terms(ground: Ground) -> None:
         lanes.write(
             terms, tile, CAP, lanes.least(caps * lanes.spread(1 + LEAN), lanes.spread(2 * HUGE))
         )
+        steep = lanes.least(lanes.spread(SHORT * ground.typical) / caps, lanes.spread(1e6))
+        lanes.write(terms, tile, STEEP, lanes.most(steep, lanes.spread(1)))

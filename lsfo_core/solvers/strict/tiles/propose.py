@@ -9,7 +9,7 @@ from lsfo_core.compute.jit import inlined, subroutine
 from lsfo_core.compute.lanes import WIDTH, fold_into, if_at_most, least, most, read, spread
 from lsfo_core.geometry.distances import squared_between
 from lsfo_core.geometry.space import ROOT
-from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, WEIGHT, Frame, Ground, place
+from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, STEEP, WEIGHT, Frame, Ground, place
 from lsfo_core.solvers.strict.tiles.screen import Desk, clear, folded
 from lsfo_core.solvers.strict.tiles.stance import (
     CEILING,
@@ -110,7 +110,7 @@ def _aim(
         if frame.form & ROOT:
             weights = weights / (first + spread(0.02))
         top = least(most(lift, spread(figures[EDGE])), read(lines, tile, PRICE))
-        pulls = if_at_most(charged(first, caps, figures[SLOPE]), top, weights, zero)
+        pulls = if_at_most(charged(first, terms, tile, figures[SLOPE]), top, weights, zero)
         fold_into(folds, n_features, pulls)
         if figures[LEVEL] < HUGE:
             top, width = (
@@ -118,7 +118,8 @@ def _aim(
                 caps * spread(band),
             )
             extra = least(
-                most(top - caps, zero) / (width + width + spread(1e-6)), spread(figures[SLOPE])
+                most(top - caps, zero) / (width + width + spread(1e-6)),
+                spread(figures[SLOPE]) * read(terms, tile, STEEP),
             )
             extra = if_at_most(most(first - caps, caps - first), width, extra * weights, zero)
             pulls = most(pulls, if_at_most(read(lines, tile, SECOND), caps, zero, extra))

@@ -12,7 +12,7 @@ from lsfo_core.base.arrays import Floats, Indices, Singles
 from lsfo_core.compute import lanes
 from lsfo_core.compute.jit import inlined, subroutine
 from lsfo_core.compute.lanes import FOLDED, WIDTH, fold_into, least, load, read, spread
-from lsfo_core.solvers.strict.tiles.ground import CAP, WEIGHT, Frame, costs_at, place
+from lsfo_core.solvers.strict.tiles.ground import WEIGHT, Frame, costs_at, place
 from lsfo_core.solvers.strict.tiles.stance import (
     CEILING,
     EDGE,
@@ -31,6 +31,7 @@ from lsfo_core.solvers.strict.tiles.stance import (
 )
 
 MOST = 64  # candidates at once
+FAR = 16  # of them, when each is priced for every slot
 
 
 class Desk(NamedTuple):
@@ -41,19 +42,19 @@ class Desk(NamedTuple):
     scores: Floats
     offsets: Singles
     folds: Singles  # (runs, FOLDED): sums in the making
-    spare: Singles  # (2, 64)
+    spare: Singles  # lines
 
 
 def new_desk(frame: Frame, k: int) -> Desk:
     """Return an empty desk."""
     n_tiles, n_features, _ = frame.tiles.shape
     return Desk(
-        np.empty(n_tiles + 1, dtype=np.int64),
+        np.empty(n_tiles + WIDTH, dtype=np.int64),
         np.empty(MOST, dtype=np.int64),
-        np.empty(MOST),
+        np.empty(max(MOST, FAR * k)),
         np.empty((max(k, MOST), n_features), dtype=np.float32),
-        lanes.empty_tiles(MOST + n_features).reshape(-1, FOLDED),
-        lanes.empty_tiles(2),
+        lanes.empty_tiles(MOST + n_features + FAR * (k + 1) // 4).reshape(-1, FOLDED),
+        lanes.empty_tiles(WIDTH + 2),
     )
 
 
@@ -82,19 +83,16 @@ def score(
             for c in range(count):
                 place(frame, tile, candidates[c], offsets, c)
         for side in range(1 + twice):
-            # A group with no room left has a higher τ of its own.
-            top = lanes.most(read(lines, tile, LIFT), spread(figures[CEILING if side else EDGE]))
-            top, first = least(top, read(lines, tile, PRICE)), read(lines, tile, FIRST)
+            top, first = ceiling(stance, tile, side), read(lines, tile, FIRST)
             rest = lanes.if_equal(
                 read(lines, tile, SLOT), spread(slot), read(lines, tile, SECOND), first
             )
-            caps = read(terms, tile, CAP)
-            lanes.store(spare, side, least(charged(rest, caps, slope), top))
-            now = least(charged(first, caps, slope), top)
+            lanes.store(spare, side, least(charged(rest, terms, tile, slope), top))
+            now = least(charged(first, terms, tile, slope), top)
             fold_into(folds, 2 * count + side, read(terms, tile, WEIGHT) * now)
         for c in range(count):
             new = costs_at(frame, tile, offsets, c)
-            new = charged(new, read(terms, tile, CAP), slope)
+            new = charged(new, terms, tile, slope)
             fold_into(folds, 2 * c, least(new, load(spare, 0)) * read(terms, tile, WEIGHT))
             if twice:
                 fold_into(folds, 2 * c + 1, least(new, load(spare, 1)) * read(terms, tile, WEIGHT))
@@ -103,6 +101,15 @@ def score(
         other = folded(folds, 2 * c + 1) - at_other if twice else -np.inf
         scores[c] = max(folded(folds, 2 * c) - at_edge, other)
     figures[WORK] += n_listed * (count + 2)
+
+
+@inlined
+def ceiling(stance: Stance, tile: int, side: int) -> lanes.Lanes:
+    """Return the most that rows pay, at the edge or at the other τ. A full group has its own."""
+    top = lanes.most(
+        read(stance.lines, tile, LIFT), spread(stance.figures[CEILING if side else EDGE])
+    )
+    return least(top, read(stance.lines, tile, PRICE))
 
 
 @inlined

@@ -13,7 +13,7 @@ from lsfo_core.base.arrays import Floats, Indices, Singles
 from lsfo_core.compute import lanes
 from lsfo_core.compute.jit import inlined, subroutine
 from lsfo_core.compute.lanes import WIDTH, if_at_most, if_equal, least, most, read, spread, write
-from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, WEIGHT, Frame, costs_at, place
+from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, STEEP, WEIGHT, Frame, costs_at, place
 
 # The lines of a tile: the two least costs and their slots; the most that a row pays; and, by its
 # group, the payment above which it is listed as dear and that below which it is surely kept.
@@ -54,9 +54,10 @@ def bit_of(slot: int) -> np.uint64:
 
 
 @inlined
-def charged(costs: lanes.Lanes, caps: lanes.Lanes, slope: float) -> lanes.Lanes:
-    """Return the costs, plus the slope times what passes the cap. Rows pay that or their price."""
-    return most(costs + (costs - caps) * spread(slope), costs)
+def charged(costs: lanes.Lanes, terms: Singles, tile: int, slope: float) -> lanes.Lanes:
+    """Return the costs, plus a slope times what passes the cap. Rows pay that or their price."""
+    past = (costs - read(terms, tile, CAP)) * read(terms, tile, STEEP)
+    return most(costs + past * spread(slope), costs)
 
 
 @subroutine
@@ -125,7 +126,7 @@ def recount(terms: Singles, stance: Stance, tile: int) -> None:
     """Add up what a tile's rows pay, and mark the dear ones; with hard limits, also the unfair."""
     _, lines, words, sums, figures = stance
     first, caps, floor = read(lines, tile, FIRST), read(terms, tile, CAP), read(lines, tile, FLOOR)
-    paid, weights = charged(first, caps, figures[SLOPE]), read(terms, tile, WEIGHT)
+    paid, weights = charged(first, terms, tile, figures[SLOPE]), read(terms, tile, WEIGHT)
     sums[tile] = lanes.total(least(paid, floor) * weights)
     cheap = lanes.bits_at_most(paid, floor)
     if figures[SLOPE] >= HARD:

@@ -7,16 +7,20 @@ from numpy.random import Generator
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.compute import lanes
-from lsfo_core.compute.dice import Dice, new_dice
-from lsfo_core.compute.jit import inlined, lean
+from lsfo_core.compute.dice import Dice, new_dice, roll
+from lsfo_core.compute.jit import inlined, lean, subroutine
 from lsfo_core.compute.lanes import read, spread
+from lsfo_core.geometry.distances import squared_between
 from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, Ground
+from lsfo_core.solvers.strict.tiles.jump import draw, score_all
 from lsfo_core.solvers.strict.tiles.propose import enlist, propose
 from lsfo_core.solvers.strict.tiles.screen import Desk, list_tiles, new_desk, score
 from lsfo_core.solvers.strict.tiles.stance import (
+    BEST_COST,
     BEST_EXCESS,
     FIRST,
     LEVEL,
+    LOGGED,
     MATTERS,
     PRICE,
     VALUE,
@@ -30,6 +34,7 @@ from lsfo_core.solvers.strict.tiles.stance import (
 from lsfo_core.solvers.strict.tiles.till import Till, new_till, tally
 
 SHORTLIST = 4
+LUCK = 0.5  # of one cluster's cost
 STALE = 0.006  # after gains of this share, the nearest centres are found again
 PAUSE = 3e7  # work times features, after which the caller gets a turn
 
@@ -56,6 +61,7 @@ class Orders(NamedTuple):
     pinned: int  # a slot that sits out the first turn, or -1
     bar: float  # give up if the objective seems unable to get below this
     until_fair: bool
+    leaps: bool  # begin with a swap between regions, even at a loss
 
 
 def new_kit(ground: Ground, k: int, rng: Generator) -> Kit:
@@ -74,13 +80,18 @@ def sweep(ground: Ground, kit: Kit, orders: Orders) -> bool:
     _set_prices(ground, stance, orders.rise, orders.unfair_rise)
     for slot in range(k):
         awake[slot] = True
-    fresh, pinned = np.inf, orders.pinned
+    pinned, leaps, jumped = orders.pinned, orders.leaps, 0
+    counted, is_stale = np.inf, not orders.rise  # the objective when all tiles were last counted
     while True:
-        if fresh == np.inf or figures[VALUE] < fresh * (1 - STALE):
-            if fresh < np.inf or not orders.rise:
+        if is_stale or figures[VALUE] < counted * (1 - STALE):
+            if is_stale or counted < np.inf:
                 refresh(ground.frame, ground.terms, stance, desk.offsets)
             tally(ground, stance, till, True)
-            fresh = figures[VALUE]
+            counted, is_stale = figures[VALUE], False
+        if leaps:
+            pinned, leaps, is_stale = _jump(ground, kit, np.inf), False, True
+            figures[BEST_EXCESS], figures[BEST_COST], figures[LOGGED] = np.inf, np.inf, 0
+            continue
         before = figures[VALUE]
         enough = orders.least_gain * before
         if before <= 0 or (orders.until_fair and not figures[BEST_EXCESS]):
@@ -98,8 +109,12 @@ def sweep(ground: Ground, kit: Kit, orders: Orders) -> bool:
             hopes[best] = 0.0
             _shift(ground, kit, best, enough)
         gain = before - figures[VALUE]
-        if pinned < 0 and (not gain > enough or figures[VALUE] - 4 * gain > orders.bar):
+        if pinned < 0 and figures[VALUE] - 4 * gain > orders.bar:
             return True
+        if pinned < 0 and not gain > enough:
+            if jumped >= k or _jump(ground, kit, -k * enough) < 0:
+                return True
+            is_stale, jumped = True, jumped + 1
         if figures[WORK] > pause and pinned < 0 and gain > k * enough:
             return False
         pinned = -1
@@ -156,6 +171,39 @@ def _shift(ground: Ground, kit: Kit, slot: int, enough: float) -> None:
         neighbours |= stance.words[MATTERS, tile]
     for other in range(len(centers)):
         awake[other] |= neighbours & bit_of(other) != 0
+
+
+@subroutine
+def _jump(ground: Ground, kit: Kit, most: float) -> int:
+    """Make the best of some swaps between regions, and return its slot, or -1 if there is none.
+
+    It must change the objective by less than ``most``. If any change will do, luck has a say.
+    """
+    stance, till, desk, _, _, awake, dice = kit
+    centers, spots, k = stance.centers, ground.frame.spots, len(awake)
+    count = draw(ground, stance, desk, dice, till.work[0])
+    score_all(ground.frame, ground.terms, stance, desk, count)
+    luck, best, spot = LUCK * stance.figures[VALUE] / k if most == np.inf else 0.0, -1, -1
+    for c in range(count):
+        home = _nearest_slot(spots, desk.candidates[c], centers) if luck else -1
+        for slot in range(ground.n_fixed, k):
+            change = desk.scores[c * k + slot] + luck * roll(dice)
+            if change < most and slot != home:
+                most, best, spot = change, slot, desk.candidates[c]
+    if best >= 0:
+        centers[best] = spot
+        for slot in range(k):
+            awake[slot] = True
+    return best
+
+
+@inlined
+def _nearest_slot(spots: Floats, spot: int, centers: Indices) -> int:
+    best, least = 0, np.inf
+    for slot in range(len(centers)):
+        squared = squared_between(spots, spot, spots, centers[slot])
+        best, least = (slot, squared) if squared < least else (best, least)
+    return best
 
 
 @inlined

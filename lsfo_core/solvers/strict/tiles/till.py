@@ -15,7 +15,7 @@ from lsfo_core.compute.lanes import WIDTH, if_equal, read, spread, write
 from lsfo_core.geometry.distances import squared_between
 from lsfo_core.geometry.ranking import select_top
 from lsfo_core.model.budget import NEVER, overspent
-from lsfo_core.solvers.strict.tiles.ground import CAP, GROUP, HUGE, Ground
+from lsfo_core.solvers.strict.tiles.ground import CAP, GROUP, HUGE, STEEP, Ground
 from lsfo_core.solvers.strict.tiles.stance import (
     BEST_COST,
     BEST_EXCESS,
@@ -155,7 +155,8 @@ def _list(ground: Ground, stance: Stance, till: Till) -> tuple[int, float]:
             left[group] -= weight * is_unfair
             left[-1] -= weight * (is_unfair & (group != NEVER))
             if is_unfair:
-                cost = HUGE if slope >= HARD else cost + slope * (cost - cap)
+                steep = slope * ground.terms[tile, STEEP, lane]
+                cost = HUGE if slope >= HARD else cost + steep * (cost - cap)
             dear[_PAID, size], dear[_COST, size] = min(cost, lines[tile, PRICE, lane]), cost
             dear[_WEIGHT, size], dear[_GROUP, size] = weight, group
             size += cost > till.floors[group]
