@@ -6,11 +6,15 @@ a tiny chance. That chance is shared out over all rows and samples beforehand. I
 centres, so the bounds hold together for every solution that is ever judged by them.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.progress import Progress
+from lsfo_core.geometry.counting import most_within
 from lsfo_core.geometry.crowd import Crowd, gather
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.islands import island_bounds
@@ -36,7 +40,7 @@ class RadiusBounds:
         self._X, self._weights, self._progress = X, weights, progress
         self._rank = fair_weight(len(X), k, weights)
         self._sizes, size = [], FIRST_BALL * k
-        while 2 * size <= len(X):
+        while GROWTH * size <= len(X):
             self._sizes.append(size)
             size *= GROWTH
         self._crowds: dict[int, Crowd] = {}
@@ -44,13 +48,14 @@ class RadiusBounds:
 
     def separate(self, points: Floats) -> None:
         """Raise the lower bounds in those clusters around ``points`` that stand apart."""
-        if self._weights is None:
-            np.maximum(self.low, island_bounds(self._X, points, int(self._rank)), out=self.low)
+        np.maximum(
+            self.low, island_bounds(self._X, points, self._weights, self._rank), out=self.low
+        )
 
     def narrow(self, rows: Indices, marks: Floats, side: int) -> None:
         """Show that each row's radius is at least its mark (``side`` -1) or under it (1).
 
-        A row for which no sample shows that gets its exact radius.
+        A row for which neither a sample nor a count shows that gets its exact radius.
         """
         levels, bound = self._next_level[side], self.low if side < 0 else self.high
         for level, size in enumerate(self._sizes):
@@ -61,7 +66,13 @@ class RadiusBounds:
                 found = self._at_rank(due, level, rank, side)
                 bound[due] = (np.maximum if side < 0 else np.minimum)(bound[due], found)
                 levels[due] = level + 1
-        self.measure(rows[bound[rows] < marks if side < 0 else bound[rows] >= marks])
+        open_ = (bound[rows] < marks if side < 0 else bound[rows] >= marks) & ~self.known(rows)
+        rows, marks = rows[open_], marks[open_]
+        if side < 0 and len(rows):
+            crowd = self._crowd(len(self._sizes))
+            is_light = most_within(self._X, crowd, rows, marks, self._report(rows)) < self._rank
+            bound[rows[is_light]], rows = marks[is_light], rows[~is_light]
+        self.measure(rows)
 
     def measure(self, rows: Indices) -> None:
         """Close the bounds of some rows on their exact radii."""
@@ -85,14 +96,16 @@ class RadiusBounds:
         return int(np.count_nonzero(bdtrc(counts, size, share) > risk)) + 1  # or its inside as many
 
     def _at_rank(self, rows: Indices, level: int, rank: float, side: int) -> Floats:
+        found = distance_at_rank(self._X, self._crowd(level), rows, rank, self._report(rows), side)
+        return np.maximum(found, self.floor[rows])
+
+    def _report(self, rows: Indices) -> Callable[[float], None]:
+        return partial(self._progress, f"Checking {len(rows):,} rows against their true fair radii")
+
+    def _crowd(self, level: int) -> Crowd:
         if level not in self._crowds:
             self._crowds[level] = self._gather(level)
-        message = f"Checking {len(rows):,} rows against their true fair radii"
-        crowd = self._crowds[level]
-        found = distance_at_rank(
-            self._X, crowd, rows, rank, lambda done: self._progress(message, done), side
-        )
-        return np.maximum(found, self.floor[rows])
+        return self._crowds[level]
 
     def _gather(self, level: int) -> Crowd:
         X, weights = self._X, self._weights

@@ -23,7 +23,7 @@ from lsfo_core.geometry.distances import squared_between
 from lsfo_core.geometry.tiling import compact_order
 
 _BRACKET_ROWS = 24  # a bracket this small is cheaper to measure than to narrow
-_FLOAT32_ERROR = 2.0**-23
+FLOAT32_ERROR = 2.0**-23
 _FARTHEST = 2.0**50  # no row of a crowd is as far from a point, in the crowd's scale
 _BOXES_HELP = 12  # with more features than this, nearly every box reaches into the window
 _DOTS_MAY_ERR = 1e-3  # as a share of the squared distance; past that, differences are taken
@@ -88,7 +88,7 @@ def _rank(
     points, lengths, listed, rough, exact = scratch
     n_features, scale = X.shape[1], crowd.scale
     tolerance = crowd.mean * (max(_BRACKET_ROWS, math.sqrt(rank)) if side else _BRACKET_ROWS)
-    slack = 3 * _FLOAT32_ERROR * (min(n_features, _FEATURES) + n_features // _FEATURES + 4)
+    slack = 3 * FLOAT32_ERROR * (min(n_features, _FEATURES) + n_features // _FEATURES + 4)
     inner, outer, guess, power = 0.0, _FARTHEST, 1.0, 2.0
 
     for start in range(1 - len(points), len(queries), len(points)):
@@ -106,7 +106,7 @@ def _rank(
         apart = math.sqrt(apart) * scale
         apart += slack * (apart + outer + longest) + 1e-14
         inner, outer = inner - apart, outer + apart if n_features <= _BOXES_HELP else _FARTHEST
-        n_listed, passed = _list_tiles(crowd, points, size, inner * abs(inner), outer**2, listed)
+        n_listed, passed = list_tiles(crowd, points, size, inner * abs(inner), outer**2, listed)
         by_dots = n_features > _BOXES_HELP and slack * longest**2 <= _DOTS_MAY_ERR * guess
         _sweep(crowd, scratch, n_listed, size, by_dots)
 
@@ -118,7 +118,7 @@ def _rank(
             if by_dots:
                 error = slack * (2 * lengths[q] + math.sqrt(high)) ** 2 / 2
                 low, high = low - error, high + error
-            error = 3 * _FLOAT32_ERROR * lengths[q] + slack * math.sqrt(high) + 1e-14
+            error = 3 * FLOAT32_ERROR * lengths[q] + slack * math.sqrt(high) + 1e-14
             inner = math.copysign(math.sqrt(abs(low)), low) - error
             outer = math.sqrt(high) + error
             if side and not len(crowd.fine):
@@ -136,7 +136,7 @@ def _rank(
 
 
 @inlined
-def _list_tiles(
+def list_tiles(
     crowd: Crowd, points: Singles, size: int, low: float, high: float, listed: Indices
 ) -> tuple[int, float]:
     """List the tiles that may have a squared distance in (low, high] from one of the points.

@@ -1,0 +1,58 @@
+"""How much weight lies within a given distance of a row: one pass, where a rank takes several."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.compute import lanes
+from lsfo_core.compute.jit import kernel
+from lsfo_core.compute.pool import map_chunks
+from lsfo_core.geometry.crowd import Crowd
+from lsfo_core.geometry.ranking import FLOAT32_ERROR, list_tiles
+from lsfo_core.geometry.tiling import compact_order
+
+
+def most_within(
+    X: Floats,
+    crowd: Crowd,
+    queries: Indices,
+    marks: Floats,
+    report: Callable[[float], None] | None = None,
+) -> Floats:
+    """Return, for each of the rows ``queries``, at least the weight within its mark.
+
+    It is more only by the rows that float32 cannot tell from the mark, and by rounding.
+    """
+    order, found = compact_order(X, 2, queries), np.empty(len(queries))
+
+    def work(start: int, stop: int) -> None:
+        some = order[start:stop]
+        found[some] = _count(X, crowd, queries[some], marks[some])
+
+    map_chunks(work, len(queries), 1 + 300_000_000 // crowd.tiles.size, report)
+    return found * crowd.unit
+
+
+@kernel
+def _count(X: Floats, crowd: Crowd, queries: Indices, marks: Floats) -> Floats:
+    n_features, zero = X.shape[1], lanes.spread(0)
+    point, listed = np.empty((1, n_features), np.float32), np.empty(len(crowd.tiles), np.int64)
+    found, slack = np.empty(len(queries)), 3 * FLOAT32_ERROR * (n_features + 4)
+    for q in range(len(queries)):
+        norm = 0.0
+        for j in range(n_features):
+            point[0, j] = (X[queries[q], j] - crowd.origin[j]) * crowd.scale
+            norm += float(point[0, j]) ** 2
+        reach = marks[q] * crowd.scale * (1 + slack) + 3 * FLOAT32_ERROR * math.sqrt(norm) + 1e-14
+        limit = min(reach**2, 1e37)
+        n_listed, passed = list_tiles(crowd, point, 1, limit, limit, listed)
+        sums = zero
+        for tile in listed[:n_listed]:
+            squared = lanes.tile_distances(crowd.tiles, tile, point, 0)
+            weights = lanes.load(crowd.weights, min(tile, len(crowd.weights) - 1))
+            sums = sums + lanes.if_at_most(squared, lanes.spread(limit), weights, zero)
+        rounding = FLOAT32_ERROR * (n_listed + 4) if len(crowd.fine) else 0.0
+        found[q] = (passed + lanes.total(sums)) * (1 + rounding)
+    return found
