@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
+from threadpoolctl import threadpool_limits
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.data.prepare import prepare
@@ -55,11 +56,20 @@ def median_seconds(work: Callable[[int], object], repeats: int = 5) -> float:
     return statistics.median(timed(work, seed)[0] for seed in range(repeats))
 
 
-def kmeans_seconds(X: Floats, n_clusters: int = 10, repeats: int = 5) -> float:
-    """Time the peer of most benchmarks: scikit-learn's ``KMeans(n_init=10)``."""
-    return median_seconds(
-        lambda seed: KMeans(n_clusters, n_init=10, random_state=seed).fit(X), repeats
-    )
+def kmeans_seconds(
+    X: Floats, n_clusters: int = 10, repeats: int = 5, weights: Floats | None = None
+) -> float:
+    """Time the peer of most benchmarks: scikit-learn's ``KMeans(n_init=10)``.
+
+    BLAS is held to one thread. Its idle threads can otherwise spin against those of Lloyd's steps,
+    which makes KMeans up to four times as slow and would flatter us.
+    """
+
+    def fit(seed: int) -> None:
+        KMeans(n_clusters, n_init=10, random_state=seed).fit(X, sample_weight=weights)
+
+    with threadpool_limits(1, "blas"):
+        return median_seconds(fit, repeats)
 
 
 def median_fit(fit: Callable[[int], Any], repeats: int = 5) -> tuple[float, str]:

@@ -7,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pulp
-from sklearn.cluster import KMeans
 from sklearn.metrics.pairwise import haversine_distances
 from spopt.locate import PMedian
 
 from benchmarks.cases import NO_PLACES, PLACES, state_tracts, tracts
-from benchmarks.measure import Row, in_new_process, median_fit, median_seconds, timed, within
+from benchmarks.measure import Row, in_new_process, kmeans_seconds, median_fit, timed, within
 from lsfo_core import StrictLSFO
 from lsfo_core.geometry.space import EARTH
 from lsfo_core.solvers.solve import warm_up
@@ -47,9 +46,7 @@ def _tracts(step: int, target: float | None) -> Row:
         ),
         3,
     )
-    peer = median_seconds(
-        lambda seed: KMeans(50, n_init=10, random_state=seed).fit(X, sample_weight=people), 3
-    )
+    peer = kmeans_seconds(X, 50, 3, people)
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder, "tracts.npy"), table)
         peak = in_new_process("-c", FIT, str(path))[1]

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from sklearn.cluster import KMeans
 
 from benchmarks.measure import Row, kmeans_seconds, median_seconds
 from benchmarks.scale import OVERLAPPING, blobs
@@ -32,9 +31,7 @@ def _tracts(table: pd.DataFrame) -> Row:
     seconds = median_seconds(
         lambda _: fair_radii(places, 50, sample_weight=people, metric="great-circle"), 3
     )
-    peer = median_seconds(
-        lambda seed: KMeans(50, n_init=10, random_state=seed).fit(vectors, sample_weight=people), 1
-    )
+    peer = kmeans_seconds(vectors, 50, 1, people)
     return Row(f"{len(table):,} weighted tracts, k = 50: radii", seconds, "KMeans", peer)
 
 

@@ -21,15 +21,17 @@ def run() -> Iterator[Row]:
     warm_up()
     yield from _waits("Wine", fit=10, curve=50)
     yield from _waits("Digits", fit=15, curve=75)
-    yield from _waits("Adult", fit=None, curve=5)
-    yield from _waits("Bank", fit=None, curve=None)
-    yield from _waits("384 columns", fit=2, curve=None)
-    yield from _waits("384 columns, blobs", fit=2, curve=None)
+    yield from _waits("Adult", free=2, curve=5)
+    yield from _waits("Bank", free=2)
+    yield from _waits("384 columns", fit=2)
+    yield from _waits("384 columns, blobs")
     for name in ("Adult", "Bank"):
         yield _six_seeds(name)
 
 
-def _waits(name: str, fit: float | None, curve: float | None) -> Iterator[Row]:
+def _waits(
+    name: str, fit: float | None = None, free: float | None = None, curve: float | None = None
+) -> Iterator[Row]:
     X = table(name)
     peer, radii = kmeans_seconds(X), fair_radii(X, 10)
 
@@ -45,7 +47,7 @@ def _waits(name: str, fit: float | None, curve: float | None) -> Iterator[Row]:
     yield row("whole fit", None, fit)
     if len(X) > 10_000:
         yield row("radii given", radii, None)
-        yield row("free centres, radii given", radii, None if fit else 2, "free")
+        yield row("free centres, radii given", radii, free, "free")
     if curve:
         seconds = median_seconds(lambda s: tradeoff_curve(X, fair_radii=radii, random_state=s), 3)
         yield Row(f"{name}: ten-point curve, radii given", seconds, "KMeans", peer, curve)

@@ -39,7 +39,7 @@ def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float)
         figures = np.array([walker.figures for walker in walkers])
         spent = figures.mean(axis=0)
         strains = np.minimum(figures[:, RISES] / np.maximum(figures[:, KICKS], 1), 1)
-        left = share * size * (LOOSE + strains.mean() * (TIGHT - LOOSE)) - spent[WORK]
+        left = share**1.5 * size * (LOOSE + strains.mean() * (TIGHT - LOOSE)) - spent[WORK]
         ranks = sorted(walker.rank() for walker in walkers)
         agree = not ranks[1][0] and ranks[1][1] <= ranks[0][1] * (1 + 1e-6)
         is_settled = ranks[0] == (0, 0) or is_hopeless(problem, ranks[0][0])
