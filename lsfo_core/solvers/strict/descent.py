@@ -18,6 +18,7 @@ from lsfo_core.solvers.strict.tiles.ground import HUGE, lay_out
 from lsfo_core.solvers.strict.tiles.sweep import Orders, new_kit, sweep
 from lsfo_core.solvers.swaps.assignment import Assignment
 
+DEAREST = 1e6  # of first prices, so that one descent after another cannot raise them without end
 LAYOUT_WORK = 2.0  # for each row; see ``stance.WORK``
 
 
@@ -73,18 +74,10 @@ class Descent:
         kit.stance.centers[:] = path[-1]
         figures[stance.SLOPE], figures[stance.LOGGED] = pace.slope, 0
         figures[stance.BEST_EXCESS] = figures[stance.BEST_COST] = np.inf
-        figures[stance.LEVEL] = price * self._ground.typical if problem.gamma < np.inf else 2 * HUGE
-        gain, bar = pace.least_gain / problem.k, bar / self._unit
-        orders = Orders(
-            0.0,
-            0.0,
-            pace.breadth,
-            gain,
-            int(pinned),
-            float(bar),
-            pace.until_fair,
-            leap,
-        )
+        level = min(price, DEAREST) * self._ground.typical
+        figures[stance.LEVEL] = level if problem.gamma < np.inf else 2 * HUGE
+        gain, bar = pace.least_gain / problem.k, float(bar) / self._unit
+        orders = Orders(pace.breadth, gain, bar, pace.until_fair, pinned=int(pinned), leaps=leap)
         # A light row must be charged more before it counts for as much.
         rise = 2.0 if problem.weights is None and problem.budget.groups.all() else 4.0
         excesses = [np.inf, np.inf]
@@ -95,12 +88,7 @@ class Descent:
             is_done = figures[stance.IS_TRUE] or (pace.until_fair and not excess)
             if is_stuck or is_done or figures[stance.VALUE] > bar:
                 break
-            orders = orders._replace(
-                rise=1.5 if pace.slope == stance.HARD else rise,
-                unfair_rise=rise,
-                pinned=-1,
-                leaps=False,
-            )
+            orders = orders.then(1.5 if pace.slope == stance.HARD else rise, rise)
         steps = kit.till.log[: int(figures[stance.LOGGED])].copy()
         path = (*path, *steps[int((steps[0] == path[-1]).all()) :])
         price = float(figures[stance.LEVEL]) / self._ground.typical
@@ -115,7 +103,7 @@ class Descent:
             figures[stance.WORK] = 0
             if is_over:
                 return
-            orders = orders._replace(rise=1.0, unfair_rise=1.0, pinned=-1, leaps=False)
+            orders = orders.then(1.0, 1.0)
 
 
 def descend(

@@ -22,6 +22,7 @@ WIDTHS = (8, 6, 4, 4)  # how many enter each of the first heats, while the limit
 PATIENCE = 4  # heats without a gain, while the limits press
 CHEAP = 80_000  # values in a table on which heats are always worth their time
 MOST_HEATS = 10
+WARM_SAMPLE = 1.3  # a warm sample's work, as a multiple of its share
 
 
 def run_heats(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:
@@ -43,7 +44,7 @@ def _warm(problem: Problem, effort: Effort, starts: Sequence[Path], share: float
     def enter(number: int, own: Effort) -> Solution:
         if not number:
             return wander(problem, starts[0], own, share)
-        found = explore(problem, own, 1.3 * share, starts[number % len(starts)][-1])
+        found = explore(problem, own, WARM_SAMPLE * share, starts[number % len(starts)][-1])
         return descend(problem, (*starts[0], found.centers), own, ROUGH, found.price)
 
     return sorted(effort.side_by_side(enter, range(max(2, len(starts)))), key=Solution.rank)
@@ -59,11 +60,8 @@ def _cold(problem: Problem, effort: Effort, starts: Sequence[Path], share: float
         return descend(problem, found.path, own, ROUGH, found.price)
 
     def go_on(old: Solution, own: Effort) -> Solution:
-        return min(
-            old,
-            wander(problem, old.path, own, PRESSED_SCALE if widths else 1, old.price),
-            key=Solution.rank,
-        )
+        new = wander(problem, old.path, own, PRESSED_SCALE if widths else 1, old.price)
+        return min(old, new, key=Solution.rank)
 
     ease = 1 if problem.k <= FEW and problem.X.shape[1] <= NARROW else 2
     field = effort.side_by_side(enter, [*starts, *[None] * (SAMPLES // ease)])

@@ -1,6 +1,7 @@
 """The outer search for free centres: move one to another region, let all glide, keep what gains."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,13 +15,12 @@ from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.starts import sample
 from lsfo_core.solvers.swaps import candidates as find
 
-CHAINS = 2
 STEPS_PER_CENTER = 20  # of Lloyd's, in each chain
 LEAST_WORK = 60_000_000  # on small data, as many more steps as make this many multiply-adds
 MOST_STEPS_PER_CENTER = 200
-SAMPLE_ROWS, ROWS_PER_CENTER, ROWS_PER_FEATURE = 3000, 300, 50
-SAMPLE_SHARE = 0.2
-GENTLE = 20.0
+SAMPLE_ROWS, ROWS_PER_CENTER, ROWS_PER_FEATURE = 3000, 300, 50  # a sample has the most of these
+SAMPLE_SHARE = 0.2  # of a chain's effort; a sample is small, so that is still many steps
+GENTLE = 20.0  # a first price at which limits give way, but centres keep their arrangement
 TRACED = 24  # the most steps that a trace gains
 
 
@@ -31,27 +31,8 @@ def roam(problem: Problem, effort: Effort, starts: Sequence[Path], share: float 
     if best.rank() == (0, 0.0) or problem.n_fixed == problem.k:
         return best
     ends = [problem.at(solution.centers) for solution in sorted(given, key=Solution.rank)]
-    size = max(SAMPLE_ROWS, ROWS_PER_CENTER * problem.k, ROWS_PER_FEATURE * problem.X.shape[1])
-
-    def chain(number: int, own: Effort) -> Solution:
-        """Search from the ends: one chain lets their limits give way, and one does not."""
-
-        def on(rows: int, points: list[Floats], part: float) -> Solution:
-            some = sample(problem, rows, own.rng)[1] if len(problem.X) > 2 * rows else problem
-            price = len(some.X) / problem.k / 10 if number else 1.0 if part else GENTLE
-            return _chain(some, own, points, price, part)
-
-        if len(problem.X) <= 3 * size:
-            return on(len(problem.X), ends, share)
-        found = on(len(problem.X), [ends[0], on(size, ends, share * SAMPLE_SHARE).centers], 0.0)
-        if _is_crowded(problem, found):
-            again = on(find.SCREEN_ROWS, [found.centers, *ends], share)
-            if len(problem.X) > 2 * find.SCREEN_ROWS:
-                again = on(len(problem.X), [again.centers], 0.0)
-            found = min(found, _joined(found, again), key=Solution.rank)
-        return found
-
-    found = min(effort.side_by_side(chain, range(CHAINS)), key=Solution.rank)
+    chains = effort.side_by_side(partial(_search, problem, ends, share), (False, True))
+    found = min(chains, key=Solution.rank)
     if found.excess > best.excess:
         found = glide(problem, best.path[-1:], effort, firmly=True)
     kept = np.unique(np.linspace(0, len(found.path) - 1, TRACED).round().astype(int))
@@ -65,6 +46,30 @@ def glide(problem: Problem, path: Path, effort: Effort, *, firmly: bool = False)
     price = len(problem.X) / problem.k * (3.0 if firmly else 0.02)
     found = Glider(problem, effort).settle(problem.at(path[-1]), price)
     return found._replace(path=(*path, found.centers))
+
+
+def _search(
+    problem: Problem, ends: list[Floats], share: float, firmly: bool, effort: Effort
+) -> Solution:
+    """Run one chain from the ends. On large data it jumps on a sample, and glides on all rows."""
+    n, k = len(problem.X), problem.k
+
+    def chain(rows: int, points: list[Floats], part: float) -> Solution:
+        some = sample(problem, rows, effort.rng)[1] if n > 2 * rows else problem
+        price = len(some.X) / k / 10 if firmly else 1.0 if part else GENTLE
+        return _chain(some, effort, points, price, part)
+
+    size = max(SAMPLE_ROWS, ROWS_PER_CENTER * k, ROWS_PER_FEATURE * problem.X.shape[1])
+    if n <= 3 * size and n <= 2 * find.SCREEN_ROWS:
+        return chain(n, ends, share)
+    far = chain(min(size, find.SCREEN_ROWS), ends, share * SAMPLE_SHARE)
+    found = chain(n, [ends[0], far.centers], 0.0)
+    if not _is_crowded(problem, found):
+        return found
+    again = chain(find.SCREEN_ROWS, [found.centers, *ends], share)
+    if n > 2 * find.SCREEN_ROWS:
+        again = chain(n, [again.centers], 0.0)
+    return min(found, _joined(found, again), key=Solution.rank)
 
 
 def _chain(

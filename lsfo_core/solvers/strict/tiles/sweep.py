@@ -54,14 +54,18 @@ class Kit(NamedTuple):
 class Orders(NamedTuple):
     """What one call of ``sweep`` is to do."""
 
-    rise: float  # of all prices; 0 takes up new centres, with every price at the level
-    unfair_rise: float  # in its place, for rows past their limit
     breadth: int  # candidates for each slot
     least_gain: float  # as a share
-    pinned: int  # a slot that sits out the first turn, or -1
     bar: float  # give up if the objective seems unable to get below this
     until_fair: bool
+    pinned: int  # a slot that sits out the first turn, or -1
     leaps: bool  # begin with a swap between regions, even at a loss
+    rise: float = 0.0  # of all prices; 0 takes up new centres, with every price at the level
+    unfair_rise: float = 0.0  # in its place, for rows past their limit
+
+    def then(self, rise: float, unfair_rise: float) -> "Orders":
+        """Return the orders that go on from where these end."""
+        return self._replace(rise=rise, unfair_rise=unfair_rise, pinned=-1, leaps=False)
 
 
 def new_kit(ground: Ground, k: int, rng: Generator) -> Kit:
