@@ -17,10 +17,11 @@ from lsfo_core.solvers.strict.starts import greedy_start
 SAMPLES = 4  # each misjudges some arrangement of centres, so no single one decides
 FEW = 24  # with more centres than this, or more features than NARROW, there are half as many
 # Where the limits press, a start's cost says little of where it ends: more and longer tries.
-PRESSED_SAMPLES, PRESSED_SCALE = 8, 3
+PRESSED_SAMPLES, PRESSED_SCALE, PRESSED_LENGTH = 8, 3, 6
 WIDTHS = (8, 6, 4, 4)  # how many enter each of the first heats, while the limits press; then two
 PATIENCE = 4  # heats without a gain, while the limits press
-CHEAP = 80_000  # values in a table on which heats are always worth their time
+# A table of up to CHEAP values gets twice the samples, and heats as long as on CHEAP_ROWS rows.
+CHEAP, CHEAP_ROWS = 80_000, 40_000
 MOST_HEATS = 10
 WARM_SAMPLE = 1.3  # a warm sample's work, as a multiple of its share
 
@@ -60,7 +61,7 @@ def _cold(problem: Problem, effort: Effort, starts: Sequence[Path], share: float
         return descend(problem, found.path, own, ROUGH, found.price)
 
     def go_on(old: Solution, own: Effort) -> Solution:
-        new = wander(problem, old.path, own, PRESSED_SCALE if widths else 1, old.price)
+        new = wander(problem, old.path, own, length, old.price)
         return min(old, new, key=Solution.rank)
 
     ease = 1 if problem.k <= FEW and problem.X.shape[1] <= NARROW else 2
@@ -70,14 +71,22 @@ def _cold(problem: Problem, effort: Effort, starts: Sequence[Path], share: float
     field.sort(key=Solution.rank)
     if is_hopeless(problem, field[0].excess):
         return field
-    patience = 2 if problem.X.size <= CHEAP else int(problem.k > FEW // 2)
+    patience, length = int(problem.k > FEW // 2), 1.0
     widths: tuple[int, ...] = ()
+    if problem.X.size <= CHEAP:
+        field += effort.side_by_side(enter, [None] * (SAMPLES // ease))
+        field.sort(key=Solution.rank)
+        patience, widths, length = 2, WIDTHS[2:], max(1.0, CHEAP_ROWS / max(len(problem.X), 4000))
     if field[0].excess > 0 or _is_pressed(problem, field[:2]):
         field += effort.side_by_side(
             partial(enter, scale=PRESSED_SCALE), [None] * (PRESSED_SAMPLES // ease)
         )
         field.sort(key=Solution.rank)
-        patience, widths = PATIENCE, WIDTHS[2 * ease - 2 :]
+        patience, widths, length = (
+            PATIENCE,
+            WIDTHS[2 * ease - 2 :],
+            max(length, PRESSED_LENGTH / ease),
+        )
     idle = 0
     for number in range(math.ceil(MOST_HEATS * share)):
         best, entrants = field[0], field[: widths[number] if number < len(widths) else 2]
