@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from lsfo_core import StrictLSFO
+from lsfo_core.model.trace import StepKind
 from lsfo_core.solvers.strict.table import race
 from tests.support import clumps
 from tests.wider import assert_holds
@@ -50,3 +51,12 @@ def test_proven_optima_of_places(data_file, family, most):
         if case["optimum"]:
             assert model.fit(X, sample_weight=weights, **given).feasible_
             assert -1e-5 < model.inertia_ / case["optimum"] - 1 < most
+
+
+def test_a_thinned_trace_ends_at_the_result_and_still_shows_swaps_and_glides():
+    model = StrictLSFO(8, gamma=1.1, centers="free", random_state=0).fit(clumps(34_000))
+    kinds = [step.kind for step in model.trace_]
+    assert len(kinds) <= 26
+    assert kinds.count(StepKind.SWAP) >= 2
+    assert kinds.count(StepKind.GLIDE) >= 4
+    assert model.trace_[-2].cost == pytest.approx(model.inertia_)

@@ -30,10 +30,10 @@ HELD = 1e-4  # a row this near its squared limit is at it
 
 def strict(problem: Problem, settings: Search, rng: Generator, progress: Progress) -> Result:
     """Run the strict solver once. Free centres start from the very result that rows would give."""
-    effort, on_rows = Effort(rng, progress), replace(problem, free=False)
+    effort, ofirst_free = Effort(rng, progress), replace(problem, free=False)
     given = _given_points(problem, settings)
     starts: list[Path] = [] if given is None else [(on_spots(problem, given, rng),)]
-    best = search(on_rows, effort, starts)
+    best = search(ofirst_free, effort, starts)
     if not problem.free:
         return finish(problem, _fairer_if_need_be(problem, effort, best, starts).path, progress)
     points = [] if given is None else [(with_fixed(problem, given),)]
@@ -44,7 +44,7 @@ def strict(problem: Problem, settings: Search, rng: Generator, progress: Progres
         if not found.excess:
             return finish(problem, found.path, progress)
         points = [found.path]
-    starts = [_fairer_if_need_be(on_rows, effort, best, starts).path, *points]
+    starts = [_fairer_if_need_be(ofirst_free, effort, best, starts).path, *points]
     best = search(problem, own, starts)
     return finish(problem, _fairer_if_need_be(problem, effort, best, starts).path, progress)
 
@@ -119,9 +119,13 @@ def finish(problem: Problem, path: Path, progress: Progress, traced: int = TRACE
 
 
 def _thinned(path: Path, most: int) -> Path:
-    """Keep so many steps of a path, spread evenly, with its first few swaps whole."""
+    """Keep so many steps of a path: its first few whole, and up to half for free centres."""
+    first_free = next((i for i, centers in enumerate(path) if centers.ndim == 2), len(path))
     if len(path) <= most:
         return path
+    if 0 < first_free < len(path):
+        gliding = min(len(path) - first_free, max(most // 2, most - first_free))
+        return _thinned(path[:first_free], most - gliding) + _thinned(path[first_free:], gliding)
     steps = np.linspace(most // 3, len(path) - 1, most - most // 3).round().astype(int)
     return (*path[: most // 3], *(path[step] for step in steps))
 
