@@ -5,7 +5,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from lsfo_app.pictures import text
-from tests.browser.harness import metric, open_page, rerun, switch_page
+from tests.browser.harness import metric, open_page, rerun, settle, switch_page
 from tests.wider import distances
 
 
@@ -24,8 +24,12 @@ def test_towns_become_places_in_one_click_and_take_their_centres_from_a_second_f
     upload(page.get_by_role("tabpanel").first, "towns.csv", towns)
     page.get_by_role("button", name="Cluster as places").click()
     expect(page.get_by_text("40 rows, clustered as places")).to_be_visible()
+    settle(page)
     page.get_by_text("Candidate sites and fixed centres").click()
     lists = page.get_by_test_id("stExpander").filter(has_text="Candidate sites and fixed")
+    expect(lists.get_by_text("From a file").last).to_be_visible()
+    # A click on a panel that is still unfolding can miss.
+    lists.evaluate("e => Promise.allSettled(e.getAnimations({subtree: true}).map(a => a.finished))")
     with rerun(page):
         lists.get_by_text("From a file").last.click()
     upload(lists, "wrong.csv", clinics.set_axis(["a", "b"], axis=1))
