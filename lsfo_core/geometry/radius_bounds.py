@@ -59,15 +59,13 @@ class RadiusBounds:
         """
         levels, bound = self._next_level[side], self.low if side < 0 else self.high
         for level, size in enumerate(self._sizes):
-            open_ = (bound[rows] < marks if side < 0 else bound[rows] >= marks) & ~self.known(rows)
-            rows, marks = rows[open_], marks[open_]
+            rows, marks = self._in_doubt(rows, marks, side)
             due, rank = rows[levels[rows] <= level], self._safe_rank(size, side)
             if len(due) and 1 <= rank <= size:
                 found = self._at_rank(due, level, rank, side)
                 bound[due] = (np.maximum if side < 0 else np.minimum)(bound[due], found)
                 levels[due] = level + 1
-        open_ = (bound[rows] < marks if side < 0 else bound[rows] >= marks) & ~self.known(rows)
-        rows, marks = rows[open_], marks[open_]
+        rows, marks = self._in_doubt(rows, marks, side)
         if side < 0 and len(rows):
             crowd = self._crowd(len(self._sizes))
             is_light = most_within(self._X, crowd, rows, marks, self._report(rows)) < self._rank
@@ -85,6 +83,12 @@ class RadiusBounds:
     def known(self, rows: Indices | slice = slice(None)) -> Mask:
         """Return which rows have their exact radius."""
         return self.low[rows] >= self.high[rows]
+
+    def _in_doubt(self, rows: Indices, marks: Floats, side: int) -> tuple[Indices, Floats]:
+        """Return the rows whose bounds do not yet show what ``narrow`` asks, with their marks."""
+        open_ = self.low[rows] < marks if side < 0 else self.high[rows] >= marks
+        open_ &= ~self.known(rows)
+        return rows[open_], marks[open_]
 
     def _safe_rank(self, size: int, side: int) -> int:
         """Return the rank in a sample that errs on the wrong side with one share of the risk."""

@@ -24,16 +24,16 @@ from lsfo_core.solvers.strict.solution import Path, Solution, assess, is_hopeles
 from lsfo_core.solvers.strict.starts import on_spots, with_fixed
 from lsfo_core.solvers.swaps.assignment import Assignment
 
-TRACED_ROWS, MANY_ROWS = 800_000, 33_000
+TRACED_ROWS, MANY_ROWS = 800_000, 33_000  # a trace on more rows than the latter gets no shorter
 HELD = 1e-4  # a row this near its squared limit is at it
 
 
 def strict(problem: Problem, settings: Search, rng: Generator, progress: Progress) -> Result:
     """Run the strict solver once. Free centres start from the very result that rows would give."""
-    effort, ofirst_free = Effort(rng, progress), replace(problem, free=False)
+    effort, on_rows = Effort(rng, progress), replace(problem, free=False)
     given = _given_points(problem, settings)
     starts: list[Path] = [] if given is None else [(on_spots(problem, given, rng),)]
-    best = search(ofirst_free, effort, starts)
+    best = search(on_rows, effort, starts)
     if not problem.free:
         return finish(problem, _fairer_if_need_be(problem, effort, best, starts).path, progress)
     points = [] if given is None else [(with_fixed(problem, given),)]
@@ -44,7 +44,7 @@ def strict(problem: Problem, settings: Search, rng: Generator, progress: Progres
         if not found.excess:
             return finish(problem, found.path, progress)
         points = [found.path]
-    starts = [_fairer_if_need_be(ofirst_free, effort, best, starts).path, *points]
+    starts = [_fairer_if_need_be(on_rows, effort, best, starts).path, *points]
     best = search(problem, own, starts)
     return finish(problem, _fairer_if_need_be(problem, effort, best, starts).path, progress)
 
