@@ -12,7 +12,7 @@ from playwright.sync_api import Page
 from benchmarks.measure import Row, kmeans_seconds, standardised
 from benchmarks.server import serve
 from benchmarks.visitor import Visitor
-from lsfo_app.pictures import style
+from lsfo_app.presentation import style
 from tests.browser.harness import launch, open_page, rerun, slider, visit
 
 MOVES = 5

@@ -15,13 +15,13 @@ import psutil
 from benchmarks.measure import Row
 from benchmarks.server import Server, serve
 from benchmarks.visitor import Visitor
-from lsfo_app.pictures import style, text
+from lsfo_app.presentation import style, text
 from lsfo_app.shell.controls import NO_LIMIT
 from lsfo_core.data.prepare import Prepared, prepare
 from lsfo_core.data.reader import read_table
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.geometry.radii import Radii, compute_radii
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve
 
@@ -137,7 +137,7 @@ def mismatches(pupil: Pupil) -> list[Settings]:
     for settings, metrics, centers, sizes in pupil.seen:
         k = settings.n_clusters
         radii[k] = radii.get(k) or compute_radii(prepared.X, k)
-        alone = solve(pose(prepared.X, settings, radii[k]), replace(settings, seed=seed))
+        alone = solve(build_problem(prepared.X, settings, radii[k]), replace(settings, seed=seed))
         rows = (prepared.rows[alone.center_indices] + 1).tolist()
         counts = np.bincount(alone.labels[alone.kept], minlength=k).tolist()
         same = (  # but for the clusters' numbers, which follow the visitor's last run

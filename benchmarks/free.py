@@ -10,7 +10,7 @@ from sklearn.cluster import KMeans
 from benchmarks.measure import Row, table
 from lsfo_core import StrictLSFO, fair_radii
 from lsfo_core.base.arrays import Floats
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve, warm_up
 
@@ -60,7 +60,7 @@ def _against_peers(X: Floats, k: int) -> list[float]:
     ratios = []
     for centers in (
         KMeans(k, n_init=10, random_state=0).fit(X).cluster_centers_,
-        solve(pose(X, settings, radii), settings).centers,
+        solve(build_problem(X, settings, radii), settings).centers,
     ):
         distances = cdist(X, centers).min(axis=1)
         kept = np.argsort(distances)[: len(X) - m]

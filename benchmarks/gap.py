@@ -9,7 +9,7 @@ from benchmarks.measure import Row
 from lsfo_core.base.progress import silent
 from lsfo_core.data.prepare import prepare
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.proof.clock import Clock
 from lsfo_core.proof.lower_bound import certificates
@@ -28,7 +28,7 @@ def run() -> Iterator[Row]:
     for name, n_rows, gamma, target in CASES:
         dataset, settings = DATASETS[name], Settings(method="strict", gamma=gamma)
         X = prepare(load_dataset(name), replace(dataset.recipe, subsample=n_rows)).X
-        problem = pose(X, settings)
+        problem = build_problem(X, settings)
         result = solve(problem, settings)
         start, bound = time.process_time(), 0.0
         for found in certificates(Relaxation(problem), Clock(math.inf, silent)):

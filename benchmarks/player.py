@@ -5,9 +5,9 @@ from dataclasses import replace
 from statistics import median
 
 from benchmarks.measure import Row, kmeans_seconds, median_seconds
-from lsfo_app.pictures.player.options import Options
-from lsfo_app.pictures.player.payload import build_payload
-from lsfo_app.pictures.player.scene import build_scene
+from lsfo_app.presentation.player.options import Options
+from lsfo_app.presentation.player.payload import build_payload
+from lsfo_app.presentation.player.scene import build_scene
 from lsfo_core.explain.run import Run
 from tests.browser.harness import launch, visit
 from tests.browser.stand import put, set_up

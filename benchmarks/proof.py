@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from benchmarks.cases import NO_PLACES, PLACES, cases
 from benchmarks.measure import Row
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
-from lsfo_core.solvers.proven import proven
+from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.solve import solve
 
 TARGET_SECONDS, TARGET_CASES = 40, 10
@@ -24,9 +24,9 @@ def run() -> Iterator[Row]:
     for case in plain:
         X, settings = case.X, Settings(method="strict", **case.parameters)
         k, m, gamma = settings.n_clusters, settings.n_outliers, settings.gamma
-        problem = pose(X, settings)
+        problem = build_problem(X, settings)
         result, start = solve(problem, settings), _cpu_seconds()
-        *_, result = proven(problem, result, TIME_LIMIT)
+        *_, result = certify(problem, result, TIME_LIMIT)
         seconds = _cpu_seconds() - start
         in_time += result.optimal and seconds <= TARGET_SECONDS
         yield Row(

@@ -20,10 +20,16 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.compute.pool import threads
 from lsfo_core.geometry.distances import nearest, squared_table
 from lsfo_core.geometry.space import Space, costs_of
-from lsfo_core.model.pose import RandomState, pose, seed_from
+from lsfo_core.model.build import RandomState, build_problem, seed_from
+from lsfo_core.model.problem_data import (
+    ProblemData,
+    check_matrix,
+    check_per_row,
+    check_places,
+    problem_data,
+)
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import Terms, check_matrix, check_per_row, check_places, terms_from
 from lsfo_core.solvers.solve import solve
 
 
@@ -100,7 +106,7 @@ class _FairClusterer(
         return check_matrix(validate_data(self, X, reset=reset, accept_sparse=True, **options))
 
     def _fit(
-        self, X: ArrayLike, radii: ArrayLike | None, terms: Terms, **own_settings: Any
+        self, X: ArrayLike, radii: ArrayLike | None, data: ProblemData, **own_settings: Any
     ) -> Result:
         settings = Settings(
             n_clusters=self.n_clusters,
@@ -111,7 +117,7 @@ class _FairClusterer(
             **own_settings,
         )
         with threads(self.n_jobs):
-            problem = pose(self._validated(X, reset=True), settings, radii, terms=terms)
+            problem = build_problem(self._validated(X, reset=True), settings, radii, data=data)
             result = solve(problem, settings)
         self.center_indices_ = result.center_indices
         self.cluster_centers_ = result.centers
@@ -211,7 +217,7 @@ class LSFO(_FairClusterer):
         result = self._fit(
             X,
             fair_radii,
-            terms_from(X, self.metric, sample_weight),
+            problem_data(X, self.metric, sample_weight),
             epsilon=self.epsilon,
             max_outliers=self.max_outliers,
             swap_search=self.swap_search,
@@ -310,7 +316,7 @@ class StrictLSFO(_FairClusterer):
         result = self._fit(
             X,
             fair_radii,
-            terms_from(X, self.metric, sample_weight, sites, fixed, protected, groups),
+            problem_data(X, self.metric, sample_weight, sites, fixed, protected, groups),
             method="strict",
             init=self.init,
             centers=self.centers,

@@ -13,9 +13,9 @@ from lsfo_core.base.arrays import Floats, no_indices
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.base.scalars import plain
 from lsfo_core.compute.pool import threads
-from lsfo_core.model.pose import RandomState, pose, radii_of, seed_from
+from lsfo_core.model.build import RandomState, build_problem, radii_of, seed_from
+from lsfo_core.model.problem_data import check_matrix, problem_data
 from lsfo_core.model.settings import Settings, check_clusters
-from lsfo_core.model.terms import check_matrix, terms_from
 from lsfo_core.proof.lower_bound import prove_bound
 from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.curve import curve_table, walk_curve
@@ -43,9 +43,9 @@ def fair_radii(
     """
     matrix, n_clusters, exact = check_matrix(X), plain(n_clusters), plain(exact)
     check_clusters(n_clusters, len(matrix))
-    terms = terms_from(X, metric, sample_weight, sites, fixed)
+    data = problem_data(X, metric, sample_weight, sites, fixed)
     with threads(n_jobs):
-        radii = radii_of(matrix, n_clusters, terms, exact=exact)
+        radii = radii_of(matrix, n_clusters, data, exact=exact)
     if radii.rank_error and exact is None:
         warnings.warn(
             f"Fair radii are estimated from a sample, with a rank error of {radii.rank_error:.2%} "
@@ -94,13 +94,13 @@ def tradeoff_curve(
         objective=objective,
         max_group_share=max_group_share,
     )
-    terms = terms_from(X, metric, sample_weight, sites, fixed, protected, groups)
+    data = problem_data(X, metric, sample_weight, sites, fixed, protected, groups)
     with threads(n_jobs):
-        problem = pose(X, settings, fair_radii, terms=terms)
+        problem = build_problem(X, settings, fair_radii, data=data)
         ladder = None if gammas is None else map(plain, gammas)
         *_, points = walk_curve(problem, settings, n_points=plain(n_points), gammas=ladder)
     table, results = curve_table(points), [point.result for point in points]
-    if problem.free or problem.spots is not problem.X:
+    if problem.free or problem.candidates is not problem.X:
         table["centers"] = [result.centers.tolist() for result in results]
     if sites is not None:
         table["site_indices"] = [np.asarray(result.site_indices).tolist() for result in results]
@@ -156,9 +156,9 @@ def cost_lower_bound(
     float
         ``inf`` only if it is proven that no such clustering exists.
     """
-    points, terms = (
+    points, data = (
         check_matrix(X),
-        terms_from(X, metric, sample_weight, sites, fixed, protected, groups),
+        problem_data(X, metric, sample_weight, sites, fixed, protected, groups),
     )
     settings = Settings(
         n_clusters=n_clusters,
@@ -173,7 +173,7 @@ def cost_lower_bound(
     if gamma == math.inf and fair_radii is None:
         fair_radii = np.ones(len(points))
     with threads(n_jobs):
-        problem = pose(points, settings, fair_radii, progress, terms=terms, distinct=False)
+        problem = build_problem(points, settings, fair_radii, progress, data=data, distinct=False)
         if problem.rank_error:
             warnings.warn(
                 "There are too many rows for exact fair radii, so the bound holds for estimated "
@@ -231,9 +231,9 @@ def why_not(
         max_group_share=max_group_share,
         time_limit=time_limit,
     )
-    terms = terms_from(X, metric, sample_weight, sites, fixed, protected, groups)
+    data = problem_data(X, metric, sample_weight, sites, fixed, protected, groups)
     with threads(n_jobs):
-        problem = pose(X, settings, fair_radii, terms=terms)
+        problem = build_problem(X, settings, fair_radii, data=data)
         if (result := solve(problem, settings)).feasible:
             return Bunch(
                 feasible=True, proven=False, least_outliers=0.0, rows=no_indices(), remedies=[]

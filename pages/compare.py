@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import navigation, state
 from lsfo_app.views.compare import methods, paper
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import navigation, state, steer, work
 from lsfo_app.shell.player import show_player
 from lsfo_app.views.explore import finder, headline, offer, pinned, runs, steering, tables

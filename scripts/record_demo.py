@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from sklearn.cluster import KMeans
 
 from benchmarks.server import ROOT, serve
-from lsfo_app.pictures import style
+from lsfo_app.presentation import style
 from tests.browser.harness import launch, move_slider, open_page, rerun, visit
 
 ANIMATION, STILL = ROOT / "assets" / "demo.gif", ROOT / "assets" / "tradeoffs.png"

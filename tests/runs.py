@@ -11,8 +11,8 @@ from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
 from lsfo_core.explain.frames import steps_of
-from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
 from lsfo_core.solvers.solve import solve
@@ -26,14 +26,16 @@ def run_on(data, recipe=None, name="table.csv", **settings):
     frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data).add_prefix("f")
     prepared = prepare(table_from_frame(frame, name), recipe or Recipe(scaling="none"))
     chosen = Settings(**{"n_clusters": 4, "n_outliers": 4, "gamma": 1.1, **settings})
-    return Run(prepared, chosen, solve(pose_table(prepared, chosen), chosen), Source.file(name))
+    return Run(prepared, chosen, solve(table_problem(prepared, chosen), chosen), Source.file(name))
 
 
 @functools.cache
 def built_in(name, **settings):
     prepared = prepare(load_dataset(name), DATASETS[name].recipe)
     chosen = replace(DATASETS[name].preset, **settings)
-    return Run(prepared, chosen, solve(pose_table(prepared, chosen), chosen), Source.dataset(name))
+    return Run(
+        prepared, chosen, solve(table_problem(prepared, chosen), chosen), Source.dataset(name)
+    )
 
 
 def blobs(n=200, d=2, seed=0):

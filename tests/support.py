@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.problem import Problem, score
 from lsfo_core.solvers.baselines import fit_baseline
 from lsfo_core.solvers.solve import solve
@@ -62,7 +62,7 @@ def squared_to_nearest(X, centers):
 
 
 def solved(X, settings, radii=None, **options):
-    return solve(pose(X, settings, radii), settings, **options)
+    return solve(build_problem(X, settings, radii), settings, **options)
 
 
 def scored(X, radii, centers, kinds=None, *, method=""):
@@ -71,4 +71,4 @@ def scored(X, radii, centers, kinds=None, *, method=""):
 
 
 def baseline(X, radii, settings, *progress):
-    return fit_baseline(pose(X, settings, radii), settings, *progress)
+    return fit_baseline(build_problem(X, settings, radii), settings, *progress)

@@ -6,9 +6,9 @@ import pandas as pd
 
 from lsfo_app.cli import columns, question
 from lsfo_app.cli.terminal import printable
-from lsfo_app.pictures import style, terms, text
-from lsfo_app.pictures.study_tables import from_one
-from lsfo_app.pictures.units import Units, lined_up, service_figures
+from lsfo_app.presentation import style, terms, text
+from lsfo_app.presentation.study_tables import from_one
+from lsfo_app.presentation.units import Units, lined_up, service_figures
 from lsfo_core import export
 from lsfo_core.explain import profiles
 from lsfo_core.explain.centers import centers_of

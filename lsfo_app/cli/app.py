@@ -3,7 +3,7 @@
 import argparse
 import logging
 
-from lsfo_app.pictures.paths import APP_FOLDER
+from lsfo_app.presentation.paths import APP_FOLDER
 
 # Where Streamlit reports a refused visitor. Should that move, only our advice is lost.
 CONNECTION_LOG = "streamlit.web.server.starlette.starlette_websocket"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from lsfo_app.cli.terminal import terminal_progress
-from lsfo_app.pictures.text import read_count_or_share, read_number, read_whole
+from lsfo_app.presentation.text import read_count_or_share, read_number, read_whole
 from lsfo_core.base.progress import Progress
 from lsfo_core.compute.batch import scheduler
 from lsfo_core.compute.pool import threads

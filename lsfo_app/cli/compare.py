@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from lsfo_app.cli import columns, common, files, question, terminal
-from lsfo_app.pictures import comparison as words
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import comparison as words
+from lsfo_app.presentation.units import Units
 from lsfo_core.base.errors import InputError
-from lsfo_core.explain.posing import pose_table
+from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.solvers.solve import warm_up
 from lsfo_core.studies.compare import (
     QUICK_METHODS,
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> None:
     with common.working(arguments) as progress:
         prepared, _ = common.load(arguments, progress)
         settings = question.steered(settings, prepared, arguments)
-        problem = pose_table(prepared, settings, progress=progress)
+        problem = table_problem(prepared, settings, progress=progress)
         warm_up(progress)  # or the first method's time would include compiling
         outcomes = list(compare(problem, settings, arguments.methods, progress=progress))
     if not any(outcome.result for outcome in outcomes):

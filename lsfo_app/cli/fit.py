@@ -11,8 +11,8 @@ from lsfo_app.cli.terminal import print_json, print_notices
 from lsfo_core import export
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
-from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.why_not import TIME_LIMIT, explain_miss
 
@@ -81,7 +81,7 @@ def fit(arguments: argparse.Namespace) -> None:
             export.check_geojson(prepared)
         if "save" in paths:
             export.check_savable(prepared)
-        problem = pose_table(prepared, settings, progress=progress)
+        problem = table_problem(prepared, settings, progress=progress)
         run = Run(prepared, settings, solve(problem, settings, progress=progress), source)
         for name, path in paths.items():
             with atomic_file(path) as file:
@@ -141,7 +141,7 @@ def _write(
         paths = {"sites": arguments.sites, "fixed": arguments.fixed}
         file.write(export.snippet(run, paths).encode())
     else:
-        from lsfo_app.pictures.report import html_report  # brings in Plotly; nothing else does
+        from lsfo_app.presentation.report import html_report  # brings in Plotly; nothing else does
 
         progress("Writing the report", None)
         file.write(html_report(run).encode())

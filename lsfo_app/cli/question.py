@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from lsfo_app.cli import columns, common
-from lsfo_app.pictures.text import read_count_or_share
+from lsfo_app.presentation.text import read_count_or_share
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints
 from lsfo_core.data.marks import split_mark
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.table import quoted
-from lsfo_core.explain.posing import protected_rows
+from lsfo_core.explain.table_problem import protected_rows
 from lsfo_core.geometry.space import OBJECTIVES
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.steering import Steering

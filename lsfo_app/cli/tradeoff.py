@@ -10,14 +10,14 @@ import pandas as pd
 from lsfo_app.cli import columns, common, question
 from lsfo_app.cli.files import check_outputs, write_file
 from lsfo_app.cli.terminal import json_text, print_notices
-from lsfo_app.pictures import sentences, style, text
-from lsfo_app.pictures import study_tables as tables
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation import study_tables as tables
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import Units
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.posing import pose_table
+from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.sweep import curves_for, default_values, spread_over_seeds, sweep
 
@@ -113,7 +113,7 @@ def _curves(
     prepared: Prepared, settings: Settings, arguments: argparse.Namespace, progress: Progress
 ) -> Answer:
     curves = curves_for(
-        pose_table(prepared, replace(settings, n_outliers=0), progress=progress),
+        table_problem(prepared, replace(settings, n_outliers=0), progress=progress),
         settings,
         arguments.curves_for or [settings.n_outliers],
         n_points=arguments.points,
@@ -152,7 +152,7 @@ def _sweep(
     # The setting that moves may be one that these rows do not allow.
     first = replace(settings, **{parameter: arguments.values[0]}) if arguments.values else settings
     runs = sweep(
-        pose_table(prepared, first, progress=progress),
+        table_problem(prepared, first, progress=progress),
         settings,
         parameter,
         arguments.values or default_values(parameter, settings, prepared),

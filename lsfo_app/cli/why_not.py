@@ -3,8 +3,8 @@
 from typing import Any
 
 from lsfo_app.cli.terminal import printable
-from lsfo_app.pictures import text
-from lsfo_app.pictures import why_not as words
+from lsfo_app.presentation import text
+from lsfo_app.presentation import why_not as words
 from lsfo_core.explain.run import Run
 from lsfo_core.studies.why_not import Remedy, WhyNot
 

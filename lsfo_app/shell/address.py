@@ -8,8 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.style import SOLVER_TITLES
+from lsfo_app.presentation import text
+from lsfo_app.presentation.style import SOLVER_TITLES
 from lsfo_app.shell import links, state
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.recipe import OPTIONAL_COLUMNS, Recipe

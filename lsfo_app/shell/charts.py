@@ -7,7 +7,7 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 import streamlit as st
 
-from lsfo_app.pictures.style import COST, DARK, LIGHT, WORST_RATIO, Palette
+from lsfo_app.presentation.style import COST, DARK, LIGHT, WORST_RATIO, Palette
 
 SelectionMode = Literal["points", "box", "lasso"]
 PLAIN_NUMBERS = {"exponentformat": "B", "minexponent": 6, "separatethousands": True}

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.pictures import style, text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import style, text
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import address, state
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
-from lsfo_core.explain.posing import budget_of
+from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.settings import MAX_CLUSTERS, SWAP_SEARCHES, Settings
 
 PROMISES = {

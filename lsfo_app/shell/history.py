@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
-from lsfo_app.pictures import runs, style
+from lsfo_app.presentation import runs, style
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import weigh
 from lsfo_core.base.arrays import Indices

@@ -8,12 +8,12 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from lsfo_app.pictures import pushes, text
+from lsfo_app.presentation import constraints, text
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.posing import check_settings
+from lsfo_core.explain.table_problem import check_settings
+from lsfo_core.model.problem_data import LARGEST
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import LARGEST
 
 LONGEST = 1800  # characters; with the rest of the address, within what mail and chat programs pass
 PARAMETERS = ("lock", "protect", "keep", "cap", "groups", "pooled", "from")
@@ -57,7 +57,7 @@ def parse_pushes(
     """Return the settings with the link's usable pushes, and a sentence for each of the others."""
 
     def steered(**fields: object) -> Settings:
-        return pushes.steered(settings, **fields)
+        return constraints.steered(settings, **fields)
 
     def capped(word: str) -> Settings:
         if "groups" not in query:

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.paths import APP_FOLDER, ASSETS
+from lsfo_app.presentation import text
+from lsfo_app.presentation.paths import APP_FOLDER, ASSETS
 from lsfo_app.shell import address, controls, state
 from lsfo_app.shell.work import NeedsStrictError
 from lsfo_core.base.errors import InputError

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.player import sources
-from lsfo_app.pictures.player.options import CodeLine, Highlight, Options
-from lsfo_app.pictures.player.payload import build_payload, identity
-from lsfo_app.pictures.player.scene import Scene, build_scene
-from lsfo_app.pictures.player.tiles import tile_server
+from lsfo_app.presentation import text
+from lsfo_app.presentation.player import sources
+from lsfo_app.presentation.player.options import CodeLine, Highlight, Options
+from lsfo_app.presentation.player.payload import build_payload, identity
+from lsfo_app.presentation.player.scene import Scene, build_scene
+from lsfo_app.presentation.player.tiles import tile_server
 from lsfo_app.shell.cache import remember
 from lsfo_app.shell.progress import progress_bar
 from lsfo_core.base.arrays import Indices, no_indices

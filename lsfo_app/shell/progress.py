@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_core.base.progress import Progress
 
 QUIET_SECONDS = 0.3  # work shorter than this shows no bar

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsfo_app.pictures.style import SOLVER_TITLES
+from lsfo_app.presentation.style import SOLVER_TITLES
 from lsfo_app.shell.cache import remember
 from lsfo_app.shell.progress import progress_bar
 from lsfo_core.data.prepare import Prepared, Recipe, prepare
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import Table
-from lsfo_core.explain.posing import budget_of, check_settings
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import budget_of, check_settings
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.steering import Steering
 

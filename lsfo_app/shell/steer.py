@@ -9,13 +9,13 @@ from typing import Literal
 
 import streamlit as st
 
-from lsfo_app.pictures import pushes, text
-from lsfo_app.pictures.pushes import Price, Push
-from lsfo_app.pictures.report import html_report
+from lsfo_app.presentation import constraints, text
+from lsfo_app.presentation.constraints import Price, Push
+from lsfo_app.presentation.report import html_report
 from lsfo_app.shell import grid, history, links, state, work
 from lsfo_app.shell.player import Lock
-from lsfo_core.explain.posing import budget_of
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.settings import Settings
 
 ICONS = {"lock": ":material/lock:", "protect": ":material/shield:", "cap": ":material/balance:"}
@@ -36,14 +36,14 @@ def lock(point: Sequence[float], *, instead_of: Sequence[float] = (), switch: bo
     """Hold a centre at a point, in the coordinates of the matrix."""
     now = state.current().wanted
     others = [other for other in now.steering.locked if other != tuple(instead_of)]
-    push(pushes.steered(now, locked=(*others, tuple(point))), switch=switch)
+    push(constraints.steered(now, locked=(*others, tuple(point))), switch=switch)
 
 
 def unlock(point: Sequence[float]) -> None:
     """Let the centre at a point go."""
     now = state.current().wanted
     others = [other for other in now.steering.locked if other != tuple(point)]
-    push(pushes.steered(now, locked=others), switch=False)
+    push(constraints.steered(now, locked=others), switch=False)
 
 
 def follow_player(wish: Lock) -> None:
@@ -57,18 +57,20 @@ def follow_player(wish: Lock) -> None:
 def protect_rows(rows: Iterable[int]) -> None:
     """Keep these rows, given by their positions in the matrix, from being dropped."""
     now = state.current().wanted
-    push(pushes.steered(now, protected_rows=(*now.steering.protected_rows, *rows)))
+    push(constraints.steered(now, protected_rows=(*now.steering.protected_rows, *rows)))
 
 
 def protect_value(column: str, value: str) -> None:
     """Keep every row with this value from being dropped."""
     now = state.current().wanted
-    push(pushes.steered(now, protected_values=(*now.steering.protected_values, (column, value))))
+    push(
+        constraints.steered(now, protected_values=(*now.steering.protected_values, (column, value)))
+    )
 
 
 def cap(column: str, share: float) -> None:
     """Let no group of a column, as Who pays forms them, lose more than a share."""
-    grouped = pushes.steered(state.current().wanted, groups=column, pooled=True)
+    grouped = constraints.steered(state.current().wanted, groups=column, pooled=True)
     push(replace(grouped, max_group_share=share))
 
 
@@ -86,7 +88,7 @@ def button(
 
 def prices_of(run: Run) -> list[Price]:
     """Price each push of the current run against the same search with all the others."""
-    asked = pushes.pushes_of(run.prepared, state.current_settings(), run.result)
+    asked = constraints.pushes_of(run.prepared, state.current_settings(), run.result)
     with work.progress_bar() as progress:
         return [
             Price(one, run, work.result_of(run.prepared, one.without, progress)) for one in asked
@@ -97,7 +99,7 @@ def uncapped(run: Run) -> Run | None:
     """Return the current run as it would be without its cap, if it has one."""
     if run.settings.max_group_share is None:
         return None
-    settings = pushes.uncapped(state.current_settings())
+    settings = constraints.uncapped(state.current_settings())
     with work.progress_bar() as progress:
         result = work.result_of(run.prepared, settings, progress)
     return Run(run.prepared, settings, result, run.source)
@@ -118,7 +120,7 @@ def chips(run: Run | None, *, but: str = "") -> None:
     if not choice.wanted.steering:
         return
     if run is None or choice.wanted.method != "strict":
-        _waiting(pushes.pushes_of(choice.prepared, choice.wanted))
+        _waiting(constraints.pushes_of(choice.prepared, choice.wanted))
         return
     for i, price in enumerate(prices_of(run)):
         if price.push.kind != but:
@@ -153,7 +155,7 @@ def cap_control(run: Run, column: str, *, key: str = "groups") -> None:
         if capped is not None:
             _report_button(run, key)
     if capped is not None and (free := uncapped(run)):
-        price = Price(pushes.pushes_of(prepared, settings)[-1], run, free.result)
+        price = Price(constraints.pushes_of(prepared, settings)[-1], run, free.result)
         _line(price, key)
         losses = price.losses()
         grid.show_shares(losses, list(losses.columns[1:]))

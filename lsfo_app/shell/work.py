@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsfo_app.pictures import pushes
+from lsfo_app.presentation import constraints
 from lsfo_app.shell import history, state
 from lsfo_app.shell.cache import POLL_SECONDS, remember
 from lsfo_app.shell.progress import progress_bar
@@ -15,9 +15,15 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain import frames
-from lsfo_core.explain.posing import budget_of, check_settings, pose_table, radii_key, table_radii
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.standout import Standout, most_dropped
+from lsfo_core.explain.table_problem import (
+    budget_of,
+    check_settings,
+    radii_key,
+    table_problem,
+    table_radii,
+)
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
@@ -63,10 +69,10 @@ def problem_of(prepared: Prepared, settings: Settings, progress: Progress) -> Pr
     """Return the problem. Its radii depend on little but the data and k, so runs share them."""
     _ensure_compiled(progress, strict=settings.method == "strict")
     if prepared.radii is not None:
-        return pose_table(prepared, settings)
+        return table_problem(prepared, settings)
     key = ("radii", radii_key(prepared, settings))
     radii = remember(key, lambda: table_radii(prepared, settings, progress), progress)
-    return pose_table(prepared, settings, radii)
+    return table_problem(prepared, settings, radii)
 
 
 def result_of(prepared: Prepared, settings: Settings, progress: Progress) -> Result:
@@ -95,7 +101,7 @@ def _started(prepared: Prepared, settings: Settings, progress: Progress) -> Sett
     ):
         return settings
     check_settings(prepared, settings)
-    centers = result_of(prepared, pushes.unsteered(settings), progress).centers
+    centers = result_of(prepared, constraints.unsteered(settings), progress).centers
     return replace(settings, init_points=tuple(map(tuple, centers.tolist())))
 
 

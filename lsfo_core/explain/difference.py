@@ -105,7 +105,9 @@ class Difference:
         edges = np.linspace(0, top, n_bins + 1)
         before, after = (
             np.histogram(
-                side.fairness_ratios[side.kept].clip(max=top), edges, weights=self.mass[side.kept]
+                side.fairness_ratios[side.kept].clip(max=top),
+                edges,
+                weights=self.mass[side.kept],
             )[0]
             for side in sides
         )

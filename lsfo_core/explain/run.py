@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import Source
-from lsfo_core.explain.posing import budget_of, pose_table
+from lsfo_core.explain.table_problem import budget_of, table_problem
 from lsfo_core.geometry.radii import Radii
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
@@ -26,7 +26,7 @@ class Run:
     def problem(self) -> Problem:
         """The question that the result answers."""
         radii = Radii(self.result.fair_radii, self.result.rank_error)
-        return pose_table(self.prepared, self.settings, radii)
+        return table_problem(self.prepared, self.settings, radii)
 
     @property
     def m(self) -> float:

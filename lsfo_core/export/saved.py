@@ -20,8 +20,8 @@ from lsfo_core.data.listing import Listing
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import RUN_SUFFIX
 from lsfo_core.data.table import Table, legible
-from lsfo_core.explain.posing import check_settings
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import check_settings
 from lsfo_core.export.archive import Packer, Unpacker
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Settings

@@ -11,8 +11,8 @@ import pandas as pd
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.load import UCI_PREFIX, default_recipe
 from lsfo_core.data.recipe import OPTIONAL_COLUMNS
-from lsfo_core.explain.posing import staying
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import staying
 from lsfo_core.model.settings import Settings
 
 ESTIMATORS = {"lsfo": "LSFO", "strict": "StrictLSFO"}

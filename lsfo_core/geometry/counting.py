@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import kernel
 from lsfo_core.compute.pool import map_chunks
 from lsfo_core.geometry.crowd import Crowd
-from lsfo_core.geometry.ranking import FLOAT32_ERROR, list_tiles
+from lsfo_core.geometry.kth_neighbor import FLOAT32_ERROR, list_tiles
 from lsfo_core.geometry.tiling import compact_order
 
 
@@ -37,7 +37,7 @@ def most_within(
 
 @kernel
 def _count(X: Floats, crowd: Crowd, queries: Indices, marks: Floats) -> Floats:
-    n_features, zero = X.shape[1], lanes.spread(0)
+    n_features, zero = X.shape[1], simd.broadcast(0)
     point, listed = np.empty((1, n_features), np.float32), np.empty(len(crowd.tiles), np.int64)
     found, slack = np.empty(len(queries)), 3 * FLOAT32_ERROR * (n_features + 4)
     for q in range(len(queries)):
@@ -50,9 +50,9 @@ def _count(X: Floats, crowd: Crowd, queries: Indices, marks: Floats) -> Floats:
         n_listed, passed = list_tiles(crowd, point, 1, limit, limit, listed)
         sums = zero
         for tile in listed[:n_listed]:
-            squared = lanes.tile_distances(crowd.tiles, tile, point, 0)
-            weights = lanes.load(crowd.weights, min(tile, len(crowd.weights) - 1))
-            sums = sums + lanes.if_at_most(squared, lanes.spread(limit), weights, zero)
+            squared = simd.tile_distances(crowd.tiles, tile, point, 0)
+            weights = simd.load(crowd.weights, min(tile, len(crowd.weights) - 1))
+            sums = sums + simd.if_at_most(squared, simd.broadcast(limit), weights, zero)
         rounding = FLOAT32_ERROR * (n_listed + 4) if len(crowd.fine) else 0.0
-        found[q] = (passed + lanes.total(sums)) * (1 + rounding)
+        found[q] = (passed + simd.total(sums)) * (1 + rounding)
     return found

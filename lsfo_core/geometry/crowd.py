@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import lean
-from lsfo_core.compute.lanes import WIDTH
+from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.tiling import compact_order
 
 
@@ -35,9 +35,9 @@ def gather(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> Crowd
     origin = np.median(X[rows[:: len(rows) // 200 + 1]], axis=0)
     extent = _extent(X, origin)
     scale = 2.0**20 / extent if extent > 0 else 1.0  # squares neither overflow nor vanish
-    tiles = lanes.empty_tiles(n_tiles, X.shape[1])
-    boxes = lanes.empty_tiles(-(-n_tiles // WIDTH), X.shape[1], 2)
-    norms = lanes.empty_tiles(n_tiles)
+    tiles = simd.empty_tiles(n_tiles, X.shape[1])
+    boxes = simd.empty_tiles(-(-n_tiles // WIDTH), X.shape[1], 2)
+    norms = simd.empty_tiles(n_tiles)
     tiles[-1] = norms[-1] = boxes[:] = np.inf  # padding is never within any distance
     _fill(X, rows, origin, scale, tiles, norms, boxes)
 
@@ -48,7 +48,7 @@ def gather(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> Crowd
     if not whole:
         unit = 2.0 ** round(math.log2(size / len(rows)))
         fine /= unit
-    coarse = lanes.empty_tiles(1 if weights is None else n_tiles)
+    coarse = simd.empty_tiles(1 if weights is None else n_tiles)
     coarse[:] = 1 if weights is None else fine
     sums, mean = fine.sum(axis=1), size / unit / len(rows)
     fine = np.empty((0, WIDTH)) if whole else fine

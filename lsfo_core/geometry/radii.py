@@ -11,7 +11,7 @@ from lsfo_core.base.progress import Progress, silent
 from lsfo_core.geometry.crowd import gather
 from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.distinct import distinct_rows
-from lsfo_core.geometry.ranking import distance_at_rank
+from lsfo_core.geometry.kth_neighbor import distance_at_rank
 
 EXACT_ROWS = 100_000  # above this many distinct rows, radii are estimated
 CONFIDENCE = 0.999  # that any one estimated radius is within the stated rank error

@@ -18,8 +18,8 @@ from lsfo_core.geometry.counting import most_within
 from lsfo_core.geometry.crowd import Crowd, gather
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.islands import island_bounds
+from lsfo_core.geometry.kth_neighbor import distance_at_rank
 from lsfo_core.geometry.radii import fair_weight
-from lsfo_core.geometry.ranking import distance_at_rank
 
 RISK = 5e-10  # that any bound of any row is wrong
 FIRST_BALL = 128  # rows that a fair ball holds in the smallest sample

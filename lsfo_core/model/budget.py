@@ -18,7 +18,7 @@ class Budget(NamedTuple):
 
     weights: Floats  # (n,)
     groups: NDArray[np.int32]  # (n,)
-    rooms: Floats  # for each group, and last for all rows together
+    allowances: Floats  # for each group, and last for all rows together
 
 
 def budget_for(
@@ -26,12 +26,12 @@ def budget_for(
 ) -> Budget:
     """Return the budget m, less the rows ``never`` and with each group held to its ``share``."""
     if groups is None or share is None:
-        codes, rooms = np.ones(len(weights), dtype=np.int32), np.array([m])
+        codes, allowances = np.ones(len(weights), dtype=np.int32), np.array([m])
     else:
-        codes, rooms = groups.astype(np.int32) + 1, share * np.bincount(groups, weights)
-    rooms = LEEWAY * np.r_[0.0, np.minimum(rooms, m), m]
-    codes[never | (weights == 0) | (weights > rooms[codes])] = NEVER
-    return Budget(weights, codes, rooms)
+        codes, allowances = groups.astype(np.int32) + 1, share * np.bincount(groups, weights)
+    allowances = LEEWAY * np.r_[0.0, np.minimum(allowances, m), m]
+    codes[never | (weights == 0) | (weights > allowances[codes])] = NEVER
+    return Budget(weights, codes, allowances)
 
 
 @kernel
@@ -42,20 +42,20 @@ def drop_unfair(
 
     ``left`` is set to what remains of each room, which is negative where it is overspent.
     """
-    weights, groups, rooms = budget
-    for group in range(len(rooms)):
-        left[group] = rooms[group]
+    weights, groups, allowances = budget
+    for group in range(len(allowances)):
+        left[group] = allowances[group]
     for i in range(len(values)):
         kinds[i] = values[i] > limits[i]
     for i in range(len(values)):
         if kinds[i]:
             left[groups[i]] -= weights[i]
             left[-1] -= weights[i] * (groups[i] != NEVER)
-    return overspent(left)
+    return violation_of(left)
 
 
 @inlined
-def overspent(left: Floats) -> float:
+def violation_of(left: Floats) -> float:
     """Return the weight that does not fit, given what remains of each room."""
     by_group = 0.0
     for group in range(NEVER + 1, len(left) - 1):
@@ -64,7 +64,7 @@ def overspent(left: Floats) -> float:
 
 
 @kernel
-def drop_dearest(
+def drop_costliest(
     keys: Floats, budget: Budget, left: Floats, guess: float, kinds: Kinds, heap: Indices
 ) -> float:
     """Mark unmarked rows with 2 by falling key, passing over those that do not fit in ``left``.
@@ -94,18 +94,18 @@ def drop_dearest(
                 misses += size > len(keys) // _MISSES
             elif weights[row] > left[-1]:
                 edge, misses = edge or keys[row], misses + 1
-                if left[-1] <= 1e-11 * budget.rooms[-1]:
+                if left[-1] <= 1e-11 * budget.allowances[-1]:
                     return edge
             else:
                 kinds[row] = 2
                 left[groups[row]] -= weights[row]
                 left[-1] -= weights[row]
         if not size:
-            dearest = _dearest_that_fits(keys, budget, left, left[-1] if edge else np.inf, kinds)
-            if not dearest:
+            costliest = _dearest_that_fits(keys, budget, left, left[-1] if edge else np.inf, kinds)
+            if not costliest:
                 return edge
             lowered += 1
-            guess = dearest * 0.6**lowered if lowered < 6 and dearest < np.inf else 0.0
+            guess = costliest * 0.6**lowered if lowered < 6 and costliest < np.inf else 0.0
 
 
 @inlined
@@ -113,11 +113,11 @@ def _dearest_that_fits(
     keys: Floats, budget: Budget, left: Floats, room: float, kinds: Kinds
 ) -> float:
     weights, groups, _ = budget
-    dearest = 0.0
+    costliest = 0.0
     for i in range(len(keys)):
-        if keys[i] > dearest and not kinds[i] and groups[i] != NEVER:
-            dearest = keys[i] if _fits(weights[i], groups[i], left, room) else dearest
-    return dearest
+        if keys[i] > costliest and not kinds[i] and groups[i] != NEVER:
+            costliest = keys[i] if _fits(weights[i], groups[i], left, room) else costliest
+    return costliest
 
 
 @inlined

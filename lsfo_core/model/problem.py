@@ -9,11 +9,11 @@ from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.geometry.distances import as_matrix, nearest
 from lsfo_core.geometry.distinct import positions_in
 from lsfo_core.geometry.space import Space, costs_of
-from lsfo_core.model.budget import LEEWAY, Budget, budget_for, drop_dearest, drop_unfair, kept_sum
+from lsfo_core.model.budget import LEEWAY, Budget, budget_for, drop_costliest, drop_unfair, kept_sum
+from lsfo_core.model.problem_data import PLAIN, ProblemData
 from lsfo_core.model.result import OutlierKind, Result, fairness_ratios
-from lsfo_core.model.terms import PLAIN, Terms
 
-# What solvers hold: positions in ``Problem.spots``, shape (k,), or points like X's, shape (k, d).
+# What solvers hold: positions in ``Problem.candidates``, (k,), or points like those of X, (k, d).
 Centers = Indices | Floats
 
 
@@ -28,7 +28,7 @@ class Problem:
     gamma: float  # may be infinite
     own_radii: bool = False  # the user gave them, so they stay when k changes
     rank_error: float = 0.0  # of estimated radii; see ``Radii``
-    terms: Terms = PLAIN
+    data: ProblemData = PLAIN
     objective: str = "squared"
     free: bool = False  # centres may stand anywhere
     max_group_share: float | None = None
@@ -37,7 +37,7 @@ class Problem:
     @property
     def space(self) -> Space:
         """How X relates to the user's coordinates."""
-        return Space(self.terms.metric)
+        return Space(self.data.metric)
 
     @property
     def form(self) -> int:
@@ -52,35 +52,39 @@ class Problem:
     @property
     def weights(self) -> Floats | None:
         """Each row's weight, or None if all are 1."""
-        return self.terms.weights
+        return self.data.weights
 
     @cached_property
-    def mass(self) -> Floats:
+    def row_weights(self) -> Floats:
         """Each row's weight."""
         return np.ones(len(self.X)) if self.weights is None else self.weights
 
     @property
     def n_fixed(self) -> int:
         """How many centres stay. They take the first slots, and are the first spots."""
-        return 0 if self.terms.fixed is None else len(self.terms.fixed)
+        return 0 if self.data.fixed is None else len(self.data.fixed)
 
     @cached_property
-    def given_spots(self) -> Floats:
+    def given_candidates(self) -> Floats:
         """The spots in the user's coordinates."""
-        others = self.given if self.terms.sites is None else self.terms.sites
-        return others if self.terms.fixed is None else np.vstack([self.terms.fixed, others])
+        others = self.given if self.data.sites is None else self.data.sites
+        return others if self.data.fixed is None else np.vstack([self.data.fixed, others])
 
     @cached_property
-    def spots(self) -> Floats:
+    def candidates(self) -> Floats:
         """Where a centre that is not free may stand: the fixed ones, then the sites or the rows."""
-        return self.X if self.given_spots is self.given else self.space.embed(self.given_spots)
+        return (
+            self.X
+            if self.given_candidates is self.given
+            else self.space.embed(self.given_candidates)
+        )
 
     @cached_property
-    def row_spots(self) -> Indices:
+    def nearest_candidate(self) -> Indices:
         """The nearest spot to each row, other than a fixed centre."""
-        if self.terms.sites is None:
+        if self.data.sites is None:
             return np.arange(len(self.X)) + self.n_fixed
-        return nearest(self.X, self.spots[self.n_fixed :])[0] + self.n_fixed
+        return nearest(self.X, self.candidates[self.n_fixed :])[0] + self.n_fixed
 
     @cached_property
     def limits(self) -> Floats:
@@ -91,9 +95,9 @@ class Problem:
     @cached_property
     def budget(self) -> Budget:
         """Who may be dropped."""
-        protected = self.terms.protected
+        protected = self.data.protected
         never = np.zeros(len(self.X), dtype=np.bool_) if protected is None else protected
-        return budget_for(self.mass, self.m, never, self.terms.groups, self.max_group_share)
+        return budget_for(self.row_weights, self.m, never, self.data.groups, self.max_group_share)
 
     @cached_property
     def by_radius(self) -> Indices:
@@ -104,27 +108,29 @@ class Problem:
 
     def at(self, centers: Centers) -> Floats:
         """Return centres as points like X's."""
-        return self.spots[centers.astype(np.int64)] if centers.ndim == 1 else as_matrix(centers)
+        return (
+            self.candidates[centers.astype(np.int64)] if centers.ndim == 1 else as_matrix(centers)
+        )
 
     def coordinates(self, centers: Centers) -> Floats:
         """Return centres in the user's coordinates, exactly so for those that lie on a spot."""
         if centers.ndim == 1:
-            return self.given_spots[centers.astype(np.int64)]
+            return self.given_candidates[centers.astype(np.int64)]
         points = self.space.restore(as_matrix(centers))
         if self.space.curved:
-            spots = positions_in(self.spots, as_matrix(centers))
-            points[spots >= 0] = self.given_spots[spots[spots >= 0]]
+            spots = positions_in(self.candidates, as_matrix(centers))
+            points[spots >= 0] = self.given_candidates[spots[spots >= 0]]
         return points
 
     def on_rows(self, rows: Indices) -> "Problem":
         """Return the same problem on a sample, of which the same share may be dropped."""
-        m = self.m * float(self.mass[rows].sum()) / float(self.mass.sum())
+        m = self.m * float(self.row_weights[rows].sum()) / float(self.row_weights.sum())
         return replace(
             self,
             X=self.X[rows],
             radii=self.radii[rows],
             m=min(round(m), len(rows) - self.k) if self.weights is None else m,
-            terms=self.terms.on_rows(rows),
+            data=self.data.on_rows(rows),
             places=None if self.places is None else self.places[rows],
         )
 
@@ -134,18 +140,18 @@ class Problem:
 
     def cost(self, squared: Floats, kinds: Kinds) -> float:
         """Return what the kept rows pay at these squared distances."""
-        return kept_sum(self.costs(squared), self.mass, kinds)
+        return kept_sum(self.costs(squared), self.row_weights, kinds)
 
     def all_kept(self) -> Kinds:
         """Return outlier kinds that drop no row."""
         return np.zeros(len(self.X), dtype=np.int8)
 
-    def dearest(self, keys: Floats, weight: float | None = None) -> Indices:
+    def costliest(self, keys: Floats, weight: float | None = None) -> Indices:
         """Return the rows that the budget, or one of another ``weight``, drops by falling key."""
         budget, kinds = self.budget, self.all_kept()
         if weight is not None and weight > self.m:
             budget = replace(self, m=weight).budget
-        left = budget.rooms.copy()
+        left = budget.allowances.copy()
         left[-1] = left[-1] if weight is None else weight * LEEWAY
         self._spend(keys, budget, left, kinds)
         return np.flatnonzero(kinds)
@@ -153,7 +159,7 @@ class Problem:
     def far_dropped(self, points: Floats, weight: float) -> Kinds:
         """Return outlier kinds that drop the rows farthest from some points, fair or not."""
         kinds = self.all_kept()
-        kinds[self.dearest(nearest(self.X, points)[1], weight)] = OutlierKind.COST
+        kinds[self.costliest(nearest(self.X, points)[1], weight)] = OutlierKind.COST
         return kinds
 
     def outliers(self, squared: Floats) -> tuple[Kinds, float]:
@@ -162,32 +168,30 @@ class Problem:
         They are the rows past their limit, then the farthest of the rest that fit in the budget.
         If those past their limit do not all fit, they go by falling fairness ratio.
         """
-        kinds, left = self.all_kept(), self.budget.rooms.copy()
+        kinds, left = self.all_kept(), self.budget.allowances.copy()
         excess = drop_unfair(squared, self.limits, self.budget, left, kinds)
         if excess:
             ratios = fairness_ratios(self.space.distances(squared), self.radii)
-            dropped = self.dearest(np.where(kinds, ratios, 0.0))
+            dropped = self.costliest(np.where(kinds, ratios, 0.0))
             kinds = self.all_kept()
             kinds[dropped] = OutlierKind.FAIRNESS
         else:
             self._spend(squared, self.budget, left, kinds)
-        return kinds, round(
-            excess
-        ) if self.weights is None and self.terms.groups is None else excess
+        return kinds, round(excess) if self.weights is None and self.data.groups is None else excess
 
     def gamma_met(self, centers: Centers) -> float:
         """Return the least γ that these centres meet: the highest ratio that cannot be dropped."""
         distances = self.space.distances(nearest(self.X, self.at(centers))[1])
         ratios = fairness_ratios(distances, self.radii)
-        ratios[self.dearest(ratios)] = 0
-        return float(ratios.max(where=self.mass > 0, initial=0.0))
+        ratios[self.costliest(ratios)] = 0
+        return float(ratios.max(where=self.row_weights > 0, initial=0.0))
 
     def _spend(self, keys: Floats, budget: Budget, left: Floats, kinds: Kinds) -> None:
         if left[-1] > 0:
             some = keys[:: len(keys) // 1000 + 1]
-            place = int(len(some) * max(0, 0.99 - 2 * left[-1] / float(self.mass.sum())))
+            place = int(len(some) * max(0, 0.99 - 2 * left[-1] / float(self.row_weights.sum())))
             guess = float(np.partition(some, place)[place])
-            drop_dearest(keys, budget, left, guess, kinds, np.empty(len(keys) + 1, np.int64))
+            drop_costliest(keys, budget, left, guess, kinds, np.empty(len(keys) + 1, np.int64))
 
 
 def score(problem: Problem, centers: Indices | Floats, kinds: Kinds | None = None) -> Result:
@@ -205,7 +209,7 @@ def score(problem: Problem, centers: Indices | Floats, kinds: Kinds | None = Non
         rows = positions_in(problem.X, vectors)
     labels, squared = nearest(problem.X, vectors)
     kinds, excess = problem.outliers(squared) if kinds is None else (kinds, None)
-    kept, weights, sites = kinds == OutlierKind.KEPT, problem.weights, problem.terms.sites
+    kept, weights, sites = kinds == OutlierKind.KEPT, problem.weights, problem.data.sites
     labels[~kept] = -1
     paid = problem.costs(squared) if weights is None else weights * problem.costs(squared)
     cost = float(paid[kept].sum())
@@ -223,6 +227,6 @@ def score(problem: Problem, centers: Indices | Floats, kinds: Kinds | None = Non
         fair_radii=problem.radii,
         fairness_ratios=ratios,
         cost=cost,
-        max_fairness_ratio=float(ratios.max(where=kept & (problem.mass > 0), initial=0.0)),
+        max_fairness_ratio=float(ratios.max(where=kept & (problem.row_weights > 0), initial=0.0)),
         feasible=None if excess is None else not excess,
     )

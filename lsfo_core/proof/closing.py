@@ -82,11 +82,11 @@ def judge(relaxed: Relaxation, centers: Centers, dropped: Mask | None = None) ->
     """
     problem = relaxed.problem
     squared = nearest(problem.X, problem.at(centers))[1]
-    kinds, left = problem.all_kept(), problem.budget.rooms.copy()
+    kinds, left = problem.all_kept(), problem.budget.allowances.copy()
     if drop_unfair(squared, problem.limits, problem.budget, left, kinds):
         return Answer(math.inf, centers, kinds)
     if relaxed.cover:
-        return Answer(float(problem.mass[kinds != 0].sum()), centers, kinds)
+        return Answer(float(problem.row_weights[kinds != 0].sum()), centers, kinds)
     choices = [problem.outliers(squared)[0]]
     if dropped is not None:
         kinds[dropped & (kinds == 0) & (squared > 0)] = OutlierKind.COST

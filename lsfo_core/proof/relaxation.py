@@ -32,29 +32,33 @@ class Relaxation:
 
     def __init__(self, problem: Problem, *, cover: bool = False) -> None:
         self.cover, self.m = cover, problem.m
-        self.problem = problem = replace(problem, m=float(problem.mass.sum())) if cover else problem
+        self.problem = problem = (
+            replace(problem, m=float(problem.row_weights.sum())) if cover else problem
+        )
         self.fine = float(cover)  # what a dropped unit of weight costs
         self.form = 0 if cover else problem.form
 
-        budget, live = problem.budget, np.flatnonzero(problem.mass)
-        table = np.column_stack([problem.X, problem.limits, problem.mass, budget.groups])
+        budget, live = problem.budget, np.flatnonzero(problem.row_weights)
+        table = np.column_stack([problem.X, problem.limits, problem.row_weights, budget.groups])
         firsts, copies = distinct_rows(np.ascontiguousarray(table), live, len(live) + 1)
         order = compact_order(problem.X, BLOCK_ROWS, firsts)
         rows = firsts[order]
         self.merged = np.full(len(problem.X), -1)  # where each of the problem's rows went
         self.merged[live] = np.argsort(order)[copies]
         self.points, self.limits = problem.X[rows], problem.limits[rows]
-        self.units, self.counts = problem.mass[rows], np.bincount(copies)[order]
+        self.units, self.counts = problem.row_weights[rows], np.bincount(copies)[order]
         self.weights = self.units * self.counts
 
         self.whole_weights = bool((self.units % 1 == 0).all())
-        rooms = np.floor(budget.rooms) if self.whole_weights else budget.rooms
-        caps = np.where((rooms[:-1] < rooms[-1]) | (rooms[:-1] == 0), rooms[:-1], np.inf)
-        self.budget = Rooms(budget.groups[rows].astype(np.int64), caps, float(rooms[-1]))
+        allowances = np.floor(budget.allowances) if self.whole_weights else budget.allowances
+        caps = np.where(
+            (allowances[:-1] < allowances[-1]) | (allowances[:-1] == 0), allowances[:-1], np.inf
+        )
+        self.budget = Rooms(budget.groups[rows].astype(np.int64), caps, float(allowances[-1]))
 
         self.n_fixed = problem.n_fixed
         self.spot_indices = _distinct_spots(problem, live)  # the fixed centres first
-        self.spots = problem.spots[self.spot_indices]
+        self.spots = problem.candidates[self.spot_indices]
         self.k = min(problem.k, len(self.spots))
 
         # Widened, so that rounding never forbids a pair that another formula would allow.
@@ -92,9 +96,9 @@ class Relaxation:
         The spots begin with the fixed centres, which are always open.
         """
         f, free = self.n_fixed, self.k - self.n_fixed
-        rooms = Rooms(0 * spots[f:], np.array([np.inf]), free)
+        allowances = Rooms(0 * spots[f:], np.array([np.inf]), free)
         total, thresholds, mass = top(
-            earnings[f:], np.ones(len(spots) - f), rooms, slack / max(free, 1)
+            earnings[f:], np.ones(len(spots) - f), allowances, slack / max(free, 1)
         )
         total += float(earnings[:f].sum())
         return Top(total, np.r_[np.zeros(f), thresholds], np.r_[np.ones(f), mass])
@@ -130,8 +134,8 @@ class Relaxation:
 
 def _distinct_spots(problem: Problem, live: Indices) -> Indices:
     """Return positions in the problem's spots: the fixed ones, then the others in compact order."""
-    f, spots = problem.n_fixed, np.ascontiguousarray(problem.spots)
-    usable = np.r_[:f, f + live] if problem.terms.sites is None else np.arange(len(spots))
+    f, spots = problem.n_fixed, np.ascontiguousarray(problem.candidates)
+    usable = np.r_[:f, f + live] if problem.data.sites is None else np.arange(len(spots))
     found = distinct_rows(spots, usable, len(usable) + 1)[0]
     fixed, others = found[found < f], found[found >= f]
     return np.r_[fixed, others[compact_order(spots, SPOT_BLOCK, others)]]

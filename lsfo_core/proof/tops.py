@@ -27,12 +27,12 @@ class Top(NamedTuple):
     shares: Floats  # (items,): how much of it is taken
 
 
-def top(values: Floats, weights: Floats, rooms: Rooms, width: float = 0.0) -> Top:
+def top(values: Floats, weights: Floats, allowances: Rooms, width: float = 0.0) -> Top:
     """Return the largest sum of weight times value. No value below 0 is taken.
 
     With a ``width`` the sum is smooth: a share rises from 0 to 1 over that much past the threshold.
     """
-    groups, caps, whole = rooms
+    groups, caps, whole = allowances
     own = np.where((caps > 0) & (whole > 0), 0.0, np.inf)
     capped = np.isfinite(caps) & (own == 0)
     heights = ((own == 0)[groups] & (values > 0)).astype(np.float64)

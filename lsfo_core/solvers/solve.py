@@ -10,20 +10,20 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
 from lsfo_core.compute.pool import thread_count
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search, Settings
 from lsfo_core.solvers.baselines import BASELINES, fit_baseline
-from lsfo_core.solvers.close_calls import Referee
+from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.lsfo import first_centers
 from lsfo_core.solvers.lsfo.rounds import lsfo
-from lsfo_core.solvers.proven import proven
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.search import polish, search
 from lsfo_core.solvers.strict.solver import strict
 from lsfo_core.solvers.swaps.assignment import Assignment
-from lsfo_core.solvers.weightless import without_weightless
+from lsfo_core.solvers.verify_radii import RadiusVerifier
+from lsfo_core.solvers.zero_weights import without_zero_weights
 
 SOLVERS = {"lsfo": lsfo, "strict": strict}
 METHODS = (*SOLVERS, *BASELINES)
@@ -40,16 +40,16 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
         _check_lsfo(problem, settings)
     elif settings.prove and settings.method != "strict":
         raise InputError("A proof is about the strict solver's limits, so only it offers one.")
-    problem, settings, on_all_rows = without_weightless(problem, settings)
+    problem, settings, on_all_rows = without_zero_weights(problem, settings)
     if settings.method in SOLVERS:
         result = _best_of_restarts(problem, settings, progress)
     else:
         result = fit_baseline(problem, settings, progress)
     if problem.rank_error:
-        result = Referee(problem, settings.seed, progress).check(result, problem.gamma)
+        result = RadiusVerifier(problem, settings.seed, progress).check(result, problem.gamma)
         problem = replace(problem, radii=result.fair_radii)
     if settings.prove:
-        *_, result = proven(problem, result, settings.time_limit, progress)
+        *_, result = certify(problem, result, settings.time_limit, progress)
     return replace(
         on_all_rows(result), method=settings.method, seconds=time.perf_counter() - started
     )
@@ -66,7 +66,7 @@ def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
 
     rng, first = np.random.default_rng(0), np.arange(3)
     settings = Settings(n_clusters=3, n_outliers=2, gamma=0.5)
-    problem = pose(rng.normal(size=(60, 2)), settings, progress=report)
+    problem = build_problem(rng.normal(size=(60, 2)), settings, progress=report)
     solve(problem, Search(), progress=report)
     Assignment(problem, first).least_after_drops(problem.all_kept(), first, first, 2, 2)
     first_centers.warm_up()
@@ -79,7 +79,7 @@ def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
 
 def beyond_lsfo(problem: Problem) -> list[str]:
     """Name the parts of a problem that only the strict solver takes."""
-    terms = problem.terms
+    terms = problem.data
     asked = {
         "free centres": problem.free,
         "the objective “distance”": problem.objective != "squared",

@@ -59,7 +59,7 @@ def lacking(problem: Problem, method: str) -> list[str]:
         return beyond_baseline(problem, method)
     if method == "lsfo":
         return beyond_lsfo(replace(problem, free=False))
-    return ["sites"] if method == FREE and problem.terms.sites is not None else []
+    return ["sites"] if method == FREE and problem.data.sites is not None else []
 
 
 def settings_for(method: str, settings: Settings) -> Settings:
@@ -95,7 +95,7 @@ def with_dropped(problem: Problem, result: Result, weight: float) -> Result:
     kept, turns = result.kept, np.empty(len(problem.X))
     turns[np.lexsort((-result.distances, kept))] = np.arange(len(turns), 0, -1)
     turns[kept & (result.distances == 0)] = 0
-    rows, kinds = problem.dearest(turns, weight), problem.all_kept()
+    rows, kinds = problem.costliest(turns, weight), problem.all_kept()
     kinds[rows] = np.where(kept[rows], OutlierKind.COST, result.outlier_kind[rows])
     if np.array_equal(kinds, result.outlier_kind):
         return result

@@ -13,13 +13,13 @@ from lsfo_core.base.progress import Progress, silent
 from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search
-from lsfo_core.solvers.close_calls import Referee
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.ladder import fairest
 from lsfo_core.solvers.strict.search import search
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
 from lsfo_core.solvers.strict.solver import finish, path_of, round_up
-from lsfo_core.solvers.weightless import without_weightless
+from lsfo_core.solvers.verify_radii import RadiusVerifier
+from lsfo_core.solvers.zero_weights import without_zero_weights
 
 WARM_SHARE = 0.3  # of a cold search's effort, for a point that starts from its neighbours
 TRACED_ROWS = 200_000  # see ``finish``
@@ -65,7 +65,7 @@ def walk_curve(
     Earlier points may improve on the way. The problem's own γ does not matter.
     """
     ladder = _check_ladder(n_points, gammas)
-    problem, settings, on_all_rows = without_weightless(problem, settings)
+    problem, settings, on_all_rows = without_zero_weights(problem, settings)
     planned = n_points if ladder is None else len(ladder)
     curve = _Curve(problem, settings.seed, planned, progress, on_all_rows)
     rungs: list[tuple[Centers, float]] = []
@@ -133,7 +133,9 @@ class _Curve:
             np.random.default_rng([seed, 0]),
             lambda message, _: progress(message, len(self.results) / planned),
         )
-        self._referee = Referee(problem, seed, self.effort.progress) if problem.rank_error else None
+        self._referee = (
+            RadiusVerifier(problem, seed, self.effort.progress) if problem.rank_error else None
+        )
         self._clock = time.perf_counter()
 
     def problem(self, gamma: float) -> Problem:

@@ -13,8 +13,8 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.posing import budget_of, staying
-from lsfo_core.model.pose import check_spots, repose
+from lsfo_core.explain.table_problem import budget_of, staying
+from lsfo_core.model.build import check_candidates, rebuild_problem
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.settings import MAX_CLUSTERS, Settings
 from lsfo_core.solvers.solve import solve, warm_up
@@ -44,7 +44,7 @@ def sweep(
     """
     items = []
     for run in _runs(problem, settings, parameter, values, n_seeds):
-        problem = repose(problem, run, progress)
+        problem = rebuild_problem(problem, run, progress)
         items.append((problem, run))
     lines = []
     for line in run_batch(_measure, items, progress=progress, label="Runs", n_jobs=1):
@@ -64,7 +64,7 @@ def curves_for(
     progress: Progress = silent,
 ) -> dict[float, list[CurvePoint]]:
     """Return the trade-off curve for each m, by its count of rows or its weight, least first."""
-    counts = outlier_counts(problem.X, settings, outliers, problem.terms.total_weight)
+    counts = outlier_counts(problem.X, settings, outliers, problem.data.total_weight)
     walk = partial(_walk, settings, n_points, gammas)
     runs = [replace(problem, m=m) for m in counts]
     return dict(zip(counts, run_batch(walk, runs, progress=progress, label="Curves"), strict=True))
@@ -148,8 +148,8 @@ def _runs(
     for value in values:
         change: dict[str, Any] = {parameter: value, "init": None, "init_points": None}
         run = replace(settings, **change)
-        run.check(len(problem.X), problem.terms.total_weight)
-        check_spots(problem, run.n_clusters)
+        run.check(len(problem.X), problem.data.total_weight)
+        check_candidates(problem, run.n_clusters)
         if problem.weights is None:
             run = replace(run, n_outliers=run.outlier_count(len(problem.X)))
         moved.append(run)

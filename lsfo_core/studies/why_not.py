@@ -16,7 +16,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.budget import LEEWAY, drop_unfair
-from lsfo_core.model.pose import repose
+from lsfo_core.model.build import rebuild_problem
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result, fairness_ratios
 from lsfo_core.model.settings import Settings
@@ -27,7 +27,7 @@ from lsfo_core.solvers.solve import solve
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.search import search
 from lsfo_core.solvers.strict.solver import round_up
-from lsfo_core.solvers.weightless import without_weightless
+from lsfo_core.solvers.zero_weights import without_zero_weights
 
 TIME_LIMIT = 20.0
 PROOF_SHARE = 0.75
@@ -86,13 +86,13 @@ def explain_miss(
             changed = replace(changed, init=None, init_points=None)
         started = replace(changed, init=None, init_points=tuple(map(tuple, start.tolist())))
         with suppress(InputError):  # m may be past its range
-            posed = repose(problem, changed, progress)
+            posed = rebuild_problem(problem, changed, progress)
             for tried in (changed, started)[name == "init" :]:
                 if (answer := solve(posed, tried, progress=progress)).feasible:
                     yield Remedy(name, value, tried, answer, tried is started)
                     return
 
-    needed, places = float(problem.mass[rows].sum()), problem.coordinates(points)
+    needed, places = float(problem.row_weights[rows].sum()), problem.coordinates(points)
     remedies: list[Remedy] = []
     tried_k: list[int] = []
     if not guarded and needed <= problem.m * LEEWAY:
@@ -139,7 +139,7 @@ def _searched(
     problem: Problem, settings: Settings, progress: Progress, share: float = 3 * GLANCE
 ) -> tuple[Floats, bool]:
     """Return the centres of a short strict search, and whether they meet γ."""
-    problem = without_weightless(problem, settings)[0]
+    problem = without_zero_weights(problem, settings)[0]
     found = search(problem, Effort(np.random.default_rng(settings.seed), progress), (), share)
     return problem.at(found.centers), not found.excess
 
@@ -147,7 +147,7 @@ def _searched(
 def _in_the_way(unlimited: Problem, points: Floats) -> tuple[Indices, Floats, bool]:
     """Return the rows past γ with their ratios; if some may not be dropped at any m, only those."""
     squared, budget = nearest(unlimited.X, points)[1], unlimited.budget
-    unfair, left = unlimited.all_kept(), budget.rooms.copy()
+    unfair, left = unlimited.all_kept(), budget.allowances.copy()
     guarded = drop_unfair(squared, unlimited.limits, budget, left, unfair) > 0
     rows = np.flatnonzero(unfair & (left[budget.groups] < 0) if guarded else unfair)
     ratios = fairness_ratios(unlimited.space.distances(squared[rows]), unlimited.radii[rows])
@@ -159,7 +159,7 @@ def _as_setting(problem: Problem, weight: float) -> float:
     """Return an ``n_outliers`` of few digits that allows this weight. Below 1 it is a share."""
     if weight >= 1 and weight % 1 == 0:
         return int(weight)
-    m = weight if weight >= 1 else weight / float(problem.mass.sum())
+    m = weight if weight >= 1 else weight / float(problem.row_weights.sum())
     return float(Context(prec=4, rounding=ROUND_CEILING).create_decimal(m))
 
 
@@ -177,7 +177,7 @@ def _other_k(
     def attempt(k: int) -> tuple[int, Floats] | None:
         changed = replace(settings, n_clusters=k, init=None, init_points=None)
         try:
-            posed = repose(problem, changed, look)
+            posed = rebuild_problem(problem, changed, look)
         except InputError:
             return None
         points, works = _searched(posed, changed, look, GLANCE)

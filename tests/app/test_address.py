@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from streamlit.runtime.scriptrunner import ScriptRunContext
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import address
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe

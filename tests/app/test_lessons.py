@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sklearn.cluster import KMeans
 
-from lsfo_app.pictures import sentences, text
+from lsfo_app.presentation import sentences, text
 from lsfo_app.views.learn import anchors, dropped, kmeans, outliers, parts, price, radius, swaps
 from lsfo_app.views.learn.drawing import Drawing, verdict
 from lsfo_core.base.errors import InputError

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.player import scene
-from lsfo_app.pictures.player.narration import narrate
-from lsfo_app.pictures.player.options import Highlight, Options
-from lsfo_app.pictures.player.packing import narrowed
-from lsfo_app.pictures.player.payload import build_payload
-from lsfo_app.pictures.player.scene import build_scene
-from lsfo_app.pictures.player.tiles import tile_server
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import text
+from lsfo_app.presentation.player import scene
+from lsfo_app.presentation.player.narration import narrate
+from lsfo_app.presentation.player.options import Highlight, Options
+from lsfo_app.presentation.player.packing import narrowed
+from lsfo_app.presentation.player.payload import build_payload
+from lsfo_app.presentation.player.scene import build_scene
+from lsfo_app.presentation.player.tiles import tile_server
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell.player import read_selection
 from lsfo_core.explain.frames import compute_frames, space_of
 from lsfo_core.model.steering import Steering

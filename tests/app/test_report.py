@@ -2,8 +2,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.report import html_report
+from lsfo_app.presentation import text
+from lsfo_app.presentation.report import html_report
 from tests.runs import AWKWARD, MARKUP, built_in, marked_up
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from lsfo_app.pictures import pushes
-from lsfo_app.pictures.report import html_report
+from lsfo_app.presentation import constraints
+from lsfo_app.presentation.report import html_report
 from lsfo_app.shell import history, links, work
 from lsfo_core.base.progress import silent
 from lsfo_core.explain.run import Run
@@ -19,7 +19,7 @@ STRICT = Settings(method="strict", n_clusters=3, n_outliers=6, gamma=1.5)
 
 def test_pushes_survive_the_address_unless_they_are_too_long():
     iris = built_in("iris").prepared
-    pushed = pushes.steered(
+    pushed = constraints.steered(
         replace(STRICT, max_group_share=0.02),
         locked=[iris.X[7], (0.1, 2.0, -1e-9, 1 / 3)],
         protected_rows=[3, 4, 5, 12],
@@ -29,7 +29,7 @@ def test_pushes_survive_the_address_unless_they_are_too_long():
     query = links.to_query(iris, pushed)
     assert (query["lock"][:2], query["keep"]) == ("7_", "3-5_12")
     assert links.parse_pushes(query, STRICT, iris) == (pushed, [])
-    many = pushes.steered(STRICT, locked=[(i / 7,) * 4 for i in range(60)])
+    many = constraints.steered(STRICT, locked=[(i / 7,) * 4 for i in range(60)])
     assert links.to_query(iris, many) == {}
     assert not links.fits(iris, many)
 
@@ -49,15 +49,17 @@ def test_a_bad_push_is_named_and_left_out(bad):
 def test_the_report_states_the_true_price_and_the_pinned_run_and_names_stay_text():
     plain = marked_up()
     prepared, column, value = plain.prepared, "<i>kind</i>", "<svg onload=alert(2)>"
-    settings = pushes.steered(replace(STRICT, n_outliers=15), protected_values=[(column, value)])
-    (push,) = pushes.pushes_of(prepared, settings)
+    settings = constraints.steered(
+        replace(STRICT, n_outliers=15), protected_values=[(column, value)]
+    )
+    (push,) = constraints.pushes_of(prepared, settings)
     before, after = (work.result_of(prepared, one, silent) for one in (push.without, settings))
     assert after.kept[::3].all()
     was, now = (
         squared_matrix(prepared.X[one.kept], one.centers).min(axis=1).sum()
         for one in (before, after)
     )
-    price = pushes.Price(push, Run(prepared, settings, after, plain.source), before)
+    price = constraints.Price(push, Run(prepared, settings, after, plain.source), before)
     assert price.sentence.startswith(f"Protecting the 20 rows with {column} = {value} raises")
     stated = float(price.sentence.split(" by ")[1].split("%")[0])
     assert stated == pytest.approx(100 * (now / was - 1), abs=0.5)

@@ -3,7 +3,7 @@ import plotly.graph_objects as go
 import pytest
 from scipy.spatial.distance import pdist
 
-from lsfo_app.pictures import style
+from lsfo_app.presentation import style
 from lsfo_app.shell import charts
 from lsfo_core.solvers.solve import METHODS
 

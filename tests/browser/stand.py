@@ -3,10 +3,10 @@
 import base64
 from contextlib import contextmanager
 
-from lsfo_app.pictures.player import sources
-from lsfo_app.pictures.player.options import Options
-from lsfo_app.pictures.player.payload import build_payload
-from lsfo_app.pictures.player.scene import build_scene
+from lsfo_app.presentation.player import sources
+from lsfo_app.presentation.player.options import Options
+from lsfo_app.presentation.player.payload import build_payload
+from lsfo_app.presentation.player.scene import build_scene
 from tests.browser.harness import visit
 
 # The bundle's own names are in reach of code appended to it.

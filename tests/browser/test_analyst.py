@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from tests.browser.harness import metric, move_slider, open_page, rerun, slider, visit
 from tests.export.samples import csv_bytes, csv_rows
 from tests.support import standardise

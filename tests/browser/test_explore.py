@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, urlsplit
 from playwright.sync_api import expect
 
 from benchmarks.server import serve
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_core.data.prepare import prepare
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.model.settings import Settings

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from tests.browser.harness import metric, open_page, rerun, settle, switch_page
 from tests.wider import distances
 

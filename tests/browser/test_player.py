@@ -5,8 +5,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from lsfo_app.pictures.player.options import CodeLine
-from lsfo_app.pictures.report import html_report
+from lsfo_app.presentation.player.options import CodeLine
+from lsfo_app.presentation.report import html_report
 from lsfo_app.shell.player import read_selection
 from lsfo_core.model.trace import StepKind
 from tests.browser.harness import visit

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from lsfo_app.pictures.player.tiles import Tiles
+from lsfo_app.presentation.player.tiles import Tiles
 from tests.browser.stand import picture, put, spot_of, stand
 from tests.runs import WIDER
 from tests.wider import EARTH, distances

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from lsfo_app.pictures.player.options import Highlight
+from lsfo_app.presentation.player.options import Highlight
 from lsfo_app.shell.player import read_lock, read_selection
 from lsfo_core.explain.projection import project
 from lsfo_core.model.steering import Steering

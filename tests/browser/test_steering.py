@@ -5,7 +5,7 @@ import runpy
 import pandas as pd
 from playwright.sync_api import expect
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from tests.browser.harness import metric, open_page, rerun, visit
 from tests.browser.test_analyst import download
 

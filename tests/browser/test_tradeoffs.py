@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_core import load_data, tradeoff_curve
 from tests.browser.harness import metric, open_page, rerun
 

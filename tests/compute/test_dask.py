@@ -12,7 +12,7 @@ import pytest
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.compute.batch import run_batch, scheduler
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.compare import compare, comparison_table
 from lsfo_core.studies.sweep import sweep
@@ -30,7 +30,7 @@ LOOPBACK = {
 
 def sweeping():
     return (
-        sweep(pose(X, SETTINGS), SETTINGS, "n_clusters", [3, 5], n_seeds=2)
+        sweep(build_problem(X, SETTINGS), SETTINGS, "n_clusters", [3, 5], n_seeds=2)
         .drop(columns="seconds")
         .to_csv()
     )
@@ -42,7 +42,9 @@ def restarting():
 
 
 def comparing():
-    outcomes = list(compare(pose(X, SETTINGS), SETTINGS, ["lsfo", "strict", "jung", "lspp"]))
+    outcomes = list(
+        compare(build_problem(X, SETTINGS), SETTINGS, ["lsfo", "strict", "jung", "lspp"])
+    )
     assert all(outcome.result for outcome in outcomes)
     return comparison_table(outcomes).drop(columns="seconds").to_csv()
 

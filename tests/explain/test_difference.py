@@ -8,8 +8,8 @@ import pandas as pd
 from lsfo_core.explain.contrasts import contrasts_of
 from lsfo_core.explain.difference import Difference
 from lsfo_core.explain.numbering import numbered_apart, numbered_like
-from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.standout import most_dropped, pooled_standouts
+from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.model.problem import score
 from tests.runs import blobs, run_on
 
@@ -31,7 +31,7 @@ def test_numbering_keeps_as_many_labels_as_any_order_and_stays_the_same_clusteri
 def test_who_moved_gained_and_lost_on_a_line():
     x = np.array([-9.0, 0, 1, 4, 10, 11, 19])
     run = run_on(x, n_clusters=2, n_outliers=1, gamma=np.inf, method="strict")
-    problem = pose_table(run.prepared, run.settings)
+    problem = table_problem(run.prepared, run.settings)
     before, after = (score(problem, np.array(at)) for at in ([[1.0], [11]], [[4.0], [-9]]))
     change = Difference(before, after)
     assert np.flatnonzero(change.dropped).tolist() == [6]

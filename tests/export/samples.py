@@ -9,8 +9,8 @@ import pandas as pd
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import ReadOptions, read_table, table_from_frame
 from lsfo_core.data.sources.source import Source
-from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.steering import Steering
 from lsfo_core.solvers.solve import solve
@@ -82,7 +82,7 @@ def steered_run(sited=True, **settings):
         method="strict", n_clusters=4, n_outliers=0.1, gamma=1.6, max_group_share=0.2,
         steering=steering, **settings,
     )  # fmt: skip
-    result = solve(pose_table(prepared, chosen), chosen)
+    result = solve(table_problem(prepared, chosen), chosen)
     return Run(prepared, chosen, result, Source.file("towns.csv"))
 
 

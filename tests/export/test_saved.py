@@ -173,8 +173,8 @@ def test_the_version_1_file_still_opens():
 def test_a_run_of_version_1_asks_the_plain_question_and_is_saved_as_such():
     run = export.open_run(VERSION_1.read_bytes())
     problem = run.problem
-    assert (problem.terms.metric, problem.weights, problem.n_fixed) == ("euclidean", None, 0)
-    assert (problem.free, problem.objective, problem.terms.protected) == (False, "squared", None)
+    assert (problem.data.metric, problem.weights, problem.n_fixed) == ("euclidean", None, 0)
+    assert (problem.free, problem.objective, problem.data.protected) == (False, "squared", None)
     wider = replace(run, settings=replace(run.settings, objective="distance"))
     saved = [members_of(export.save_run(each))["run.json"] for each in (run, wider, steered_run())]
     assert [json.loads(manifest)["version"] for manifest in saved] == [1, 2, 2]
@@ -185,7 +185,7 @@ def test_the_version_2_file_still_opens():
     run = export.open_run(VERSION_2.read_bytes())
     assert run.settings == steered_run().settings
     assert score(run.problem, run.result.centers).cost == pytest.approx(run.result.cost)
-    assert run.problem.terms.protected.nonzero()[0].tolist() == [3, 8, 17]
+    assert run.problem.data.protected.nonzero()[0].tolist() == [3, 8, 17]
     centers = export.centers_table(run).to_pydict()
     assert centers["kind"] == ["fixed", "locked", "site", "site"]
     assert centers["name"][:2] == ["Place 37", "Place 32"]

@@ -14,8 +14,8 @@ from lsfo_core.data.prepare import prepare
 from lsfo_core.data.reader import ReadOptions, read_table, table_from_frame
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
-from lsfo_core.explain.posing import pose_table
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.curve import walk_curve
@@ -147,7 +147,7 @@ def test_points_to_start_from_are_in_the_script_and_the_saved_run():
 def test_a_built_in_set_without_its_weights():
     table, source = load_dataset("montreal"), Source.dataset("montreal")
     prepared = prepare(table, replace(DATASETS["montreal"].recipe, weight_column=None))
-    assert_reproduces(Run(prepared, STRICT, solve(pose_table(prepared, STRICT), STRICT), source))
+    assert_reproduces(Run(prepared, STRICT, solve(table_problem(prepared, STRICT), STRICT), source))
 
 
 def test_a_baseline_has_none():

@@ -6,7 +6,7 @@ import pytest
 
 from lsfo_core import LSFO, InputError, StrictLSFO, fair_radii, tradeoff_curve
 from lsfo_core.model.problem import Problem
-from lsfo_core.model.terms import Terms
+from lsfo_core.model.problem_data import ProblemData
 from tests.support import clumps
 from tests.wider import assert_holds, distances, least_cost, weighted_radii
 
@@ -56,8 +56,8 @@ def test_weights_of_one_and_of_zero_change_nothing(kind):
 
 def test_the_budget_passes_over_rows_that_do_not_fit():
     line = np.array([[0.0], [1], [2], [3], [4], [5]])
-    terms = Terms(weights=np.array([1, 1, 1, 3, 2, 9.0]))
-    kinds, excess = Problem(line, np.ones(6), 1, 3, np.inf, terms=terms).outliers(line[:, 0] ** 2)
+    terms = ProblemData(weights=np.array([1, 1, 1, 3, 2, 9.0]))
+    kinds, excess = Problem(line, np.ones(6), 1, 3, np.inf, data=terms).outliers(line[:, 0] ** 2)
     assert (kinds.tolist(), excess) == ([0, 0, 2, 0, 2, 0], 0)
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from lsfo_core.compute import mip
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
+from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import Terms
 from tests.wider import distances, least_cost
 
 
@@ -45,11 +45,13 @@ def posed(X, options):
     """Return the problem and the settings."""
     settings = Settings(method="strict", **{n: options[n] for n in options if hasattr(Settings, n)})
     terms = {name: options[name] for name in ("metric", "sites", "fixed", "protected", "groups")}
-    return pose(X, settings, terms=Terms(weights=options["sample_weight"], **terms)), settings
+    return build_problem(
+        X, settings, data=ProblemData(weights=options["sample_weight"], **terms)
+    ), settings
 
 
 def optimum(problem):
-    terms, live = problem.terms, problem.mass > 0
+    terms, live = problem.data, problem.row_weights > 0
     spots = problem.given[live] if terms.sites is None else terms.sites
     spots = spots if terms.fixed is None else np.vstack([terms.fixed, spots])
     power = 2 if problem.objective == "squared" else 1
@@ -58,7 +60,7 @@ def optimum(problem):
     return least_cost(
         table,
         reach**power,
-        problem.mass[live],
+        problem.row_weights[live],
         problem.k,
         problem.m * (1 + 1e-12),
         problem.n_fixed,

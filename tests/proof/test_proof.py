@@ -10,22 +10,24 @@ from lsfo_core import StrictLSFO, cost_lower_bound
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Cancelled
 from lsfo_core.compute import mip
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.problem import score
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
 from lsfo_core.proof import closing, lower_bound, program
-from lsfo_core.solvers.proven import proven
+from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.solve import solve
 from tests.proof.cases import optimum, posed, random_case, solve_here
 from tests.wider import assert_holds
 
 
 def poor_start(problem):
-    spots = np.unique(problem.given_spots[problem.n_fixed :], axis=0)[: problem.k - problem.n_fixed]
-    if problem.terms.sites is None and problem.weights is not None:
+    spots = np.unique(problem.given_candidates[problem.n_fixed :], axis=0)[
+        : problem.k - problem.n_fixed
+    ]
+    if problem.data.sites is None and problem.weights is not None:
         spots = np.unique(problem.given[problem.weights > 0], axis=0)[: len(spots)]
-    return score(problem, np.vstack([problem.given_spots[: problem.n_fixed], spots]))
+    return score(problem, np.vstack([problem.given_candidates[: problem.n_fixed], spots]))
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -34,7 +36,7 @@ def test_from_a_poor_start_the_proof_reaches_what_brute_force_does(seed, monkeyp
     if seed % 2:  # poor prices must do no harm, and leave HiGHS more to do
         monkeypatch.setattr(lower_bound, "SMOOTHINGS", (0.3,))
     problem, _ = posed(*random_case(seed))
-    best, steps = optimum(problem), list(proven(problem, poor_start(problem), 60))
+    best, steps = optimum(problem), list(certify(problem, poor_start(problem), 60))
     assert all(step.lower_bound <= best * (1 + 1e-9) for step in steps)
     last = steps[-1]
     if best == math.inf:
@@ -43,7 +45,9 @@ def test_from_a_poor_start_the_proof_reaches_what_brute_force_does(seed, monkeyp
         assert last.optimal
         assert last.feasible
         assert best * (1 - 1e-9) <= last.cost <= last.lower_bound * (1 + 1e-4)
-        assert np.array_equal(last.centers[: problem.n_fixed], problem.given_spots[: last.n_fixed])
+        assert np.array_equal(
+            last.centers[: problem.n_fixed], problem.given_candidates[: last.n_fixed]
+        )
 
 
 @pytest.mark.parametrize("seed", range(100, 112))
@@ -68,7 +72,7 @@ def test_free_centres_and_other_methods_are_refused():
         cost_lower_bound(np.eye(4), n_clusters=2, gamma=1, centers="free")
     settings = Settings(method="kmeans", n_clusters=2, prove=True)
     with pytest.raises(InputError, match="strict solver"):
-        solve(pose(np.eye(4), settings), settings)
+        solve(build_problem(np.eye(4), settings), settings)
 
 
 def test_the_proof_spends_the_budget_better_than_dropping_the_farthest():
@@ -101,7 +105,7 @@ def test_a_reference_case_is_proven(data_file):
 def hard():
     """A grid has so many equally good answers that the bound leaves HiGHS much to do."""
     X = np.mgrid[:9, :9].reshape(2, -1).T.astype(float)
-    problem = pose(X, Settings(n_clusters=11, n_outliers=0, gamma=2))
+    problem = build_problem(X, Settings(n_clusters=11, n_outliers=0, gamma=2))
     return problem, score(problem, np.arange(3, 80, 7))
 
 
@@ -116,14 +120,14 @@ def hard():
 def test_where_highs_cannot_go_on_the_bound_stands(hard, monkeypatch, module, name, value, words):
     monkeypatch.setattr(lower_bound, "SMOOTHINGS", (0.3,))
     monkeypatch.setattr(module, name, value)
-    *_, last = proven(*hard, 60)
+    *_, last = certify(*hard, 60)
     assert 0 < last.lower_bound < last.cost
     assert not last.optimal
     assert words in last.notices[-1]
 
 
 def test_the_time_limit_is_owned_up_to(hard):
-    *_, last = proven(*hard, 1e-9)
+    *_, last = certify(*hard, 1e-9)
     assert (last.lower_bound, last.optimal, last.cost) == (0, False, hard[1].cost)
     assert "time limit of 1e-09 s" in last.notices[-1]
 
@@ -138,7 +142,7 @@ def test_cancelling_ends_highs(hard, monkeypatch):
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        list(proven(*hard, 60, cancel_once_it_runs))
+        list(certify(*hard, 60, cancel_once_it_runs))
     assert not any(worker.is_running() for worker in workers)
 
 

@@ -10,7 +10,7 @@ import pytest
 from sklearn.base import clone
 from sklearn.datasets import load_iris
 
-from lsfo_app.pictures.report import html_report
+from lsfo_app.presentation.report import html_report
 from lsfo_app.shell import address
 from lsfo_core.data.prepare import Recipe
 from lsfo_core.export import open_run, save_run, snippet

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 from lsfo_core import StrictLSFO
 from lsfo_core.base.progress import silent
 from lsfo_core.model.problem import Problem
-from lsfo_core.model.terms import Terms
+from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.solvers.strict.descent import BRISK, Descent, Pace
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.free import lloyd
@@ -31,9 +31,9 @@ def effort():
 def least_kept(paid, weights, m, protected, groups, share):
     """The least that rows pay, if parts of them may be dropped."""
     rows = [weights, *(weights * (groups == group) for group in np.unique(groups))]
-    rooms = [m, *(share * row.sum() for row in rows[1:])]
-    bounds = np.c_[np.zeros(len(paid)), ~protected & (weights <= np.array(rooms[1:])[groups])]
-    return weights @ paid + linprog(-weights * paid, rows, rooms, bounds=bounds).fun
+    allowances = [m, *(share * row.sum() for row in rows[1:])]
+    bounds = np.c_[np.zeros(len(paid)), ~protected & (weights <= np.array(allowances[1:])[groups])]
+    return weights @ paid + linprog(-weights * paid, rows, allowances, bounds=bounds).fun
 
 
 @pytest.mark.parametrize("objective", ["squared", "distance"])
@@ -41,8 +41,8 @@ def least_kept(paid, weights, m, protected, groups, share):
 def test_the_soft_cost_is_that_of_the_best_drops(share, objective):
     X, rng, centers = clumps(1500), np.random.default_rng(1), np.arange(5)
     weights, protected, groups = rng.uniform(0.2, 2, 1500), X[:, 0] > 6, (X[:, 1] > 0) + 0
-    terms = Terms(weights=weights, protected=protected, groups=groups)
-    problem = Problem(X, brute_radii(X, 5), 5, 30.0, 1.2, terms=terms, objective=objective)
+    terms = ProblemData(weights=weights, protected=protected, groups=groups)
+    problem = Problem(X, brute_radii(X, 5), 5, 30.0, 1.2, data=terms, objective=objective)
     problem = replace(problem, max_group_share=share)
     power = 1 if objective == "squared" else 0.5
     costs, caps = squared_to_nearest(X, centers) ** power, problem.limits**power

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from lsfo_core import InputError, fair_radii
 from lsfo_core.base.progress import Cancelled
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
+from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import Terms
 from lsfo_core.model.trace import StepKind, replay
 from lsfo_core.solvers.lsfo import basecent
 from lsfo_core.solvers.lsfo.first_centers import first_centers
@@ -55,7 +55,7 @@ def test_with_weights_no_swap_that_discards_is_left(seed):
     X, weights = rng.standard_t(3, size=(70, 2)), np.ceil(rng.lognormal(2, 1.5, 70))
     m = int(weights.sum() // 12)
     chosen = Settings(n_clusters=4, n_outliers=m, gamma=3.0, max_outliers=12 * m)
-    result = solve(pose(X, chosen, terms=Terms(weights=weights)), chosen)
+    result = solve(build_problem(X, chosen, data=ProblemData(weights=weights)), chosen)
     for slot, row in itertools.product(range(4), np.flatnonzero(result.kept)):
         moved = result.center_indices.copy()
         moved[slot] = row
@@ -201,7 +201,7 @@ def test_first_centers_of_large_data_are_the_anchors_and_other_kept_rows(distinc
     rng = np.random.default_rng(0)
     blob = np.arange(distinct) % 5
     X = np.resize(rng.normal(size=(distinct, 2)) + 30 * blob[:, None], (11_000, 2))
-    problem = pose(X, Settings(n_clusters=5), np.ones(len(X)))
+    problem = build_problem(X, Settings(n_clusters=5), np.ones(len(X)))
     centers = first_centers(problem, np.array([502]), np.arange(500, len(X)), rng)
     assert centers[0] == 502
     assert centers.min() >= 500

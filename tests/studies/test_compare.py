@@ -7,7 +7,7 @@ import pytest
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Cancelled
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.baselines import BASELINES
@@ -73,7 +73,7 @@ def test_share_of_noise_caught():
 def test_a_crash_and_a_time_limit_leave_the_others_standing(monkeypatch):
     monkeypatch.setitem(BASELINES, "jung", replace(BASELINES["jung"], fit=lambda *_: 1 / 0))
     methods = ["jung", "greedy", "neurips21", "kmeans"]
-    outcomes = list(compare(pose(CLOUD, FOUR), replace(FOUR, time_limit=1e-9), methods))
+    outcomes = list(compare(build_problem(CLOUD, FOUR), replace(FOUR, time_limit=1e-9), methods))
     table = comparison_table(outcomes)
     assert table["method"].tolist() == methods
     assert table["cost"].notna().tolist() == [False, True, False, True]
@@ -87,9 +87,9 @@ def test_giving_up_is_not_taken_for_a_failure():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        list(compare(pose(CLOUD, FOUR), FOUR, ["lspp"], progress=give_up))
+        list(compare(build_problem(CLOUD, FOUR), FOUR, ["lspp"], progress=give_up))
 
 
 def test_an_unknown_method_is_refused_before_any_work():
     with pytest.raises(InputError, match="no method 'dbscan'"):
-        compare(pose(CLOUD, FOUR), FOUR, ["greedy", "dbscan"])
+        compare(build_problem(CLOUD, FOUR), FOUR, ["greedy", "dbscan"])

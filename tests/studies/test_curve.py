@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lsfo_core import InputError, tradeoff_curve
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.curve import walk_curve
 from tests.oracle import solve_exactly
@@ -27,7 +27,9 @@ def test_the_curve_is_feasible_rising_and_near_the_optima():
 
 
 def test_points_arrive_one_by_one_and_stay_in_order_on_sampled_data():
-    curves = list(walk_curve(pose(clumps(7000), Settings(n_clusters=5)), Settings(), n_points=4))
+    curves = list(
+        walk_curve(build_problem(clumps(7000), Settings(n_clusters=5)), Settings(), n_points=4)
+    )
     assert [len(points) for points in curves] == [1, 2, 3, 4]
     for points in curves:
         costs = [point.result.cost for point in points]

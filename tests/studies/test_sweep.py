@@ -7,9 +7,9 @@ import pytest
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import table_from_frame
-from lsfo_core.explain.posing import pose_table
-from lsfo_core.model import pose as posing
-from lsfo_core.model.pose import pose
+from lsfo_core.explain.table_problem import table_problem
+from lsfo_core.model import build
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.sweep import PARAMETERS, default_values, spread_over_seeds, sweep
 from tests.support import solved
@@ -33,7 +33,7 @@ def table_of(recipe=None, **columns):
 )
 def test_each_line_equals_that_run_alone(method, parameter, values):
     settings = replace(SETTINGS, method=method)
-    runs = sweep(pose(X, SETTINGS), settings, parameter, values, n_seeds=2)
+    runs = sweep(build_problem(X, SETTINGS), settings, parameter, values, n_seeds=2)
     assert runs[[parameter, "seed"]].values.tolist() == [[v, s] for v in values for s in (5, 6)]
     for line in runs.to_dict("records"):
         alone = solved(X, replace(settings, **{parameter: line[parameter]}, seed=line["seed"]))
@@ -43,14 +43,14 @@ def test_each_line_equals_that_run_alone(method, parameter, values):
 
 @pytest.mark.parametrize(("parameter", "asked_for"), [("n_clusters", [2, 3]), ("gamma", [])])
 def test_radii_are_computed_once_for_each_new_k(parameter, asked_for, monkeypatch):
-    problem, asked, compute = pose(X, SETTINGS), [], posing.compute_radii
-    monkeypatch.setattr(posing, "compute_radii", lambda X, k, **o: asked.append(k) or compute(X, k))
+    problem, asked, compute = build_problem(X, SETTINGS), [], build.compute_radii
+    monkeypatch.setattr(build, "compute_radii", lambda X, k, **o: asked.append(k) or compute(X, k))
     sweep(problem, SETTINGS, parameter, [2, 3])
     assert asked == asked_for
 
 
 def test_a_share_and_its_count_are_one_value():
-    assert sweep(pose(X, SETTINGS), SETTINGS, "n_outliers", [0.05, 6], n_seeds=1)[
+    assert sweep(build_problem(X, SETTINGS), SETTINGS, "n_outliers", [0.05, 6], n_seeds=1)[
         "n_outliers"
     ].tolist() == [6]
 
@@ -95,7 +95,7 @@ def test_default_values_are_allowed_and_hold_the_present_one(parameter, k, m, n_
 def test_a_bad_sweep_is_refused_before_any_work(method, parameter, values, cause):
     with pytest.raises(InputError, match=cause):
         sweep(
-            pose(X, SETTINGS),
+            build_problem(X, SETTINGS),
             replace(SETTINGS, method=method),
             parameter,
             values,
@@ -110,7 +110,7 @@ def test_a_sweep_of_m_is_in_weight_of_any_scale_and_arrives_run_by_run(scale):
     settings, seen = replace(SETTINGS, method="strict", n_outliers=0.02, gamma=2), []
     values = default_values("n_outliers", settings, prepared)
     assert values == [0, 0.005, 0.01, 0.02, 0.04, 0.08]
-    problem = pose_table(prepared, settings)
+    problem = table_problem(prepared, settings)
     runs = sweep(problem, settings, "n_outliers", values[::5], n_seeds=1, arrived=seen.append)
     assert [len(lines) for lines in seen] == [1, 2]
     assert runs["n_outliers"].tolist() == pytest.approx([0, 0.08 * weights.sum()])

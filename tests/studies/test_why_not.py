@@ -70,7 +70,7 @@ def test_against_brute_force():
         problem, why = posed(X, options)[0], why_not(X, **options)
         assert why.proven
         assert len(why.rows)
-        least, total = why.least_outliers, problem.mass.sum()
+        least, total = why.least_outliers, problem.row_weights.sum()
         assert optimum(replace(problem, m=min(least * 0.999, total))) == math.inf
         assert least == math.inf or optimum(replace(problem, m=least * 1.001)) < math.inf
         model = StrictLSFO()

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from lsfo_app.pictures import comparison as words
-from lsfo_app.pictures import style
-from lsfo_app.pictures.curves import add_peer
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import comparison as words
+from lsfo_app.presentation import style
+from lsfo_app.presentation.curves import add_peer
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts
 from lsfo_core.model.result import Result
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import state, steer, work
 from lsfo_app.views.compare import results
 from lsfo_core.base.progress import Progress

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import work
 from lsfo_app.shell.grid import offer_csv
 from lsfo_core.data.sources.catalogue import DATASETS, is_available

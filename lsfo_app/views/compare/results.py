@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.pictures import comparison as words
-from lsfo_app.pictures import text
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import comparison as words
+from lsfo_app.presentation import text
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts, state
 from lsfo_app.shell.grid import offer_csv
 from lsfo_app.views.compare import figures, side_by_side

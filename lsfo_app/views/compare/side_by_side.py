@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.pictures import comparison as words
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import comparison as words
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import state
 from lsfo_app.shell.player import show_player
 from lsfo_core.explain.numbering import numbered_like

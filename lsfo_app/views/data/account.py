@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import state
 from lsfo_app.shell.navigation import plain_errors
 from lsfo_app.views.data.uploads import Upload, current_upload, open_upload, uploads

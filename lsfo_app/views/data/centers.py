@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import state
 from lsfo_app.shell.progress import progress_bar
 from lsfo_app.views.data.form import Form

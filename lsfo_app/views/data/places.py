@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import remember
 from lsfo_app.views.data.form import Form, current_form

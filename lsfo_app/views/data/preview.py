@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import text
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import remember
 from lsfo_app.views.data.uploads import current_upload, open_upload, uploads

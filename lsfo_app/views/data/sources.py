@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import state
 from lsfo_app.shell.navigation import plain_errors
 from lsfo_app.shell.progress import progress_bar

@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 import streamlit as st
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.report import html_report
+from lsfo_app.presentation import text
+from lsfo_app.presentation.report import html_report
 from lsfo_core import export
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.table import listed

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import grid, work
 from lsfo_core.base.arrays import Indices
 from lsfo_core.data.prepare import Prepared

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lsfo_app.pictures import runs, style, text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import runs, style, text
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import history, state
 from lsfo_core.explain.run import Run
 

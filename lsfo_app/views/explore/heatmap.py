@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from lsfo_app.pictures import sentences, text
+from lsfo_app.presentation import sentences, text
 from lsfo_app.shell import charts
 from lsfo_core.explain.contrasts import Contrasts, contrasts_of
 from lsfo_core.explain.run import Run

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from lsfo_app.pictures import text, why_not
-from lsfo_app.pictures.player.options import Highlight
+from lsfo_app.presentation import text, why_not
+from lsfo_app.presentation.player.options import Highlight
 from lsfo_app.shell import grid, state, work
 from lsfo_app.views.explore import finder
 from lsfo_core.explain.run import Run

@@ -3,8 +3,8 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from lsfo_app.pictures import runs, style, text
-from lsfo_app.pictures.player.options import Highlight
+from lsfo_app.presentation import runs, style, text
+from lsfo_app.presentation.player.options import Highlight
 from lsfo_app.shell import charts, grid, history, navigation
 from lsfo_app.shell.player import show_player
 from lsfo_app.views.explore import finder, steering

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from lsfo_app.pictures import style, text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import style, text
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts, history
 from lsfo_app.shell.history import Entry
 from lsfo_core.explain.run import Run

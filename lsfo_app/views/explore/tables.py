@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.units import cluster_caption
+from lsfo_app.presentation import text
+from lsfo_app.presentation.units import cluster_caption
 from lsfo_app.shell import grid, navigation, steer
 from lsfo_app.shell.player import Selection
 from lsfo_app.views.explore import finder, heatmap, steering

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from lsfo_app.pictures import style, text
-from lsfo_app.pictures.player.options import CodeLine
+from lsfo_app.presentation import style, text
+from lsfo_app.presentation.player.options import CodeLine
 from lsfo_app.shell import work
 from lsfo_app.shell.player import show_player
 from lsfo_app.views.learn import parts

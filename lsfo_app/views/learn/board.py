@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from lsfo_app.pictures import style
-from lsfo_app.pictures.bundle import bundle
-from lsfo_app.pictures.paths import ASSETS
+from lsfo_app.presentation import style
+from lsfo_app.presentation.bundle import bundle
+from lsfo_app.presentation.paths import ASSETS
 from lsfo_core.base.arrays import Floats
 from lsfo_core.model.result import Result
 

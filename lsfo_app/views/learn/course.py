@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from lsfo_app.pictures.bundle import bundle
+from lsfo_app.presentation.bundle import bundle
 from lsfo_app.views.learn import (
     anchors,
     dropped,

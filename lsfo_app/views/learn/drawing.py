@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.views.learn import parts
 from lsfo_core.base.arrays import Floats, Indices, no_indices
 from lsfo_core.base.errors import InputError

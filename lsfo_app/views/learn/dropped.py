@@ -6,7 +6,7 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
-from lsfo_app.pictures import pushes, sentences, text
+from lsfo_app.presentation import constraints, sentences, text
 from lsfo_app.shell import charts, work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import Board, show_board
@@ -45,7 +45,7 @@ def study(remedy: str, percent: float = START, progress: Progress = silent, seed
     plain = Settings(method="strict", n_clusters=K, n_outliers=M, gamma=GAMMA, seed=seed)
     asked = {
         "none": plain,
-        "protect": pushes.steered(plain, protected_values=[("place", FARMS)]),
+        "protect": constraints.steered(plain, protected_values=[("place", FARMS)]),
         "cap": replace(plain, steering=_PLACES, max_group_share=percent / 100),
     }[remedy]
     before, after = (work.result_of(parts.city(), one, progress) for one in (plain, asked))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import streamlit as st
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_app.shell import work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import Board, Box, show_board

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lsfo_app.pictures import style, text
+from lsfo_app.presentation import style, text
 from lsfo_app.shell import work
 from lsfo_app.views.learn.board import Box
 from lsfo_core.data.prepare import Prepared, Recipe, prepare

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
-from lsfo_app.pictures import curves, sentences, style, text
+from lsfo_app.presentation import curves, sentences, style, text
 from lsfo_app.shell import charts, work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import Board, show_board

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsfo_app.pictures import style, text
+from lsfo_app.presentation import style, text
 from lsfo_app.shell import work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import Board, show_board

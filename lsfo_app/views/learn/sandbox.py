@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.pictures import style, text
+from lsfo_app.presentation import style, text
 from lsfo_app.shell import controls, state, work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import Board, show_board

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from lsfo_app.pictures import style, text
-from lsfo_app.pictures.player.options import CodeLine
+from lsfo_app.presentation import style, text
+from lsfo_app.presentation.player.options import CodeLine
 from lsfo_app.shell import work
 from lsfo_app.shell.player import show_player
 from lsfo_app.views.learn import parts

@@ -9,16 +9,16 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lsfo_app.pictures import sentences, style, text
-from lsfo_app.pictures import study_tables as tables
-from lsfo_app.pictures.curves import add_curve, add_peer
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import LONGEST_TRIP, MEAN_TRIP, Units
+from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation import study_tables as tables
+from lsfo_app.presentation.curves import add_curve, add_peer
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import LONGEST_TRIP, MEAN_TRIP, Units
 from lsfo_app.shell import charts, state, steer, work
 from lsfo_app.views.tradeoffs import shared
 from lsfo_core.base.progress import Progress
-from lsfo_core.explain.posing import budget_of
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.compare import FREE, lacking, settings_for

@@ -8,14 +8,14 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.colors import sample_colorscale
 
-from lsfo_app.pictures import sentences, text
-from lsfo_app.pictures.curves import add_curve
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import sentences, text
+from lsfo_app.presentation.curves import add_curve
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts, state, steer, work
 from lsfo_app.views.tradeoffs import shared
 from lsfo_core.base.errors import InputError
-from lsfo_core.explain.posing import budget_of, check_settings
+from lsfo_core.explain.table_problem import budget_of, check_settings
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.curve import CurvePoint
 from lsfo_core.studies.sweep import multiples_of_m

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 import plotly.graph_objects as go
 
-from lsfo_app.pictures import sentences, style, text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts
 
 Audits = Mapping[str, tuple[str, pd.DataFrame]]  # by title: the method, and its ``audit_groups``

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.pictures import style, terms, text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import style, terms, text
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import state, work
 from lsfo_core.explain.run import Run
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
-from lsfo_core.solvers.proven import ESTIMATED, STOPPED, proven
+from lsfo_core.solvers.certify import ESTIMATED, STOPPED, certify
 
 TIME_LIMITS = {10: "10 seconds", 60: "1 minute", 300: "5 minutes", 1800: "30 minutes"}
 WIDTH = 820
@@ -90,7 +90,7 @@ def show() -> None:
         limit = seconds
         with (
             work.progress_bar("Proving a bound") as progress,
-            closing(proven(rules, proof or run.result, limit, progress)) as steps,
+            closing(certify(rules, proof or run.result, limit, progress)) as steps,
         ):
             for proof in steps:
                 st.session_state[_KEY] = (job, proof, limit)
@@ -112,7 +112,7 @@ def _open(run: Run, rules: Problem, proof: Result, limit: float) -> None:
     if run.result.method == "strict":
         settings = replace(run.settings, prove=True, time_limit=limit)
         state.open_in_explore(Run(run.prepared, settings, proof, run.source))
-    m = rules.m / float(rules.mass.sum()) if rules.m < 1 else rules.m
+    m = rules.m / float(rules.row_weights.sum()) if rules.m < 1 else rules.m
     asked = replace(
         run.settings, method="strict", n_outliers=m, gamma=rules.gamma, max_outliers=None
     )
@@ -135,13 +135,13 @@ def _not_for_free_centers(run: Run) -> None:
 
 
 def _in_words(run: Run, rules: Problem) -> str:
-    spots = text.count(rules.k, "row" if rules.terms.sites is None else "site")
+    spots = text.count(rules.k, "row" if rules.data.sites is None else "site")
     parts = [f"uses {spots} as {'a centre' if rules.k == 1 else 'centres'}"]
     if rules.n_fixed:
         parts = [f"has {text.count(rules.k, 'centre')} ({rules.n_fixed:,} fixed, any others on "]
-        parts[0] += "rows)" if rules.terms.sites is None else "sites)"
+        parts[0] += "rows)" if rules.data.sites is None else "sites)"
     parts += [f"drops at most {Units.of(run.prepared).amount(rules.m)}"]
-    parts += ["keeps the protected rows"] * (rules.terms.protected is not None)
+    parts += ["keeps the protected rows"] * (rules.data.protected is not None)
     parts += ["respects each group's cap"] * (rules.max_group_share is not None)
     fair = f"keeps ρ at or below {text.number(rules.gamma)}"
     return f"{', '.join(parts)} and {'has any ρ' if math.isinf(rules.gamma) else fair}"

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from lsfo_app.pictures import sentences, style, text
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import MEAN_TRIP, Units
+from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import MEAN_TRIP, Units
 from lsfo_app.shell import charts, steer, work
 from lsfo_app.views.tradeoffs import figures, remedy, shared
 from lsfo_core.base.errors import InputError

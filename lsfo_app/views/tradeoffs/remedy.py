@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsfo_app.pictures import sentences, text
+from lsfo_app.presentation import sentences, text
 from lsfo_app.shell import state, steer
 from lsfo_core.data.features import labels
 from lsfo_core.explain.run import Run

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.pictures.text import read_count_or_share
+from lsfo_app.presentation.text import read_count_or_share
 from lsfo_app.shell import state, work
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
-from lsfo_core.explain.posing import budget_of
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.strict.solver import round_up

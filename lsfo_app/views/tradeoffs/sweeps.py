@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lsfo_app.pictures import study_tables as tables
-from lsfo_app.pictures import style, text
-from lsfo_app.pictures.measures import dropped_column, measures
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import study_tables as tables
+from lsfo_app.presentation import style, text
+from lsfo_app.presentation.measures import dropped_column, measures
+from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts, state, steer, work
 from lsfo_app.views.tradeoffs import figures, shared
 from lsfo_core.studies.sweep import PARAMETERS, default_values, spread_over_seeds, sweep

@@ -115,7 +115,7 @@ BASELINES: dict[str, Baseline] = {
 def beyond_baseline(problem: Problem, method: str) -> list[str]:
     """Name the parts of a problem under which a baseline's answer could not be scored."""
     asked = {
-        "sites": problem.terms.sites is not None,
+        "sites": problem.data.sites is not None,
         "fixed centres": problem.n_fixed > 0,
         "weights": problem.weights is not None and not BASELINES[method].takes_weights,
     }

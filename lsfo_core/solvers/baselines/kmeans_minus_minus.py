@@ -41,9 +41,9 @@ def descend(problem: Problem, points: Floats, report: Callable[[], None]) -> tup
     for _ in range(MAX_STEPS):
         report()
         labels, squared = nearest(problem.X, points)
-        dropped = problem.dearest(squared)
+        dropped = problem.costliest(squared)
         labels[dropped], squared[dropped] = -1, 0
-        previous, cost = cost, float((problem.mass * problem.costs(squared)).sum())
+        previous, cost = cost, float((problem.row_weights * problem.costs(squared)).sum())
         points = on_surface(problem, cluster_means(problem, labels, points))
         if cost >= (1 - LEAST_GAIN) * previous:
             break

@@ -23,7 +23,7 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     marked = lp.dropped > TOLERANCE
     marked[np.argsort(lp.dropped, kind="stable")[:k]] = False  # k rows always stay
     # Protections and caps are not in the LP, so rows that they cover are taken back.
-    allowed = problem.dearest(np.where(marked, lp.dropped, 0.0), len(X))
+    allowed = problem.costliest(np.where(marked, lp.dropped, 0.0), len(X))
     marked = np.isin(np.arange(len(X)), allowed)
     kept = np.flatnonzero(~marked)
 

@@ -11,7 +11,7 @@ ROUNDING = 1e-14
 
 def paid(problem: Problem, points: Floats) -> Floats:
     """Return what each row pays for its nearest point."""
-    return problem.mass * problem.costs(nearest(problem.X, points)[1])
+    return problem.row_weights * problem.costs(nearest(problem.X, points)[1])
 
 
 def cluster_means(problem: Problem, labels: Indices, points: Floats) -> Floats:

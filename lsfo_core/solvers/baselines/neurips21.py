@@ -12,7 +12,7 @@ from lsfo_core.solvers.baselines.lp import round_opening, solve_lp
 def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     """Open at most k rows."""
     X, radii, k = problem.X, problem.space.chords(problem.radii), problem.k
-    weights = problem.mass / problem.mass.mean()  # HiGHS has absolute tolerances
+    weights = problem.row_weights / problem.row_weights.mean()  # HiGHS has absolute tolerances
     lp = solve_lp(X, radii, k, weights, time_limit=settings.time_limit, progress=progress)
     centers = round_opening(X, radii, lp.costs, lp.opening, k, progress, weights)
     return replace(score(problem, centers, problem.all_kept()), notices=lp.notices)

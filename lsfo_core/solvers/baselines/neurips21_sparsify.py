@@ -27,7 +27,7 @@ def fit(problem: Problem, settings: Search, progress: Progress) -> Result:
     if len(few) > MAX_LP_ROWS:
         return fit_on_sample(fit, problem, settings, MAX_LP_ROWS, progress)
     owner, squared = nearest(X, X[few])
-    mass = problem.mass / problem.mass.mean()
+    mass = problem.row_weights / problem.row_weights.mean()
     weights = np.bincount(owner, mass, len(few)).astype(np.float64)
     try:
         lp = solve_lp(

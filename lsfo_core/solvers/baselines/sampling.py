@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lsfo_core.base.progress import Progress
-from lsfo_core.model.pose import radii_of
+from lsfo_core.model.build import radii_of
 from lsfo_core.model.problem import Problem, score
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
@@ -26,7 +26,7 @@ def fit_on_sample(
     sample = problem.on_rows(rows)
     # A ball that holds n/k of all rows may hold less than its share of the sample, and then
     # no k centres need exist that serve every row.
-    own = radii_of(sample.given, problem.k, sample.terms, progress).values
+    own = radii_of(sample.given, problem.k, sample.data, progress).values
     fitted = fit(replace(sample, radii=np.maximum(sample.radii, own)), settings, progress)
 
     centers, n_dropped = rows[fitted.center_indices], round(fitted.n_outliers * n / size)

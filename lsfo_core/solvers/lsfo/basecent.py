@@ -68,7 +68,7 @@ def _times(factor: float, radii: Floats) -> Floats:
 
 def _fairness_outliers(problem: Problem) -> Kinds:
     """Mark up to m of largest radius, sparing any that are needed to leave k distinct rows."""
-    kinds, out = problem.all_kept(), problem.dearest(np.maximum(problem.radii, 5e-324))
+    kinds, out = problem.all_kept(), problem.costliest(np.maximum(problem.radii, 5e-324))
     kinds[out] = OutlierKind.FAIRNESS
     last_to_go = out[np.lexsort((-out, problem.radii[out]))]
     needed, _ = distinct_rows(

@@ -29,7 +29,7 @@ def first_centers(problem: Problem, anchors: Indices, kept: Indices, rng: Genera
     if len(kept) <= LARGE or trials < k or len(anchors) == k:
         return fill(problem, anchors, kept, rng)
     rows = at_most(kept, SAMPLE, rng)
-    sample, weights = X[rows], problem.mass[rows]
+    sample, weights = X[rows], problem.row_weights[rows]
     finalists = _arrangements(*_cells(sample, weights), k, trials, rng)[:FINALISTS]
     points = min(finalists, key=lambda points: _settle(sample, weights, points, 2).sum())
     for anchor in anchors:  # each stands in for the point nearest to it

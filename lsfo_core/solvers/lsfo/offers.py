@@ -33,12 +33,12 @@ def discard_offer(state: State, room: float, slot: int = -1, row: int = -1) -> O
     """Price (S, Z ∪ far(S)) exactly, after the swap if one is given. At most ``room`` goes."""
     assignment, problem = state.assignment, state.problem
     squared = assignment.squared if slot < 0 else assignment.after_swap(slot, row)
-    far = problem.dearest(squared)
+    far = problem.costliest(squared)
     dropped = far[state.kinds[far] == 0]
-    if problem.mass[dropped].sum() > room:
+    if problem.row_weights[dropped].sum() > room:
         keys = np.zeros(len(squared))
         keys[dropped] = squared[dropped]
-        dropped = problem.dearest(keys, room)
+        dropped = problem.costliest(keys, room)
     kinds = state.kinds.copy()
     kinds[dropped] = 1
     return Offer(problem.cost(squared, kinds), slot, row, dropped)
@@ -119,10 +119,10 @@ class _Bounds:
         self.m, self.most = m, min(m, room)
         edge = np.inf
         if self.most:
-            far = problem.dearest(paid)
+            far = problem.costliest(paid)
             if self.weighted:  # a little short of the edge, so that after most swaps all still fits
                 far = far[np.argsort(-paid[far])]
-                far = far[: 1 + np.searchsorted(problem.mass[far].cumsum(), share * m)]
+                far = far[: 1 + np.searchsorted(problem.row_weights[far].cumsum(), share * m)]
             edge = float(paid[far].min(initial=np.inf))
         # The margins make float32 rounding count too many kept rows and too few old outliers.
         self.price = edge * (1 - 1e-4)
@@ -130,7 +130,7 @@ class _Bounds:
         self.scale = len(state.kept) / len(rows)
         self.shift = 0.0
         if len(rows) < len(state.kept):  # remove the sample's error at the present centres
-            capped = kept_sum(np.minimum(paid, self.price), problem.mass, state.kinds)
+            capped = kept_sum(np.minimum(paid, self.price), problem.row_weights, state.kinds)
             self.shift = capped - self.scale * self.kept.cost
         outliers = Layout(assignment, np.flatnonzero(state.kinds), edge)
         self.old = Screen(outliers, edge * (1 + 1e-4))

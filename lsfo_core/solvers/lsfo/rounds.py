@@ -37,7 +37,7 @@ def lsfo(problem: Problem, settings: Search, rng: Generator, progress: Progress)
 
     while True:
         constrained_ls(state)  # stage 1
-        room = max(0.0, limit - float(problem.mass.sum(where=kinds > 0)))
+        room = max(0.0, limit - float(problem.row_weights.sum(where=kinds > 0)))
         offer = _best_offer(state, m, room, exhaustive)  # stages 2 and 3
         if offer is None:
             break

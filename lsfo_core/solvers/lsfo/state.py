@@ -49,7 +49,7 @@ class State:
 
     def dear_rows(self, rows: Indices, count: int) -> Indices:
         """Draw some of ``rows`` in proportion to what they pay: D² sampling."""
-        paid = self.problem.mass[rows] * self.assignment.squared[rows]
+        paid = self.problem.row_weights[rows] * self.assignment.squared[rows]
         return by_weight(rows, paid, count, self.rng)
 
     def move(

@@ -99,5 +99,5 @@ def _kicks(descent: Descent, rng: Generator) -> tuple[Iterator[Kick], Iterator[K
 
 
 def _has_drifted(descent: Descent, centers: Indices) -> bool:
-    gaps = ((descent.problem.spots[centers] - descent.assignment.points) ** 2).sum(axis=1)
+    gaps = ((descent.problem.candidates[centers] - descent.assignment.points) ** 2).sum(axis=1)
     return bool(gaps.max() > DRIFT * descent.spread)

@@ -107,7 +107,7 @@ def _in_order(problem: Problem, best: Solution) -> Solution:
 def _is_pressed(problem: Problem, field: list[Solution]) -> bool:
     """Tell whether rows at or past their limit take a fair part of the budget, on average."""
     distances = (nearest(problem.X, problem.at(solution.centers))[1] for solution in field)
-    taut = sum(problem.mass[squared > 0.98 * problem.limits].sum() for squared in distances)
+    taut = sum(problem.row_weights[squared > 0.98 * problem.limits].sum() for squared in distances)
     return bool(taut > 0.25 * problem.m * len(field))
 
 

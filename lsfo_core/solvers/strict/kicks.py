@@ -30,8 +30,8 @@ class Kick(NamedTuple):
         """Return the centres after the kick. A centre does not go to a spot that has one."""
         kicked = centers.copy()
         for slot, spot in zip(self.slots, self.spots, strict=True):
-            if (problem.at(kicked) != problem.spots[spot]).any(axis=1).all():
-                kicked[slot] = spot if centers.ndim == 1 else problem.spots[spot]
+            if (problem.at(kicked) != problem.candidates[spot]).any(axis=1).all():
+                kicked[slot] = spot if centers.ndim == 1 else problem.candidates[spot]
         return kicked
 
 
@@ -40,16 +40,16 @@ def jumps(problem: Problem, points: Floats, rng: Generator) -> Iterator[Kick]:
     everyone, n_fixed, k = np.arange(len(problem.X)), problem.n_fixed, problem.k
     judged = find.at_most(everyone, max(JUDGED_ROWS, 20 * k), rng)
     few, rows = problem.on_rows(judged), np.arange(len(judged))
-    few = replace(few, terms=replace(few.terms, fixed=None, sites=None))
+    few = replace(few, data=replace(few.data, fixed=None, sites=None))
     assignment = Assignment(few, points)
     ceiling = far_cost(few, assignment.squared) * (1 if few.m else 30)
     screen = Screen(Layout(assignment, rows, ceiling), ceiling)
-    paid = few.mass * np.minimum(few.costs(assignment.squared), 30 * ceiling)
+    paid = few.row_weights * np.minimum(few.costs(assignment.squared), 30 * ceiling)
     tried = np.zeros((k, k))  # how often each centre was sent to each cluster
     np.fill_diagonal(tried, 1 if k > 1 else 0)
     while True:
         drawn = find.by_weight(rows, paid + 1e-300, 32 + 3 * k, rng)
-        homes, spots = assignment.nearest.slot[drawn], problem.row_spots[judged[drawn]]
+        homes, spots = assignment.nearest.slot[drawn], problem.nearest_candidate[judged[drawn]]
         losses = screen.costs(drawn) - screen.cost
         for _ in range(8):
             luck = rng.random()
@@ -76,4 +76,4 @@ def nudges(assignment: Assignment, rng: Generator) -> Iterator[Kick]:
         rows = find.near_targets(assignment, few, assignment.points, 1)
         for row in rng.permutation(rows)[: problem.k // 3 + 1]:
             slots = np.maximum(assignment.nearest.slot[[row]], problem.n_fixed)
-            yield Kick(slots, problem.row_spots[[row]])
+            yield Kick(slots, problem.nearest_candidate[[row]])

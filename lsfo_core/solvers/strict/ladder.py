@@ -66,7 +66,7 @@ def _walk(rung: Problem, start: Path, effort: Effort, *, hard: bool) -> Solution
 
     def walk(_: int, own: Effort) -> Solution:
         walker = Walker(hunt, start, own.rng, rounds=8)
-        kicks = size * min(20 if hard else 2, len(rung.spots) / 4)
+        kicks = size * min(20 if hard else 2, len(rung.candidates) / 4)
         walker.go(own, kicks, size * (2e6 if hard else 5e5), until_fair=True)
         return assess(rung, walker.path())
 

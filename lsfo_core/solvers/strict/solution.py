@@ -45,4 +45,6 @@ def headline(problem: Problem, excess: float) -> str:
 
 def is_hopeless(problem: Problem, excess: float) -> bool:
     """Tell whether a search ended so far from meeting γ that finer work would be wasted."""
-    return excess > max(problem.m, 0.02 * float(problem.mass.sum()), 8 * float(problem.mass.max()))
+    return excess > max(
+        problem.m, 0.02 * float(problem.row_weights.sum()), 8 * float(problem.row_weights.max())
+    )

@@ -13,9 +13,9 @@ from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
 from lsfo_core.model.problem import Centers, Problem, score
+from lsfo_core.model.problem_data import check_points
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
-from lsfo_core.model.terms import check_points
 from lsfo_core.model.trace import Recorder, StepKind
 from lsfo_core.solvers.strict.effort import Effort
 from lsfo_core.solvers.strict.ladder import fairest
@@ -71,11 +71,11 @@ def path_of(problem: Problem, result: Result) -> Path:
     """Return the path that ``finish`` turned into this result."""
     path: list[Centers] = []
     for step in result.trace[1:]:
-        if problem.spots is problem.X and step.points is None:
+        if problem.candidates is problem.X and step.points is None:
             path.append(step.centers)
             continue
         given = problem.given[step.centers] if step.points is None else step.points
-        spots = positions_in(problem.spots, points := problem.space.embed(given))
+        spots = positions_in(problem.candidates, points := problem.space.embed(given))
         path.append(spots if (spots >= 0).all() else points)
     return tuple(path)
 
@@ -132,7 +132,7 @@ def _thinned(path: Path, most: int) -> Path:
 
 def _where(problem: Problem, centers: Centers) -> dict[str, Any]:
     """Return a step's ``centers`` and ``points``."""
-    if centers.ndim == 1 and problem.spots is problem.X:
+    if centers.ndim == 1 and problem.candidates is problem.X:
         return {"centers": centers, "points": None}
     points = problem.coordinates(centers)
     rows = positions_in(problem.X, problem.space.embed(points))
@@ -148,9 +148,7 @@ def _held(problem: Problem, assignment: Assignment, kinds: Kinds) -> Indices:
 def _given_points(problem: Problem, settings: Search) -> Floats | None:
     if settings.init is not None:
         return problem.X[list(settings.init)]
-    points = check_points(
-        settings.init_points, problem.given, problem.terms.metric, "first centres"
-    )
+    points = check_points(settings.init_points, problem.given, problem.data.metric, "first centres")
     return None if points is None else problem.space.embed(points)
 
 
@@ -162,7 +160,7 @@ def round_up(gamma: float) -> float:
 def _not_met(problem: Problem, met: float) -> str:
     fairest = f"meets γ = {round_up(met):g}" if met < np.inf else "meets no finite γ"
     budget = f"{problem.m:,.10g} {'outliers' if problem.weights is None else 'in weight dropped'}"
-    budget += ", none of them protected" * (problem.terms.protected is not None)
+    budget += ", none of them protected" * (problem.data.protected is not None)
     budget += ", within each group's cap" * (problem.max_group_share is not None)
     return (
         f"No solution was found with every kept row within γ = {problem.gamma:g} times its fair "

@@ -18,7 +18,7 @@ from lsfo_core.geometry.distances import (
     two_nearest,
 )
 from lsfo_core.geometry.distances import nearest as nearest_of
-from lsfo_core.geometry.ranking import select_top
+from lsfo_core.geometry.kth_neighbor import select_top
 from lsfo_core.geometry.space import cost_of
 from lsfo_core.model.budget import LEEWAY, kept_sum
 from lsfo_core.model.problem import Centers, Problem
@@ -80,7 +80,13 @@ class Assignment:
         problem, near = self.problem, self.nearest
         X, least, order = self.X, np.empty(len(rows)), np.argsort(rows)
         paid = near._replace(first=problem.costs(near.first), second=problem.costs(near.second))
-        terms = (problem.mass, problem.weights is not None, problem.form, float(m), float(most))
+        terms = (
+            problem.row_weights,
+            problem.weights is not None,
+            problem.form,
+            float(m),
+            float(most),
+        )
 
         def bound(start: int, stop: int) -> None:
             some, work = order[start:stop], np.empty((4, len(X)))
@@ -92,7 +98,7 @@ class Assignment:
     def swap(self, slot: int, spot: int) -> None:
         """Move the centre in ``slot`` to ``spot``."""
         self._measure(spot)
-        self.centers[slot], self.points[slot] = spot, self.problem.spots[spot]
+        self.centers[slot], self.points[slot] = spot, self.problem.candidates[spot]
         map_chunks(
             lambda a, b: _update(self.X, self.points, self.nearest, slot, self._to_tried, a, b),
             len(self.X),
@@ -101,13 +107,13 @@ class Assignment:
 
     def on_a_center(self, spots: Indices) -> Mask:
         """Return whether a centre already stands at each spot."""
-        if self.problem.spots is self.X:
+        if self.problem.candidates is self.X:
             return self.squared[spots] == 0
-        return nearest_of(self.problem.spots[spots], self.points)[1] == 0
+        return nearest_of(self.problem.candidates[spots], self.points)[1] == 0
 
     def _measure(self, spot: int) -> None:
         if spot != self._tried:
-            self._tried, X, spots = spot, self.X, self.problem.spots
+            self._tried, X, spots = spot, self.X, self.problem.candidates
             map_chunks(
                 lambda a, b: _distances(X, spots, spot, self._to_tried, a, b), len(X), self.chunk
             )

@@ -33,11 +33,11 @@ def by_weight(rows: Indices, weights: Floats, count: int, rng: Generator) -> Ind
 
 def fill(problem: Problem, centers: Indices, rows: Indices, rng: Generator) -> Indices:
     """Bring ``centers`` up to k with the spots of ``rows``, drawn by what those rows pay."""
-    spots, k = problem.spots, problem.k
+    spots, k = problem.candidates, problem.k
     pool = at_most(rows, SCREEN_ROWS, rng)
     if len(pool) < len(rows):
         pool = np.union1d(pool, distinct_rows(problem.X, rows, k)[0])
-    offered, weights = problem.row_spots[pool], problem.mass[pool]
+    offered, weights = problem.nearest_candidate[pool], problem.row_weights[pool]
     sample, chosen = spots[offered], list(centers) or [offered[rng.integers(len(pool))]]
     squared = np.full(len(pool), np.inf)
     for count in range(k):
@@ -55,7 +55,7 @@ def near_means(assignment: Assignment, rows: Indices, ways: int) -> Indices:
     Under squared distances the row nearest its mean is a cluster's best centre.
     """
     X, slots, points = assignment.X, assignment.nearest.slot, assignment.points
-    weights = assignment.problem.mass
+    weights = assignment.problem.row_weights
     parts = map_chunks(
         lambda a, b: _offset_sums(X, weights, slots, points, rows[a:b]), len(rows), assignment.chunk
     )
@@ -81,7 +81,7 @@ def near_targets(assignment: Assignment, rows: Indices, targets: Floats, ways: i
 
 def fresh(assignment: Assignment, *groups: Indices) -> Indices:
     """Return the spots of groups of rows, without repeats and without any that has a centre."""
-    spots = np.sort(assignment.problem.row_spots[np.concatenate(groups)])
+    spots = np.sort(assignment.problem.nearest_candidate[np.concatenate(groups)])
     return spots[~assignment.on_a_center(spots) & (spots != np.append(spots[1:], -1))]
 
 

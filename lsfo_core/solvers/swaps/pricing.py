@@ -10,10 +10,10 @@ This is a screen, in float32. Every move that is taken is priced again in float6
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Mask, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, kernel
-from lsfo_core.compute.lanes import WIDTH
 from lsfo_core.compute.pool import chunk_size, map_chunks
+from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.space import ARC, ARC_SERIES, EARTH, ROOT, cost_of
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.assignment import Assignment, Nearest
@@ -46,7 +46,7 @@ class Layout:
         root = bool(assignment.problem.form & ROOT)
         self.unit: float = min(mean or spread or 1.0, ceiling ** (1 + root) or np.inf)
         self.cost_unit: float = self.unit**0.5 if root else self.unit
-        self.tiles = lanes.empty_tiles(self.bounds[-1], assignment.X.shape[1])
+        self.tiles = simd.empty_tiles(self.bounds[-1], assignment.X.shape[1])
         _fill_tiles(assignment.X, self.points, self.order, self.bounds, self.unit**-0.5, self.tiles)
 
 
@@ -54,13 +54,19 @@ class Screen:
     """The rows of a layout. A unit of weight pays its cost, but no more than ``price``."""
 
     def __init__(self, layout: Layout, price: float = np.inf) -> None:
-        self._layout, self._terms = layout, lanes.empty_tiles(len(layout.tiles), _TERMS)
+        self._layout, self._terms = layout, simd.empty_tiles(len(layout.tiles), _TERMS)
         nearest, problem = layout.assignment.nearest, layout.assignment.problem
         self._heavy = 1.0 if problem.weights is None else float(problem.weights.max())
         units = (1 / layout.cost_unit, 1 / self._heavy)
         self._price = float(price) * units[0]
         self.cost: float = _fill_terms(
-            nearest, layout.order, problem.mass, float(price), problem.form, *units, self._terms
+            nearest,
+            layout.order,
+            problem.row_weights,
+            float(price),
+            problem.form,
+            *units,
+            self._terms,
         )
         # Prices are within this share of (the true cost + the present cost).
         self.error = 4e-7 * (layout.tiles.shape[1] + 24)
@@ -76,7 +82,7 @@ class Screen:
     def _sweep(self, candidates: Indices, *, counting: bool) -> tuple[Floats, Floats]:
         layout, problem = self._layout, self._layout.assignment.problem
         rows = (layout.tiles, self._terms, layout.bounds, layout.points, layout.unit**-0.5)
-        rules, points = (problem.form, self._price, counting), problem.spots[candidates]
+        rules, points = (problem.form, self._price, counting), problem.candidates[candidates]
         costs, counts = np.zeros((2, len(candidates), len(layout.points)))
         # Lanes do about 16 multiply-adds in the time of one in float64.
         work_each = (layout.tiles.size + 3 * self._terms.size) // 16
@@ -170,14 +176,14 @@ def _fill_terms(
 
 
 @inlined
-def lane_costs(squared: lanes.Lanes, form: int, flatten: float) -> lanes.Lanes:
+def lane_costs(squared: simd.Vector, form: int, flatten: float) -> simd.Vector:
     """Return ``cost_of`` each lane. The series for an arc falls short past 10,000 km."""
     if form & ARC:
-        x, factor = squared * lanes.spread(flatten), lanes.spread(0)
+        x, factor = squared * simd.broadcast(flatten), simd.broadcast(0)
         for term in ARC_SERIES:
-            factor = factor * x + lanes.spread(term)
+            factor = factor * x + simd.broadcast(term)
         squared = squared * factor
-    return lanes.root(squared) if form & ROOT else squared
+    return simd.root(squared) if form & ROOT else squared
 
 
 @kernel
@@ -199,7 +205,7 @@ def _price(
     step = max(2, _L1_LINES // (n_features + _TERMS))
     offsets = np.empty((len(candidates), n_features), dtype=np.float32)
     staying = np.zeros((len(candidates), 2))  # both sums if no centre left
-    zero, flat, flatten = lanes.spread(0), lanes.spread(price), (scale * EARTH) ** -2
+    zero, flat, flatten = simd.broadcast(0), simd.broadcast(price), (scale * EARTH) ** -2
     for slot in range(len(points)):
         for c in range(len(candidates)):
             for j in range(n_features):
@@ -210,21 +216,21 @@ def _price(
                 stay_cost = stay_count = leave_cost = leave_count = zero
                 for tile in range(start, stop if counting else start):
                     stay, leave = _pays(tiles, terms, tile, offsets, c, form, flatten)
-                    weight = lanes.read(terms, tile, _WEIGHT)
+                    weight = simd.read(terms, tile, _WEIGHT)
                     stay_cost, leave_cost = stay_cost + weight * stay, leave_cost + weight * leave
-                    stay_count = stay_count + lanes.if_at_most(flat, stay, weight, zero)
-                    leave_count = leave_count + lanes.if_at_most(flat, leave, weight, zero)
+                    stay_count = stay_count + simd.if_at_most(flat, stay, weight, zero)
+                    leave_count = leave_count + simd.if_at_most(flat, leave, weight, zero)
                 if counting:
-                    count = lanes.total(stay_count)
+                    count = simd.total(stay_count)
                     staying[c, 1] += count
-                    counts[c, slot] += lanes.total(leave_count) - count
+                    counts[c, slot] += simd.total(leave_count) - count
                 for tile in range(start, start if counting else stop):
                     stay, leave = _pays(tiles, terms, tile, offsets, c, form, flatten)
-                    weight = lanes.read(terms, tile, _WEIGHT)
+                    weight = simd.read(terms, tile, _WEIGHT)
                     stay_cost, leave_cost = stay_cost + weight * stay, leave_cost + weight * leave
-                cost = lanes.total(stay_cost)
+                cost = simd.total(stay_cost)
                 staying[c, 0] += cost
-                costs[c, slot] += lanes.total(leave_cost) - cost
+                costs[c, slot] += simd.total(leave_cost) - cost
     for c in range(len(candidates)):
         for slot in range(len(points)):
             costs[c, slot] += staying[c, 0]
@@ -234,10 +240,10 @@ def _price(
 @inlined
 def _pays(
     tiles: Singles, terms: Singles, tile: int, offsets: Singles, c: int, form: int, flatten: float
-) -> tuple[lanes.Lanes, lanes.Lanes]:
+) -> tuple[simd.Vector, simd.Vector]:
     """Return what a tile's rows pay with candidate c open, if their centre stays and if it goes."""
-    new = lanes.tile_distances(tiles, tile, offsets, c)
+    new = simd.tile_distances(tiles, tile, offsets, c)
     if form:
         new = lane_costs(new, form, flatten)
-    stay = lanes.least(new, lanes.read(terms, tile, _FIRST))
-    return stay, lanes.least(new, lanes.read(terms, tile, _SECOND))
+    stay = simd.minimum(new, simd.read(terms, tile, _FIRST))
+    return stay, simd.minimum(new, simd.read(terms, tile, _SECOND))

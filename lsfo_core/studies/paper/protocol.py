@@ -13,7 +13,7 @@ from lsfo_core.data.prepare import prepare
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.geometry.radii import Radii, compute_radii
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
@@ -66,7 +66,7 @@ class Protocol:
         X, k = self.matrix(data), settings.n_clusters
         if (data, k) not in self._radii:
             self._radii[data, k] = compute_radii(X, k, progress=self.progress)
-        return pose(X, settings, self._radii[data, k])
+        return build_problem(X, settings, self._radii[data, k])
 
     def lsfo(self, data: Data, settings: Settings) -> Result:
         """Return the run of median cost among seeds 0, 1 and 2."""

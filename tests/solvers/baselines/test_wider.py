@@ -7,9 +7,9 @@ import pytest
 from sklearn.cluster import KMeans
 
 from lsfo_core.base.errors import InputError
-from lsfo_core.model.pose import pose
+from lsfo_core.model.build import build_problem
+from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import Terms
 from lsfo_core.solvers.baselines import BASELINES
 from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.compare import FREE, TITLES, compare, comparison_table, rescore
@@ -21,7 +21,7 @@ PLACES = np.c_[RNG.normal(40, 12, 60), (RNG.normal(180, 25, 60) + 180) % 360 - 1
 PLACES[0] = -33.3, 151.7
 PEOPLE = np.r_[900.0, 0, 0, RNG.integers(1, 60, 57)]
 SETTINGS = Settings(n_clusters=4, n_outliers=0.05, gamma=2)
-ON_GLOBE = Terms(metric="great-circle", weights=PEOPLE)
+ON_GLOBE = ProblemData(metric="great-circle", weights=PEOPLE)
 
 
 @pytest.mark.parametrize("objective", ["squared", "distance"])
@@ -29,7 +29,9 @@ ON_GLOBE = Terms(metric="great-circle", weights=PEOPLE)
 def test_cost_and_the_proven_ratio_on_the_globe(method, objective):
     weights = PEOPLE if BASELINES[method].takes_weights else np.ones(60)
     settings = replace(SETTINGS, method=method, objective=objective)
-    result = solve(pose(PLACES, settings, terms=replace(ON_GLOBE, weights=weights)), settings)
+    result = solve(
+        build_problem(PLACES, settings, data=replace(ON_GLOBE, weights=weights)), settings
+    )
     trips = distances(PLACES, result.centers, "great-circle").min(axis=1)
     paid = weights * trips ** (2 if objective == "squared" else 1)
     assert result.cost == pytest.approx(paid[result.kept].sum())
@@ -41,7 +43,7 @@ def test_cost_and_the_proven_ratio_on_the_globe(method, objective):
 
 def test_weighted_kmeans_is_scikit_learns():
     settings, weights = replace(SETTINGS, method="kmeans"), PEOPLE + 1
-    ours = solve(pose(PLACES, settings, terms=Terms(weights=weights)), settings)
+    ours = solve(build_problem(PLACES, settings, data=ProblemData(weights=weights)), settings)
     theirs = KMeans(4, n_init=10, random_state=0).fit(PLACES, sample_weight=weights)
     assert ours.cost == pytest.approx(theirs.inertia_, rel=1e-4)
 
@@ -49,7 +51,9 @@ def test_weighted_kmeans_is_scikit_learns():
 def test_every_method_is_scored_within_the_budget_the_protections_and_the_caps():
     protected, groups = PLACES[:, 0] > 55, np.arange(60) % 3
     settings = replace(SETTINGS, max_group_share=0.06)
-    problem = pose(PLACES, settings, terms=replace(ON_GLOBE, protected=protected, groups=groups))
+    problem = build_problem(
+        PLACES, settings, data=replace(ON_GLOBE, protected=protected, groups=groups)
+    )
     outcomes = rescore(problem, list(compare(problem, settings, list(TITLES))), "equal")
     assert [o.method for o in outcomes if not o.result] == ["lsfo", "lp-outliers"]
     table = comparison_table(outcomes, places=True).set_index("method")
@@ -65,7 +69,7 @@ def test_every_method_is_scored_within_the_budget_the_protections_and_the_caps()
 
 
 def test_only_strict_on_the_sites_takes_part_where_there_are_sites():
-    problem = pose(PLACES, SETTINGS, terms=replace(ON_GLOBE, sites=PLACES[::5] + 0.1))
+    problem = build_problem(PLACES, SETTINGS, data=replace(ON_GLOBE, sites=PLACES[::5] + 0.1))
     outcomes = list(compare(problem, SETTINGS, list(TITLES)))
     assert [o.method for o in outcomes if "sites" not in o.lacks] == ["strict"]
     with pytest.raises(InputError, match="k-means does not offer sites; the strict solver does"):

@@ -30,9 +30,9 @@ class Glider:
         aims = np.maximum(np.sqrt(problem.limits) * (1 - HAIR) - grid, 0) ** 2
         ropes = Ropes(np.zeros(n, dtype=np.int64), aims, np.zeros(n), np.zeros(n))
         squared, margins, paid = np.zeros((3, n))
-        scratch, left = np.empty(n + 1, dtype=np.int64), problem.budget.rooms.copy()
-        weights, groups, rooms = problem.budget
-        sleep, listed = new_sleep(n, k, d), Budget(weights.copy(), groups.copy(), rooms)
+        scratch, left = np.empty(n + 1, dtype=np.int64), problem.budget.allowances.copy()
+        weights, groups, allowances = problem.budget
+        sleep, listed = new_sleep(n, k, d), Budget(weights.copy(), groups.copy(), allowances)
         kinds = problem.all_kept()
         self.rows = lloyd.Rows(ropes, squared, margins, sleep, listed, paid, kinds, scratch, left)
         self.balance = Balance(np.zeros((k, d)), np.zeros((k, d)), np.zeros(k), np.zeros((k, d)))
@@ -55,7 +55,7 @@ class Glider:
         if problem.form == 0 and len(problem.X) <= SMALL_CLUSTER * problem.k and price <= 1:
             self._descend(value, 1e-2, np.inf)
             self._assign(anew=True)
-            lloyd.shift_rows(problem.X, rows, self.balance, problem.mass, problem.n_fixed)
+            lloyd.shift_rows(problem.X, rows, self.balance, problem.row_weights, problem.n_fixed)
             self.effort.steps += max(8, problem.k)
             value = self._assign(anew=True)
         while self._descend(value, tolerance, self._bar) < self._bar:
@@ -63,8 +63,8 @@ class Glider:
             is_unfair = rows.squared[awake] > problem.limits[awake]
             stuck = awake[is_unfair & (rows.kinds[: len(awake)] == 0)]
             # Past this price one row outweighs a cluster many times over.
-            enough = 30 * problem.mass.sum() / problem.k
-            if not len(stuck) or self.price * problem.mass[stuck].min() > enough:
+            enough = 30 * problem.row_weights.sum() / problem.k
+            if not len(stuck) or self.price * problem.row_weights[stuck].min() > enough:
                 return assess(problem, (*self._path, points.copy()))
             self.price *= RISE
             value = self._assign()
@@ -75,7 +75,14 @@ class Glider:
         problem, stride = self.problem, 1.0
         self.effort.progress(headline(problem, self._rival.excess), None)
         for step in range(1, MAX_STEPS + 1):
-            terms = (problem.mass, problem.form, problem.n_fixed, self.price, stride, self._tiny)
+            terms = (
+                problem.row_weights,
+                problem.form,
+                problem.n_fixed,
+                self.price,
+                stride,
+                self._tiny,
+            )
             lloyd.move(problem.X, self.rows, self.balance, *terms)
             before, value = value, self._assign()
             if step & (step - 1) == 0:

@@ -65,22 +65,24 @@ def assign(
 
     ``quiet`` counts the steps since centres last jumped. At 0 every row is woken.
     """
-    sleep, (weights, groups, rooms) = rows.sleep, rows.budget
+    sleep, (weights, groups, allowances) = rows.sleep, rows.budget
     (origins, _, _, points), anew = balance, not quiet
     while True:
         if anew:
             wake_all(sleep, rows.margins, points)
-        floor = DROWSY * edge if rooms[-1] else np.inf
+        floor = DROWSY * edge if allowances[-1] else np.inf
         if anew or quiet < RESTLESS or form or len(X) < SLEEPY:
             floor = 0.0
         size = _visit(X, rows, balance, budget, form, price, floor)
         for slot in range(len(points)):
             for j in range(points.shape[1]):
                 origins[slot, j] = points[slot, j]
-        awake = Budget(weights[:size], groups[:size], rooms)
+        awake = Budget(weights[:size], groups[:size], allowances)
         paid, kinds = rows.paid[:size], rows.kinds[:size]
         value, edge = drop_and_add(paid, awake, 0.8 * edge, rows.left, kinds, rows.scratch)
-        anew = rooms[-1] > 0 and edge < sleep.figures[FLOOR]  # a sleeper might have been dropped
+        anew = (
+            allowances[-1] > 0 and edge < sleep.figures[FLOOR]
+        )  # a sleeper might have been dropped
         if not anew:
             return value + sleepers_cost(sleep, points), edge
 

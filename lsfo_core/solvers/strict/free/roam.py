@@ -99,7 +99,7 @@ def _chain(
 def _is_crowded(problem: Problem, solution: Solution) -> bool:
     """Tell whether unfair rows take most of the budget. A sample then misjudges who fits."""
     squared = nearest(problem.X, solution.centers)[1]
-    unfair = float(problem.mass[squared > problem.limits].sum())
+    unfair = float(problem.row_weights[squared > problem.limits].sum())
     return unfair >= problem.m / 2 and bool((squared > 0.98 * problem.limits).any())
 
 

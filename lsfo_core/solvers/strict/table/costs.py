@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import kernel
-from lsfo_core.compute.lanes import WIDTH
 from lsfo_core.compute.pool import chunk_size, map_chunks
+from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.space import ARC, ROOT, cost_of
 from lsfo_core.geometry.tiling import compact_order
@@ -28,13 +28,15 @@ class Costs(NamedTuple):
 
 def tabulate(problem: Problem, unit: float) -> tuple[Indices, Costs]:
     """Return the spot of each column, and costs in ``unit``. Of equal spots the first stays."""
-    spots = distinct_rows(problem.spots, np.arange(len(problem.spots)), len(problem.spots))[0]
-    spots = spots[compact_order(problem.spots[spots], WIDTH)]
+    spots = distinct_rows(
+        problem.candidates, np.arange(len(problem.candidates)), len(problem.candidates)
+    )[0]
+    spots = spots[compact_order(problem.candidates[spots], WIDTH)]
     X, n_tiles = problem.X, -(-len(spots) // WIDTH)
     columns = np.full((n_tiles * WIDTH, X.shape[1]), np.inf)
-    columns[: len(spots)] = problem.spots[spots]
+    columns[: len(spots)] = problem.candidates[spots]
     columns = np.ascontiguousarray(columns.reshape(n_tiles, WIDTH, -1).transpose(0, 2, 1))
-    matrix, lows = lanes.empty_tiles(len(X), n_tiles), np.empty((len(X), n_tiles), np.float32)
+    matrix, lows = simd.empty_tiles(len(X), n_tiles), np.empty((len(X), n_tiles), np.float32)
     limits, scale = np.minimum(problem.limits, np.finfo(float).max), 1 / unit
     map_chunks(
         lambda a, b: _fill(
@@ -43,7 +45,7 @@ def tabulate(problem: Problem, unit: float) -> tuple[Indices, Costs]:
         len(X),
         max(32, 8 * chunk_size(columns.size)),
     )
-    weights = problem.mass / problem.mass.mean()
+    weights = problem.row_weights / problem.row_weights.mean()
     return spots, Costs(matrix, lows, np.ascontiguousarray(lows.T), weights)
 
 
@@ -90,4 +92,4 @@ def _fill(
                 for c in range(WIDTH):
                     cost = min(sums[c] * scale, DEAREST)
                     out[c] = cost if sums[c] <= limit else np.inf
-            lows[i, tile] = lanes.lowest(lanes.load(matrix, i * n_tiles + tile))
+            lows[i, tile] = simd.lowest(simd.load(matrix, i * n_tiles + tile))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from lsfo_core.base.arrays import Indices
-from lsfo_core.compute.dice import new_dice
+from lsfo_core.compute.rng import new_rng_state
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
 from lsfo_core.model.problem import Problem
@@ -32,7 +32,7 @@ class Hunt:
         # Where nobody can be dropped, far rows set no price, and low ones let a walk cross limits.
         self.problem, self.level = problem, far / unit if problem.budget.groups.any() else 1.0
         self.spots, self.costs = tabulate(problem, unit)
-        self.points = problem.spots[self.spots]
+        self.points = problem.candidates[self.spots]
         tiles = self.costs.lows.argmin(axis=1)
         lanes = self.costs.matrix[np.arange(len(tiles)), tiles].argmin(axis=1)
         self.columns = tiles * self.costs.matrix.shape[2] + lanes
@@ -54,7 +54,7 @@ class Walker:
     ) -> None:
         problem, (n, n_tiles) = hunt.problem, hunt.costs.lows.shape
         now, kept = (empty_ledger(n, problem.k, n_tiles) for _ in range(2))
-        now.centers[:] = positions_in(hunt.points, problem.spots[path[-1]])
+        now.centers[:] = positions_in(hunt.points, problem.candidates[path[-1]])
         self.hunt, self._path, self.figures = hunt, path, np.zeros(walking.FIGURES)
         self.figures[: walking.EDGE] = np.inf
         self.figures[walking.SOFT] = BARGAIN if soft else np.inf
@@ -68,9 +68,9 @@ class Walker:
             prices=np.zeros(n),
             figures=self.figures,
             log=np.zeros((LOG, problem.k), dtype=np.int64),
-            dice=new_dice(rng),
+            rng_state=new_rng_state(rng),
             values=np.zeros(n),
-            left=problem.budget.rooms.copy(),
+            left=problem.budget.allowances.copy(),
             kinds=problem.all_kept(),
             heap=np.zeros(n + 1, dtype=np.int64),
         )

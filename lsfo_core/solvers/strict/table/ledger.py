@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, subroutine
-from lsfo_core.compute.lanes import WIDTH
+from lsfo_core.compute.simd import WIDTH
 from lsfo_core.solvers.strict.table.costs import Costs
 
 FIRST, SECOND, PRICE = range(3)  # the lines of ``paying``; ``serving`` has the first two
@@ -38,9 +38,9 @@ def empty_ledger(n_rows: int, k: int, n_tiles: int) -> Ledger:
         np.zeros((2, n_rows), dtype=np.int64),
         np.zeros((3, n_rows)),
         np.zeros(k),
-        lanes.empty_tiles(k + 1, n_tiles),
+        simd.empty_tiles(k + 1, n_tiles),
         np.full((k + 1, n_tiles), STALE, dtype=np.float32),
-        lanes.empty_tiles(n_tiles),
+        simd.empty_tiles(n_tiles),
     )
 
 
@@ -60,10 +60,10 @@ def copy(source: Ledger, target: Ledger) -> int:
         for tile in range(n_tiles):
             at = line * n_tiles + tile
             if source.least[line, tile] != 0 or target.least[line, tile] != 0:
-                lanes.store(target.changes, at, lanes.load(source.changes, at))
+                simd.store(target.changes, at, simd.load(source.changes, at))
                 target.least[line, tile] = source.least[line, tile]
     for tile in range(n_tiles):
-        lanes.store(target.barred, tile, lanes.load(source.barred, tile))
+        simd.store(target.barred, tile, simd.load(source.barred, tile))
     return source.paying.size // 2 + 3 * source.least.size
 
 
@@ -73,10 +73,10 @@ def rebuild(costs: Costs, ledger: Ledger) -> int:
     n_lines, n_tiles = ledger.least.shape
     for line in range(n_lines):
         for tile in range(n_tiles):
-            lanes.store(ledger.changes, line * n_tiles + tile, lanes.spread(0))
+            simd.store(ledger.changes, line * n_tiles + tile, simd.broadcast(0))
             ledger.least[line, tile] = 0
     for tile in range(n_tiles):
-        lanes.store(ledger.barred, tile, lanes.spread(0))
+        simd.store(ledger.barred, tile, simd.broadcast(0))
     for slot in range(n_lines - 1):
         ledger.losses[slot] = 0
         set_barred(ledger, ledger.centers[slot], BARRED)
@@ -143,17 +143,17 @@ def best_swap(ledger: Ledger, n_fixed: int, pinned: int, bar: float) -> tuple[in
     for line in range(k + 1):
         for tile in range(n_tiles):
             if least[line, tile] == STALE:
-                low = lanes.lowest(lanes.load(changes, line * n_tiles + tile))
+                low = simd.lowest(simd.load(changes, line * n_tiles + tile))
                 least[line, tile] = min(low, -1e-30)  # only a tile of zeros has 0; see ``copy``
     best_slot = best_column = -1
     for slot in range(n_fixed, k):
         for tile in range(n_tiles if slot != pinned else 0):
             if losses[slot] + least[k, tile] + least[slot, tile] < bar:
-                both = lanes.load(changes, k * n_tiles + tile) + lanes.load(barred, tile)
-                both = both + lanes.load(changes, slot * n_tiles + tile)
-                low = lanes.lowest(both)
+                both = simd.load(changes, k * n_tiles + tile) + simd.load(barred, tile)
+                both = both + simd.load(changes, slot * n_tiles + tile)
+                low = simd.lowest(both)
                 if losses[slot] + low < bar:
-                    lane = lanes.lowest_bit(lanes.bits_at_most(both, lanes.spread(low)))
+                    lane = simd.lowest_bit(simd.bits_at_most(both, simd.broadcast(low)))
                     best_slot, best_column, bar = slot, tile * WIDTH + lane, losses[slot] + low
     return best_slot, best_column
 
@@ -200,11 +200,11 @@ def _enter(
     losses[was] -= costs.weights[row] * (old_far - old_near)
     losses[own] += costs.weights[row] * (far - near)
     k, n_tiles = len(losses), least.shape[1]
-    weight, reach, work = lanes.spread(costs.weights[row]), max(far, old_far), 20 + n_tiles
+    weight, reach, work = simd.broadcast(costs.weights[row]), max(far, old_far), 20 + n_tiles
     for tile in range(n_tiles):
         if costs.lows[row, tile] >= reach:
             continue
-        cost = lanes.load(costs.matrix, row * n_tiles + tile)
+        cost = simd.load(costs.matrix, row * n_tiles + tile)
         old_gain, gain = _below(cost, old_near), _below(cost, near)
         mine = weight * (_below(cost, far) - gain)
         former = weight * (old_gain - _below(cost, old_far))
@@ -221,11 +221,11 @@ def _enter(
 
 
 @inlined
-def _below(costs: lanes.Lanes, level: float) -> lanes.Lanes:
+def _below(costs: simd.Vector, level: float) -> simd.Vector:
     """Return how far each cost lies below a level, as a number of 0 or less."""
-    return lanes.least(costs - lanes.spread(level), lanes.spread(0))
+    return simd.minimum(costs - simd.broadcast(level), simd.broadcast(0))
 
 
 @inlined
-def _add(changes: Singles, line: int, values: lanes.Lanes) -> None:
-    lanes.store(changes, line, lanes.load(changes, line) + values)
+def _add(changes: Singles, line: int, values: simd.Vector) -> None:
+    simd.store(changes, line, simd.load(changes, line) + values)

@@ -21,7 +21,7 @@ LOOSE, TIGHT = 6e6, 4e7  # work for each centre, where no kick and where each ki
 def is_small(problem: Problem) -> bool:
     """Tell whether a table of all rows and spots is quick to walk on."""
     n = len(problem.X)
-    return n <= ROWS and n * len(problem.spots) <= CELLS
+    return n <= ROWS and n * len(problem.candidates) <= CELLS
 
 
 def race(problem: Problem, effort: Effort, starts: Sequence[Path], share: float) -> Solution:

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.compute.dice import Dice, roll
 from lsfo_core.compute.jit import inlined, lean, subroutine
-from lsfo_core.compute.lanes import WIDTH
-from lsfo_core.model.budget import NEVER, Budget, drop_dearest, drop_unfair, kept_sum
+from lsfo_core.compute.rng import RngState, uniform
+from lsfo_core.compute.simd import WIDTH
+from lsfo_core.model.budget import NEVER, Budget, drop_costliest, drop_unfair, kept_sum
 from lsfo_core.solvers.strict.prices import drop_and_add
 from lsfo_core.solvers.strict.table import ledger as book
 from lsfo_core.solvers.strict.table.costs import DEAREST, Costs
@@ -41,7 +41,7 @@ class Walk(NamedTuple):
     prices: Floats  # (n,)
     figures: Floats
     log: Indices  # (steps, k): the best centres so far, as they came
-    dice: Dice
+    rng_state: RngState
     values: Floats  # scratch, like the rest
     left: Floats
     kinds: Kinds
@@ -72,17 +72,17 @@ def wander(costs: Costs, walk: Walk, n_fixed: int, work: float, heat: float, kic
             figures[LEVEL] = max(0.8 * figures[LEVEL], figures[BASE])
         _ease(walk, 0.97 if figures[EXCESS] else 0.8)
         figures[WORK] += book.reprice(costs, now, walk.prices)
-        slot = n_fixed + int(roll(walk.dice) * (k - n_fixed))
+        slot = n_fixed + int(uniform(walk.rng_state) * (k - n_fixed))
         former = now.centers[slot]
-        column = _landing(walk, slot if roll(walk.dice) < 0.5 else -1)
+        column = _landing(walk, slot if uniform(walk.rng_state) < 0.5 else -1)
         if now.barred[column // WIDTH, column % WIDTH]:
             continue
         figures[WORK] += book.swap(costs, now, slot, column)[1]
         book.set_barred(now, former, BARRED)
         _descend(costs, walk, n_fixed, slot)
         _release(now, former)
-        bar = figures[COST] * (1 - heat / k * math.log(roll(walk.dice)))
-        rise = 1.2 + 1.5 * roll(walk.dice)
+        bar = figures[COST] * (1 - heat / k * math.log(uniform(walk.rng_state)))
+        rise = 1.2 + 1.5 * uniform(walk.rng_state)
         excess, cost = _settle(costs, walk, n_fixed, bar, rise, ROUNDS)
         if figures[EXCESS] or (not excess and cost < bar):
             if figures[KICKS] % REBUILD < 2:
@@ -160,7 +160,7 @@ def _judge(walk: Walk) -> tuple[float, float]:
     if not excess:
         if walk.left[-1] > 0:
             guess = 0.8 * figures[EDGE]
-            figures[EDGE] = drop_dearest(first, walk.budget, walk.left, guess, kinds, walk.heap)
+            figures[EDGE] = drop_costliest(first, walk.budget, walk.left, guess, kinds, walk.heap)
         cost = kept_sum(first, walk.budget.weights, kinds)
     if excess < figures[BEST_EXCESS] or cost < figures[BEST_COST] * (1 - 1e-9):
         if excess < figures[BEST_EXCESS] or cost < figures[BEST_COST] * (1 - 1e-5):
@@ -207,7 +207,7 @@ def _landing(walk: Walk, slot: int) -> int:
             total += walk.budget.weights[row] * min(paying[FIRST, row], paying[PRICE, row])
         walk.values[row] = total
     walk.figures[WORK] += 4 * len(walk.values)
-    drawn, row = total * roll(walk.dice), 0
+    drawn, row = total * uniform(walk.rng_state), 0
     while walk.values[row] < drawn:
         row += 1
     return walk.columns[row]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, lean
-from lsfo_core.compute.lanes import WIDTH
+from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.space import EARTH
 from lsfo_core.model.budget import NEVER, Budget
 from lsfo_core.solvers.strict.prices import far_cost
@@ -39,7 +39,7 @@ class Ground(NamedTuple):
     terms: Singles  # (tiles, TERMS, 64)
     rows: Indices  # of each lane; -1 for padding, which weighs nothing
     X: Floats
-    row_spots: Indices
+    nearest_candidate: Indices
     limits: Floats
     budget: Budget
     n_fixed: int
@@ -56,16 +56,18 @@ def lay_out(assignment: Assignment) -> Ground:
     layout = Layout(assignment, np.arange(len(squared)), typical, dear)
     homes = np.repeat(np.arange(problem.k), np.diff(layout.bounds))
     ground = Ground(
-        Frame(layout.tiles, homes, layout.points, problem.spots, layout.unit**-0.5, problem.form),
-        terms=lanes.empty_tiles(len(homes), TERMS),
+        Frame(
+            layout.tiles, homes, layout.points, problem.candidates, layout.unit**-0.5, problem.form
+        ),
+        terms=simd.empty_tiles(len(homes), TERMS),
         rows=layout.order,
         X=problem.X,
-        row_spots=problem.row_spots,
+        nearest_candidate=problem.nearest_candidate,
         limits=problem.limits,
         budget=problem.budget,
         n_fixed=problem.n_fixed,
         unit=layout.cost_unit,
-        heavy=float(problem.mass.max()),
+        heavy=float(problem.row_weights.max()),
         typical=typical / layout.cost_unit,
     )
     _fill_terms(ground)
@@ -82,9 +84,9 @@ def place(frame: Frame, tile: int, spot: int, offsets: Singles, line: int) -> No
 
 
 @inlined
-def costs_at(frame: Frame, tile: int, offsets: Singles, line: int) -> lanes.Lanes:
+def costs_at(frame: Frame, tile: int, offsets: Singles, line: int) -> simd.Vector:
     """Return what the rows of a tile cost at a spot that was placed for it."""
-    squared = lanes.tile_distances(frame.tiles, tile, offsets, line)
+    squared = simd.tile_distances(frame.tiles, tile, offsets, line)
     return lane_costs(squared, frame.form, (frame.scale * EARTH) ** -2) if frame.form else squared
 
 
@@ -100,9 +102,12 @@ def _fill_terms(ground: Ground) -> None:
                 cap, weight, group = ground.limits[row], weights[row], groups[row]
             terms[tile, CAP, lane] = cap * scale * scale
             terms[tile, WEIGHT, lane], terms[tile, GROUP, lane] = weight * lighten, group
-        caps = lane_costs(lanes.read(terms, tile, CAP), form, (scale * EARTH) ** -2)
-        lanes.write(
-            terms, tile, CAP, lanes.least(caps * lanes.spread(1 + LEAN), lanes.spread(2 * HUGE))
+        caps = lane_costs(simd.read(terms, tile, CAP), form, (scale * EARTH) ** -2)
+        simd.write(
+            terms,
+            tile,
+            CAP,
+            simd.minimum(caps * simd.broadcast(1 + LEAN), simd.broadcast(2 * HUGE)),
         )
-        steep = lanes.least(lanes.spread(SHORT * ground.typical) / caps, lanes.spread(1e6))
-        lanes.write(terms, tile, STEEP, lanes.most(steep, lanes.spread(1)))
+        steep = simd.minimum(simd.broadcast(SHORT * ground.typical) / caps, simd.broadcast(1e6))
+        simd.write(terms, tile, STEEP, simd.maximum(steep, simd.broadcast(1)))

@@ -1,10 +1,10 @@
 """Pricing the move of any centre to another region, which is how unserved rows get one."""
 
 from lsfo_core.base.arrays import Floats, Singles
-from lsfo_core.compute import lanes
-from lsfo_core.compute.dice import Dice, roll
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import subroutine
-from lsfo_core.compute.lanes import WIDTH, fold_into, least, load, read, spread
+from lsfo_core.compute.rng import RngState, uniform
+from lsfo_core.compute.simd import WIDTH, broadcast, fold_into, load, minimum, read
 from lsfo_core.solvers.strict.tiles.ground import WEIGHT, Frame, Ground, costs_at, place
 from lsfo_core.solvers.strict.tiles.propose import enlist
 from lsfo_core.solvers.strict.tiles.screen import FAR, Desk, ceiling, clear, folded
@@ -22,24 +22,24 @@ from lsfo_core.solvers.strict.tiles.stance import (
 
 
 @subroutine
-def draw(ground: Ground, stance: Stance, desk: Desk, dice: Dice, running: Floats) -> int:
+def draw(ground: Ground, stance: Stance, desk: Desk, rng_state: RngState, running: Floats) -> int:
     """List the spots of rows from all over, those that pay more being more likely."""
     n_tiles, spare, total, count = len(stance.lines), desk.spare, 0.0, 0
     for tile in range(n_tiles):
-        total += lanes.total(_burdens(ground.terms, stance, tile))
+        total += simd.total(_burdens(ground.terms, stance, tile))
         running[tile] = total
     for _ in range(FAR if total > 0 else 0):
-        drawn, low, high = total * roll(dice), 0, n_tiles - 1
+        drawn, low, high = total * uniform(rng_state), 0, n_tiles - 1
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if running[middle] < drawn else (low, middle)
-        lanes.store(spare, 0, _burdens(ground.terms, stance, low))
+        simd.store(spare, 0, _burdens(ground.terms, stance, low))
         rest, lane = running[low] - drawn - spare[0, 0], 0
         while rest > 0 and lane < WIDTH - 1:
             lane += 1
             rest -= spare[0, lane]
         if ground.rows[low * WIDTH + lane] >= 0:
-            spot = ground.row_spots[ground.rows[low * WIDTH + lane]]
+            spot = ground.nearest_candidate[ground.rows[low * WIDTH + lane]]
             count = enlist(ground.frame.spots, stance.centers, spot, desk.candidates, count)
     return count
 
@@ -49,7 +49,12 @@ def score_all(frame: Frame, terms: Singles, stance: Stance, desk: Desk, count: i
     """Write to ``scores[c * k + slot]`` the change that each swap would make, at the higher τ."""
     owners, candidates, scores, offsets, folds, spare = desk
     centers, lines, _, _, figures = stance
-    k, slope, side, zero = len(centers), figures[SLOPE], figures[CEILING] > figures[EDGE], spread(0)
+    k, slope, side, zero = (
+        len(centers),
+        figures[SLOPE],
+        figures[CEILING] > figures[EDGE],
+        broadcast(0),
+    )
     clear(folds, count * (k + 1))
     for tile in range(len(lines)):
         if not tile or frame.homes[tile] != frame.homes[tile - 1]:
@@ -57,21 +62,21 @@ def score_all(frame: Frame, terms: Singles, stance: Stance, desk: Desk, count: i
                 place(frame, tile, candidates[c], offsets, c)
         for line in (FIRST, SECOND):
             paid = charged(read(lines, tile, line), terms, tile, slope)
-            lanes.store(spare, line, least(paid, ceiling(stance, tile, side)))
-        some, n_owners = ~lanes.bits_at_most(read(terms, tile, WEIGHT), zero), 0
+            simd.store(spare, line, minimum(paid, ceiling(stance, tile, side)))
+        some, n_owners = ~simd.bits_at_most(read(terms, tile, WEIGHT), zero), 0
         while some:  # each slot that serves some of the tile, and their weights
-            slots, slot = read(lines, tile, SLOT), lines[tile, SLOT, lanes.lowest_bit(some)]
-            some &= ~lanes.bits_equal(slots, spread(slot))
-            weights = lanes.if_equal(slots, spread(slot), read(terms, tile, WEIGHT), zero)
-            lanes.store(spare, 2 + n_owners, weights)
+            slots, slot = read(lines, tile, SLOT), lines[tile, SLOT, simd.lowest_bit(some)]
+            some &= ~simd.bits_equal(slots, broadcast(slot))
+            weights = simd.if_equal(slots, broadcast(slot), read(terms, tile, WEIGHT), zero)
+            simd.store(spare, 2 + n_owners, weights)
             owners[n_owners], n_owners = slot, n_owners + 1
         for c in range(count):
             new = charged(costs_at(frame, tile, offsets, c), terms, tile, slope)
-            stay = least(new, load(spare, FIRST))
+            stay = minimum(new, load(spare, FIRST))
             fold_into(
                 folds, c * (k + 1) + k, read(terms, tile, WEIGHT) * (stay - load(spare, FIRST))
             )
-            loss = least(new, load(spare, SECOND)) - stay
+            loss = minimum(new, load(spare, SECOND)) - stay
             for owner in range(n_owners):
                 fold_into(folds, c * (k + 1) + owners[owner], load(spare, 2 + owner) * loss)
     for c in range(count):
@@ -82,6 +87,6 @@ def score_all(frame: Frame, terms: Singles, stance: Stance, desk: Desk, count: i
 
 
 @subroutine
-def _burdens(terms: Singles, stance: Stance, tile: int) -> lanes.Lanes:
+def _burdens(terms: Singles, stance: Stance, tile: int) -> simd.Vector:
     paid = charged(read(stance.lines, tile, FIRST), terms, tile, stance.figures[SLOPE])
-    return least(paid, ceiling(stance, tile, 0)) * read(terms, tile, WEIGHT)
+    return minimum(paid, ceiling(stance, tile, 0)) * read(terms, tile, WEIGHT)

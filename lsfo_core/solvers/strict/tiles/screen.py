@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, subroutine
-from lsfo_core.compute.lanes import FOLDED, WIDTH, fold_into, least, load, read, spread
+from lsfo_core.compute.simd import FOLDED, WIDTH, broadcast, fold_into, load, minimum, read
 from lsfo_core.solvers.strict.tiles.ground import WEIGHT, Frame, costs_at, place
 from lsfo_core.solvers.strict.tiles.stance import (
     CEILING,
@@ -53,8 +53,8 @@ def new_desk(frame: Frame, k: int) -> Desk:
         np.empty(MOST, dtype=np.int64),
         np.empty(max(MOST, FAR * k)),
         np.empty((max(k, MOST), n_features), dtype=np.float32),
-        lanes.empty_tiles(MOST + n_features + FAR * (k + 1) // 4).reshape(-1, FOLDED),
-        lanes.empty_tiles(WIDTH + 2),
+        simd.empty_tiles(MOST + n_features + FAR * (k + 1) // 4).reshape(-1, FOLDED),
+        simd.empty_tiles(WIDTH + 2),
     )
 
 
@@ -84,18 +84,20 @@ def score(
                 place(frame, tile, candidates[c], offsets, c)
         for side in range(1 + twice):
             top, first = ceiling(stance, tile, side), read(lines, tile, FIRST)
-            rest = lanes.if_equal(
-                read(lines, tile, SLOT), spread(slot), read(lines, tile, SECOND), first
+            rest = simd.if_equal(
+                read(lines, tile, SLOT), broadcast(slot), read(lines, tile, SECOND), first
             )
-            lanes.store(spare, side, least(charged(rest, terms, tile, slope), top))
-            now = least(charged(first, terms, tile, slope), top)
+            simd.store(spare, side, minimum(charged(rest, terms, tile, slope), top))
+            now = minimum(charged(first, terms, tile, slope), top)
             fold_into(folds, 2 * count + side, read(terms, tile, WEIGHT) * now)
         for c in range(count):
             new = costs_at(frame, tile, offsets, c)
             new = charged(new, terms, tile, slope)
-            fold_into(folds, 2 * c, least(new, load(spare, 0)) * read(terms, tile, WEIGHT))
+            fold_into(folds, 2 * c, minimum(new, load(spare, 0)) * read(terms, tile, WEIGHT))
             if twice:
-                fold_into(folds, 2 * c + 1, least(new, load(spare, 1)) * read(terms, tile, WEIGHT))
+                fold_into(
+                    folds, 2 * c + 1, minimum(new, load(spare, 1)) * read(terms, tile, WEIGHT)
+                )
     at_edge, at_other = folded(folds, 2 * count), folded(folds, 2 * count + 1) + figures[SLACK]
     for c in range(count):
         other = folded(folds, 2 * c + 1) - at_other if twice else -np.inf
@@ -104,19 +106,19 @@ def score(
 
 
 @inlined
-def ceiling(stance: Stance, tile: int, side: int) -> lanes.Lanes:
+def ceiling(stance: Stance, tile: int, side: int) -> simd.Vector:
     """Return the most that rows pay, at the edge or at the other τ. A full group has its own."""
-    top = lanes.most(
-        read(stance.lines, tile, LIFT), spread(stance.figures[CEILING if side else EDGE])
+    top = simd.maximum(
+        read(stance.lines, tile, LIFT), broadcast(stance.figures[CEILING if side else EDGE])
     )
-    return least(top, read(stance.lines, tile, PRICE))
+    return minimum(top, read(stance.lines, tile, PRICE))
 
 
 @inlined
 def clear(folds: Singles, runs: int) -> None:
     """Set at least so many runs to 0."""
     for line in range(runs * FOLDED // WIDTH + 1):
-        lanes.store(folds, line, spread(0))
+        simd.store(folds, line, broadcast(0))
 
 
 @subroutine

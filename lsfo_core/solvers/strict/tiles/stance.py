@@ -10,9 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, subroutine
-from lsfo_core.compute.lanes import WIDTH, if_at_most, if_equal, least, most, read, spread, write
+from lsfo_core.compute.simd import (
+    WIDTH,
+    broadcast,
+    if_at_most,
+    if_equal,
+    maximum,
+    minimum,
+    read,
+    write,
+)
 from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, STEEP, WEIGHT, Frame, costs_at, place
 
 # The lines of a tile: the two least costs and their slots; the most that a row pays; and, by its
@@ -43,7 +52,7 @@ class Stance(NamedTuple):
 
 def new_stance(n_tiles: int, k: int) -> Stance:
     """Return a stance whose centres and prices are yet to be set."""
-    lines, words = lanes.empty_tiles(n_tiles, LINES), np.zeros((WORDS, n_tiles), dtype=np.uint64)
+    lines, words = simd.empty_tiles(n_tiles, LINES), np.zeros((WORDS, n_tiles), dtype=np.uint64)
     return Stance(np.zeros(k, dtype=np.int64), lines, words, np.zeros(n_tiles), np.zeros(FIGURES))
 
 
@@ -54,34 +63,34 @@ def bit_of(slot: int) -> np.uint64:
 
 
 @inlined
-def charged(costs: lanes.Lanes, terms: Singles, tile: int, slope: float) -> lanes.Lanes:
+def charged(costs: simd.Vector, terms: Singles, tile: int, slope: float) -> simd.Vector:
     """Return the costs, plus a slope times what passes the cap. Rows pay that or their price."""
     past = (costs - read(terms, tile, CAP)) * read(terms, tile, STEEP)
-    return most(costs + past * spread(slope), costs)
+    return maximum(costs + past * broadcast(slope), costs)
 
 
 @subroutine
 def refresh(frame: Frame, terms: Singles, stance: Stance, offsets: Singles) -> None:
     """Find each row's two nearest centres from scratch."""
     centers, lines, words, _, figures = stance
-    huge = spread(HUGE)
+    huge = broadcast(HUGE)
     for tile in range(len(lines)):
         if not tile or frame.homes[tile] != frame.homes[tile - 1]:
             for slot in range(len(centers)):
                 place(frame, tile, centers[slot], offsets, slot)
         write(lines, tile, FIRST, huge)
         write(lines, tile, SECOND, huge)
-        write(lines, tile, SLOT, spread(0))
-        write(lines, tile, OTHER, spread(0))
+        write(lines, tile, SLOT, broadcast(0))
+        write(lines, tile, OTHER, broadcast(0))
         for turn in range(len(centers)):
             slot = turn ^ frame.homes[tile] if not turn or turn == frame.homes[tile] else turn
             new = costs_at(frame, tile, offsets, slot)
-            if lanes.bits_at_most(new, read(lines, tile, SECOND)):
+            if simd.bits_at_most(new, read(lines, tile, SECOND)):
                 first, own = read(lines, tile, FIRST), read(lines, tile, SLOT)
-                _enter(lines, tile, slot, least(new, huge), first, own, read(lines, tile, SECOND))
-        real = ~lanes.bits_at_most(read(terms, tile, WEIGHT), spread(0))
-        close = lanes.bits_at_most(
-            read(lines, tile, SECOND), read(lines, tile, FIRST) * spread(BORDER)
+                _enter(lines, tile, slot, minimum(new, huge), first, own, read(lines, tile, SECOND))
+        real = ~simd.bits_at_most(read(terms, tile, WEIGHT), broadcast(0))
+        close = simd.bits_at_most(
+            read(lines, tile, SECOND), read(lines, tile, FIRST) * broadcast(BORDER)
         )
         matters = _slots(lines, tile, SLOT, real) | _slots(lines, tile, OTHER, close & real)
         words[MATTERS, tile], words[KNOWN, tile] = (
@@ -97,14 +106,14 @@ def move(
 ) -> None:
     """Move a centre, and tell the tiles that know it."""
     centers, lines, words, _, figures = stance
-    centers[slot], bit, mine, home, huge = spot, bit_of(slot), spread(slot), -1, spread(HUGE)
+    centers[slot], bit, mine, home, huge = spot, bit_of(slot), broadcast(slot), -1, broadcast(HUGE)
     for tile in range(len(lines)):
         if not words[KNOWN, tile] & bit:
             continue
         if frame.homes[tile] != home:
             home = frame.homes[tile]
             place(frame, tile, spot, offsets, 0)
-        new = least(costs_at(frame, tile, offsets, 0), huge)
+        new = minimum(costs_at(frame, tile, offsets, 0), huge)
         own, other, second = (
             read(lines, tile, SLOT),
             read(lines, tile, OTHER),
@@ -114,7 +123,7 @@ def move(
         last = if_equal(own, mine, huge, if_equal(other, mine, huge, second))
         _enter(lines, tile, slot, new, rest, if_equal(own, mine, other, own), last)
         words[MATTERS, tile] |= _slots(
-            lines, tile, SLOT, ~lanes.bits_equal(read(lines, tile, SLOT), own)
+            lines, tile, SLOT, ~simd.bits_equal(read(lines, tile, SLOT), own)
         )
         if words[MATTERS, tile] & bit:
             recount(terms, stance, tile)
@@ -127,11 +136,11 @@ def recount(terms: Singles, stance: Stance, tile: int) -> None:
     _, lines, words, sums, figures = stance
     first, caps, floor = read(lines, tile, FIRST), read(terms, tile, CAP), read(lines, tile, FLOOR)
     paid, weights = charged(first, terms, tile, figures[SLOPE]), read(terms, tile, WEIGHT)
-    sums[tile] = lanes.total(least(paid, floor) * weights)
-    cheap = lanes.bits_at_most(paid, floor)
+    sums[tile] = simd.total(minimum(paid, floor) * weights)
+    cheap = simd.bits_at_most(paid, floor)
     if figures[SLOPE] >= HARD:
-        cheap &= lanes.bits_at_most(first, caps * spread(1 - DOUBT))
-    words[DEAR, tile] = ~(cheap | lanes.bits_at_most(weights, spread(0)))
+        cheap &= simd.bits_at_most(first, caps * broadcast(1 - DOUBT))
+    words[DEAR, tile] = ~(cheap | simd.bits_at_most(weights, broadcast(0)))
 
 
 @inlined
@@ -139,16 +148,16 @@ def _enter(
     lines: Singles,
     tile: int,
     slot: int,
-    new: lanes.Lanes,
-    rest: lanes.Lanes,
-    rest_slot: lanes.Lanes,
-    last: lanes.Lanes,
+    new: simd.Vector,
+    rest: simd.Vector,
+    rest_slot: simd.Vector,
+    last: simd.Vector,
 ) -> None:
     """Keep the two least of a slot's new costs and the two least of the other centres."""
-    further, loser = most(new, rest), if_at_most(new, rest, rest_slot, spread(slot))
-    write(lines, tile, FIRST, least(new, rest))
-    write(lines, tile, SLOT, if_at_most(new, rest, spread(slot), rest_slot))
-    write(lines, tile, SECOND, least(further, last))
+    further, loser = maximum(new, rest), if_at_most(new, rest, rest_slot, broadcast(slot))
+    write(lines, tile, FIRST, minimum(new, rest))
+    write(lines, tile, SLOT, if_at_most(new, rest, broadcast(slot), rest_slot))
+    write(lines, tile, SECOND, minimum(further, last))
     write(lines, tile, OTHER, if_at_most(further, last, loser, read(lines, tile, OTHER)))
 
 
@@ -157,7 +166,7 @@ def _slots(lines: Singles, tile: int, line: int, some: np.uint64) -> np.uint64:
     """Return the bits of the slots that a line names in some lanes."""
     found = np.uint64(0)
     while some:
-        slot = lines[tile, line, lanes.lowest_bit(some)]
-        some &= ~lanes.bits_equal(read(lines, tile, line), spread(slot))
+        slot = lines[tile, line, simd.lowest_bit(some)]
+        some &= ~simd.bits_equal(read(lines, tile, line), broadcast(slot))
         found |= bit_of(int(slot))
     return found

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
-from lsfo_core.compute import lanes
-from lsfo_core.compute.dice import Dice, new_dice, roll
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, lean, subroutine
-from lsfo_core.compute.lanes import read, spread
+from lsfo_core.compute.rng import RngState, new_rng_state, uniform
+from lsfo_core.compute.simd import broadcast, read
 from lsfo_core.geometry.distances import squared_between
 from lsfo_core.solvers.strict.tiles.ground import CAP, HUGE, Ground
 from lsfo_core.solvers.strict.tiles.jump import draw, score_all
@@ -48,7 +48,7 @@ class Kit(NamedTuple):
     shortlists: Indices  # (k, SHORTLIST): each slot's best spots, or -1
     hopes: Floats  # the change that the first of them promises
     awake: Mask  # slots that may have a move
-    dice: Dice
+    rng_state: RngState
 
 
 class Orders(NamedTuple):
@@ -72,7 +72,7 @@ def new_kit(ground: Ground, k: int, rng: Generator) -> Kit:
     """Return a kit for k centres."""
     parts = new_stance(len(ground.terms), k), new_till(ground, k), new_desk(ground.frame, k)
     shortlists, awake = np.empty((k, SHORTLIST), dtype=np.int64), np.ones(k, dtype=np.bool_)
-    return Kit(*parts, shortlists, np.empty(k), awake, new_dice(rng))
+    return Kit(*parts, shortlists, np.empty(k), awake, new_rng_state(rng))
 
 
 @lean
@@ -128,21 +128,21 @@ def sweep(ground: Ground, kit: Kit, orders: Orders) -> bool:
 def _set_prices(ground: Ground, stance: Stance, rise: float, unfair_rise: float) -> None:
     lines, figures = stance.lines, stance.figures
     for tile in range(len(lines)):
-        prices = spread(figures[LEVEL])
+        prices = broadcast(figures[LEVEL])
         if rise:
             first, caps = read(lines, tile, FIRST), read(ground.terms, tile, CAP)
-            rises = lanes.if_at_most(first, caps, spread(rise), spread(unfair_rise))
-            prices = lanes.least(read(lines, tile, PRICE) * rises, spread(2 * HUGE))
-        lanes.write(lines, tile, PRICE, prices)
+            rises = simd.if_at_most(first, caps, broadcast(rise), broadcast(unfair_rise))
+            prices = simd.minimum(read(lines, tile, PRICE) * rises, broadcast(2 * HUGE))
+        simd.write(lines, tile, PRICE, prices)
     figures[LEVEL] = np.float32(figures[LEVEL]) * np.float32(rise or 1.0)  # as the lanes round
 
 
 @inlined
 def _shortlist(ground: Ground, kit: Kit, slot: int, breadth: int, enough: float) -> None:
     """Price spots in and around one cluster, and keep the few that gain most."""
-    stance, _, desk, shortlists, hopes, awake, dice = kit
+    stance, _, desk, shortlists, hopes, awake, rng_state = kit
     n_listed = list_tiles(stance, slot, desk.listed)
-    count = propose(ground, stance, desk, dice, slot, n_listed, breadth)
+    count = propose(ground, stance, desk, rng_state, slot, n_listed, breadth)
     score(ground.frame, ground.terms, stance, desk, slot, n_listed, count)
     for place in range(SHORTLIST):
         shortlists[slot, place], change = _take_best(desk, count, enough)
@@ -183,15 +183,15 @@ def _jump(ground: Ground, kit: Kit, most: float) -> int:
 
     It must change the objective by less than ``most``. If any change will do, luck has a say.
     """
-    stance, till, desk, _, _, awake, dice = kit
+    stance, till, desk, _, _, awake, rng_state = kit
     centers, spots, k = stance.centers, ground.frame.spots, len(awake)
-    count = draw(ground, stance, desk, dice, till.work[0])
+    count = draw(ground, stance, desk, rng_state, till.work[0])
     score_all(ground.frame, ground.terms, stance, desk, count)
     luck, best, spot = LUCK * stance.figures[VALUE] / k if most == np.inf else 0.0, -1, -1
     for c in range(count):
         home = _nearest_slot(spots, desk.candidates[c], centers) if luck else -1
         for slot in range(ground.n_fixed, k):
-            change = desk.scores[c * k + slot] + luck * roll(dice)
+            change = desk.scores[c * k + slot] + luck * uniform(rng_state)
             if change < most and slot != home:
                 most, best, spot = change, slot, desk.candidates[c]
     if best >= 0:

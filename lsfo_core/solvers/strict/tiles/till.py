@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, subroutine, unsigned
-from lsfo_core.compute.lanes import WIDTH, if_equal, read, spread, write
+from lsfo_core.compute.simd import WIDTH, broadcast, if_equal, read, write
 from lsfo_core.geometry.distances import squared_between
-from lsfo_core.geometry.ranking import select_top
-from lsfo_core.model.budget import NEVER, overspent
+from lsfo_core.geometry.kth_neighbor import select_top
+from lsfo_core.model.budget import NEVER, violation_of
 from lsfo_core.solvers.strict.tiles.ground import CAP, GROUP, HUGE, STEEP, Ground
 from lsfo_core.solvers.strict.tiles.stance import (
     BEST_COST,
@@ -58,7 +58,7 @@ class Till(NamedTuple):
 
 def new_till(ground: Ground, k: int) -> Till:
     """Return a till that has counted nothing."""
-    n, n_groups = len(ground.X) + 1, len(ground.budget.rooms) - 1
+    n, n_groups = len(ground.X) + 1, len(ground.budget.allowances) - 1
     scratch = np.empty((_FACTS, n)), np.empty((2, n)), np.empty(n_groups + 1)
     return Till(np.zeros(n_groups), np.zeros(n_groups), np.zeros((LOG, k), np.int64), *scratch)
 
@@ -69,7 +69,11 @@ def tally(ground: Ground, stance: Stance, till: Till, anew: bool) -> None:
 
     ``anew`` counts every tile again, with floors a little below where the budget last ran out.
     """
-    figures, rooms, (floors, lifts, log, dear, _, left) = stance.figures, ground.budget.rooms, till
+    figures, allowances, (floors, lifts, log, dear, _, left) = (
+        stance.figures,
+        ground.budget.allowances,
+        till,
+    )
     for group in range(len(floors) if anew else 0):
         edge = max(figures[EDGE], lifts[group])
         floors[group] = min(0.8 * edge, ground.typical, 0.9 * figures[LEVEL])
@@ -77,7 +81,7 @@ def tally(ground: Ground, stance: Stance, till: Till, anew: bool) -> None:
         if anew:
             _recount_all(ground, stance, till)
         size, whole = _list(ground, stance, till)
-        above, edge = _trim(till, rooms, size, _PAID)
+        above, edge = _trim(till, allowances, size, _PAID)
         anew = False
         for group in range(NEVER + 1, len(floors)):  # a row below such a floor might be dropped
             if floors[group] > max(edge, lifts[group]):
@@ -88,7 +92,7 @@ def tally(ground: Ground, stance: Stance, till: Till, anew: bool) -> None:
 
     level, is_hard = figures[LEVEL], figures[SLOPE] >= HARD
     other = min(level, 3 * max(edge, ground.typical)) if edge < level else min(edge, ground.typical)
-    slack, excess = rooms[-1] * (other - edge), overspent(left) if is_hard else 0.0
+    slack, excess = allowances[-1] * (other - edge), violation_of(left) if is_hard else 0.0
     is_true = not excess
     for i in range(size):
         paid = dear[_PAID, i]
@@ -98,12 +102,16 @@ def tally(ground: Ground, stance: Stance, till: Till, anew: bool) -> None:
             is_true &= paid > bar or (paid == bar and is_hard and dear[_COST, i] >= HUGE)
     cost = figures[VALUE] = (whole + above) / ground.heavy
     figures[EDGE], figures[IS_TRUE], figures[SLACK] = edge, is_true, slack / ground.heavy
-    is_idle = other > edge and slack > ROOMY * rooms[-1] * (other - edge)
+    is_idle = other > edge and slack > ROOMY * allowances[-1] * (other - edge)
     figures[CEILING] = edge if is_idle or max(level, edge) >= HUGE else other
 
     if excess < figures[BEST_EXCESS] or (not excess and cost < figures[BEST_COST]):
         if not is_true:
-            cost = np.inf if excess else (whole + _trim(till, rooms, size, _COST)[0]) / ground.heavy
+            cost = (
+                np.inf
+                if excess
+                else (whole + _trim(till, allowances, size, _COST)[0]) / ground.heavy
+            )
         if excess < figures[BEST_EXCESS] or cost < figures[BEST_COST]:
             figures[BEST_EXCESS], figures[BEST_COST] = excess, cost
             step = min(int(figures[LOGGED]), len(log) - 1)
@@ -117,10 +125,14 @@ def _recount_all(ground: Ground, stance: Stance, till: Till) -> None:
     floors, lifts, lines = till.floors, till.lifts, stance.lines
     floors[NEVER], lifts[NEVER] = 0.9 * stance.figures[LEVEL], HUGE
     for tile in range(len(lines)):
-        groups, floor, lift = read(ground.terms, tile, GROUP), spread(floors[NEVER]), spread(HUGE)
+        groups, floor, lift = (
+            read(ground.terms, tile, GROUP),
+            broadcast(floors[NEVER]),
+            broadcast(HUGE),
+        )
         for group in range(NEVER + 1, len(floors)):
-            floor = if_equal(groups, spread(group), spread(floors[group]), floor)
-            lift = if_equal(groups, spread(group), spread(lifts[group]), lift)
+            floor = if_equal(groups, broadcast(group), broadcast(floors[group]), floor)
+            lift = if_equal(groups, broadcast(group), broadcast(lifts[group]), lift)
         write(lines, tile, FLOOR, floor)
         write(lines, tile, LIFT, lift)
         recount(ground.terms, stance, tile)
@@ -133,15 +145,15 @@ def _list(ground: Ground, stance: Stance, till: Till) -> tuple[int, float]:
 
     Returns their number, and what all rows pay below their floors.
     """
-    (weights, groups, rooms), dear, left = ground.budget, till.dear, till.left
+    (weights, groups, allowances), dear, left = ground.budget, till.dear, till.left
     centers, lines, words, sums, figures = stance
-    for group in range(len(rooms)):
-        left[group] = rooms[group]
+    for group in range(len(allowances)):
+        left[group] = allowances[group]
     size, whole, slope = 0, 0.0, figures[SLOPE]
     for tile in range(len(lines)):
         bits = words[DEAR, tile]
         while bits:
-            lane = np.uint64(lanes.lowest_bit(bits))
+            lane = np.uint64(simd.lowest_bit(bits))
             bits &= bits - np.uint64(1)
             row = unsigned(ground.rows[np.uint64(tile * WIDTH) + lane])
             cost, cap = float(lines[tile, FIRST, lane]), float(ground.terms[tile, CAP, lane])
@@ -166,7 +178,7 @@ def _list(ground: Ground, stance: Stance, till: Till) -> tuple[int, float]:
 
 
 @subroutine
-def _trim(till: Till, rooms: Floats, size: int, line: int) -> tuple[float, float]:
+def _trim(till: Till, allowances: Floats, size: int, line: int) -> tuple[float, float]:
     """Drop the dearest by one line; return what that adds to the tiles' sums, and the edge.
 
     First each group is held to its own room, which sets its lift and how much of each row fits.
@@ -175,14 +187,14 @@ def _trim(till: Till, rooms: Floats, size: int, line: int) -> tuple[float, float
     for i in range(size):
         dear[_FITS, i] = dear[_WEIGHT, i] * (dear[_GROUP, i] != NEVER)
     for group in range(NEVER + 1, len(floors)):
-        if rooms[group] < rooms[-1]:
-            lift, spare = _cut(dear, size, line, group, rooms[group], work)
+        if allowances[group] < allowances[-1]:
+            lift, spare = _cut(dear, size, line, group, allowances[group], work)
             for i in range(size):
                 if dear[_GROUP, i] == group and dear[line, i] <= lift:
                     dear[_FITS, i] = min(dear[_FITS, i], spare) * (dear[line, i] == lift)
                     spare -= dear[_FITS, i]
             lifts[group] = lift if line == _PAID else lifts[group]
-    edge, spare = _cut(dear, size, line, -1, rooms[-1], work)
+    edge, spare = _cut(dear, size, line, -1, allowances[-1], work)
     added = tied = 0.0
     for i in range(size):
         value, weight, fits = dear[line, i], dear[_WEIGHT, i], dear[_FITS, i]

@@ -8,14 +8,14 @@ from string import Template
 
 import pandas as pd
 
-from lsfo_app.pictures import report_steering, style, terms, text
-from lsfo_app.pictures.paths import ASSETS
-from lsfo_app.pictures.player import sources
-from lsfo_app.pictures.player.options import Options
-from lsfo_app.pictures.player.payload import build_payload
-from lsfo_app.pictures.player.scene import build_scene
-from lsfo_app.pictures.pushes import Price
-from lsfo_app.pictures.units import Units, cluster_caption, lined_up, service_figures
+from lsfo_app.presentation import report_steering, style, terms, text
+from lsfo_app.presentation.constraints import Price
+from lsfo_app.presentation.paths import ASSETS
+from lsfo_app.presentation.player import sources
+from lsfo_app.presentation.player.options import Options
+from lsfo_app.presentation.player.payload import build_payload
+from lsfo_app.presentation.player.scene import build_scene
+from lsfo_app.presentation.units import Units, cluster_caption, lined_up, service_figures
 from lsfo_core.data.sources.catalogue import DATASETS
 from lsfo_core.explain import profiles
 from lsfo_core.explain.run import Run

@@ -2,8 +2,8 @@
 
 import functools
 
-from lsfo_app.pictures.bundle import bundle
-from lsfo_app.pictures.paths import ASSETS
+from lsfo_app.presentation.bundle import bundle
+from lsfo_app.presentation.paths import ASSETS
 
 FOLDER = ASSETS / "player"
 

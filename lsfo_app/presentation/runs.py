@@ -2,8 +2,8 @@
 
 import math
 
-from lsfo_app.pictures import pushes, sentences, style, text
-from lsfo_app.pictures.units import LONGEST_TRIP, MEAN_TRIP, Figure, Units, service_figures
+from lsfo_app.presentation import constraints, sentences, style, text
+from lsfo_app.presentation.units import LONGEST_TRIP, MEAN_TRIP, Figure, Units, service_figures
 from lsfo_core.explain.difference import Difference
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import OutlierKind
@@ -42,7 +42,7 @@ def describe(run: Run) -> str:
     parts += [f"{sentences.shorten(value)} protected" for _, value in steering.protected_values[:3]]
     if steering.groups and settings.max_group_share is not None:
         parts.append(
-            f"{sentences.shorten(steering.groups)} ≤ {pushes.share(settings.max_group_share)}"
+            f"{sentences.shorten(steering.groups)} ≤ {constraints.share(settings.max_group_share)}"
         )
     return ", ".join(parts)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from lsfo_app.pictures import text
+from lsfo_app.presentation import text
 from lsfo_core.data.hints import weight_unit
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain import profiles

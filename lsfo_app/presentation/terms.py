@@ -3,12 +3,12 @@
 import math
 from decimal import ROUND_FLOOR, Context
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import text
+from lsfo_app.presentation.units import Units
 from lsfo_core.data.listing import Listing
-from lsfo_core.explain.posing import protected_rows
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.service import group_losses
+from lsfo_core.explain.table_problem import protected_rows
 
 
 def described(run: Run) -> dict[str, str]:

@@ -8,14 +8,14 @@ from lsfo_core.base.arrays import no_indices
 from lsfo_core.base.progress import silent
 from lsfo_core.geometry import radii as radii_module
 from lsfo_core.geometry.radii import Radii
-from lsfo_core.model.pose import pose, radii_of
+from lsfo_core.model.build import build_problem, radii_of
+from lsfo_core.model.problem_data import PLAIN, ProblemData
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import PLAIN, Terms
-from lsfo_core.solvers.close_calls import Referee
 from lsfo_core.solvers.solve import solve
 from lsfo_core.solvers.strict.solver import finish
 from lsfo_core.solvers.strict.starts import completed
 from lsfo_core.solvers.swaps import candidates
+from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.studies.curve import walk_curve
 from tests.support import clumps, solved
 from tests.wider import distances, weighted_radii
@@ -27,11 +27,11 @@ PEOPLE = RNG.integers(1, 50, N) * 1.0
 CASES = {
     "plain": (PLAIN, {}),
     "free": (PLAIN, {"centers": "free"}),
-    "places": (Terms(weights=PEOPLE, metric="great-circle"), {"objective": "distance"}),
-    "free places": (Terms(metric="great-circle"), {"centers": "free"}),
-    "sites": (Terms(sites=X[:40] + 0.01, fixed=X[-1:]), {}),
+    "places": (ProblemData(weights=PEOPLE, metric="great-circle"), {"objective": "distance"}),
+    "free places": (ProblemData(metric="great-circle"), {"centers": "free"}),
+    "sites": (ProblemData(sites=X[:40] + 0.01, fixed=X[-1:]), {}),
     "steered": (
-        Terms(protected=np.arange(N) % 50 == 0, groups=np.arange(N) % 3),
+        ProblemData(protected=np.arange(N) % 50 == 0, groups=np.arange(N) % 3),
         {"max_group_share": 0.02},
     ),
 }
@@ -41,7 +41,7 @@ def misled(terms, settings, least=0.97):
     """Pose a problem whose radii are up to 8% off, far more than estimates are."""
     noise = np.random.default_rng(1).uniform(least, 1.08, N)
     radii = Radii(radii_of(X, K, terms).values * noise, rank_error=0.01)
-    return pose(X, settings, radii, terms=terms)
+    return build_problem(X, settings, radii, data=terms)
 
 
 def true_ratios(result, terms):
@@ -65,7 +65,7 @@ def test_centers_that_only_seem_fair_are_repaired(case):
     assert seems.feasible
     assert true_ratios(seems, terms)[seems.kept].max() > problem.gamma
 
-    result = Referee(problem, 0, silent).check(seems, problem.gamma)
+    result = RadiusVerifier(problem, 0, silent).check(seems, problem.gamma)
     ratios = true_ratios(result, terms)
     assert result.feasible
     assert result.max_fairness_ratio == pytest.approx(ratios[result.kept].max(), rel=1e-9)
@@ -80,11 +80,14 @@ def test_centers_that_only_seem_fair_are_repaired(case):
 def test_the_verdict_and_rho_are_those_of_the_true_radii(case, share):
     terms, options = CASES[case]
     settings = Settings(method="strict", n_clusters=K, **options)
-    problem, truly = misled(terms, settings, least=0.92), pose(X, settings, terms=terms)
+    problem, truly = misled(terms, settings, least=0.92), build_problem(X, settings, data=terms)
     path = start_of(problem)
     gamma = share * truly.gamma_met(path[0])
     true = finish(replace(truly, gamma=gamma), path, silent)
-    assert Referee(problem, 0, silent).verdict(path, gamma) == (share < 1, true.max_fairness_ratio)
+    assert RadiusVerifier(problem, 0, silent).verdict(path, gamma) == (
+        share < 1,
+        true.max_fairness_ratio,
+    )
 
 
 def test_rho_of_a_baseline_is_true():

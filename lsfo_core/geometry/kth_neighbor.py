@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 from lsfo_core.compute.jit import inlined, lean
-from lsfo_core.compute.lanes import WIDTH
 from lsfo_core.compute.pool import map_chunks
+from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.crowd import Crowd
 from lsfo_core.geometry.distances import squared_between
 from lsfo_core.geometry.tiling import compact_order
@@ -63,7 +63,7 @@ def distance_at_rank(
             np.empty((group, n_features), dtype=np.float32),
             np.empty(group),
             np.empty(n_tiles, dtype=np.int64),
-            lanes.empty_tiles(group, n_tiles),
+            simd.empty_tiles(group, n_tiles),
             np.empty((2, len(crowd.rows))),
         )
         answers = np.empty(stop - start)
@@ -143,7 +143,7 @@ def list_tiles(
 
     Returns the length of the list, and the weight of the tiles that are nearer to all of them.
     """
-    boxes, n_features, zero = crowd.boxes, points.shape[1], lanes.spread(0)
+    boxes, n_features, zero = crowd.boxes, points.shape[1], simd.broadcast(0)
     n_listed, passed = 0, 0.0
     if high >= _FARTHEST**2:
         for tile in range(len(listed)):
@@ -154,19 +154,19 @@ def list_tiles(
         for q in range(size):
             near = far = zero
             for j in range(n_features):
-                point, place = lanes.spread(points[q, j]), 2 * (line * n_features + j)
-                a, b = lanes.load(boxes, place) - point, point - lanes.load(boxes, place + 1)
-                farthest, nearest = lanes.least(a, b), lanes.least(zero - a, zero - b)
-                nearest = lanes.least(nearest, zero)
+                point, place = simd.broadcast(points[q, j]), 2 * (line * n_features + j)
+                a, b = simd.load(boxes, place) - point, point - simd.load(boxes, place + 1)
+                farthest, nearest = simd.minimum(a, b), simd.minimum(zero - a, zero - b)
+                nearest = simd.minimum(nearest, zero)
                 near, far = near + nearest * nearest, far + farthest * farthest
-            reached |= lanes.bits_at_most(near, lanes.spread(high))
-            nearer &= lanes.bits_at_most(far, lanes.spread(low))
+            reached |= simd.bits_at_most(near, simd.broadcast(high))
+            nearer &= simd.bits_at_most(far, simd.broadcast(low))
         reached &= ~nearer
         while nearer:
-            passed += crowd.sums[line * WIDTH + lanes.lowest_bit(nearer)]
+            passed += crowd.sums[line * WIDTH + simd.lowest_bit(nearer)]
             nearer &= nearer - np.uint64(1)
         while reached:
-            listed[n_listed] = line * WIDTH + lanes.lowest_bit(reached)
+            listed[n_listed] = line * WIDTH + simd.lowest_bit(reached)
             reached &= reached - np.uint64(1)
             n_listed += 1
     return n_listed, passed
@@ -185,23 +185,23 @@ def _sweep(crowd: Crowd, scratch: _Scratch, n_listed: int, size: int, by_dots: b
         for start in range(0, n_features, _FEATURES):
             stop = min(start + _FEATURES, n_features)
             for q in range(size):
-                sums = lanes.spread(0)
+                sums = simd.broadcast(0)
                 if by_dots:
                     for j in range(start, stop):
-                        point = lanes.spread(points[np.uint64(q), np.uint64(j)])
-                        sums = sums + point * lanes.load(crowd.tiles, first_line + j)
-                    sums = sums * lanes.spread(-2)
+                        point = simd.broadcast(points[np.uint64(q), np.uint64(j)])
+                        sums = sums + point * simd.load(crowd.tiles, first_line + j)
+                    sums = sums * simd.broadcast(-2)
                 else:
                     for j in range(start, stop):
-                        point = lanes.spread(points[np.uint64(q), np.uint64(j)])
-                        gap = point - lanes.load(crowd.tiles, first_line + j)
+                        point = simd.broadcast(points[np.uint64(q), np.uint64(j)])
+                        gap = point - simd.load(crowd.tiles, first_line + j)
                         sums = sums + gap * gap
                 if start:
-                    sums = sums + lanes.load(rough, q * n_tiles + place)
+                    sums = sums + simd.load(rough, q * n_tiles + place)
                 elif by_dots:
-                    norms = lanes.load(crowd.norms, listed[place])
-                    sums = sums + norms + lanes.spread(lengths[q] ** 2)
-                lanes.store(rough, q * n_tiles + place, sums)
+                    norms = simd.load(crowd.norms, listed[place])
+                    sums = sums + norms + simd.broadcast(lengths[q] ** 2)
+                simd.store(rough, q * n_tiles + place, sums)
 
 
 @inlined
@@ -248,15 +248,15 @@ def _bracket(
 @inlined
 def _weight_within(rough: Singles, listed: Indices, weights: Singles, limit: float) -> float:
     """Add up, in float32, the weight of the rows at a squared distance of at most ``limit``."""
-    sums, zero, limits = lanes.spread(0), lanes.spread(0), lanes.spread(limit)
+    sums, zero, limits = simd.broadcast(0), simd.broadcast(0), simd.broadcast(limit)
     if len(weights) < len(listed):
         for place in range(len(rough)):
-            sums = sums + lanes.if_at_most(lanes.load(rough, place), limits, lanes.spread(1), zero)
-        return lanes.total(sums)
+            sums = sums + simd.if_at_most(simd.load(rough, place), limits, simd.broadcast(1), zero)
+        return simd.total(sums)
     for place in range(len(rough)):
-        here, theirs = lanes.load(rough, place), lanes.load(weights, listed[place])
-        sums = sums + lanes.if_at_most(here, limits, theirs, zero)
-    return lanes.total(sums)
+        here, theirs = simd.load(rough, place), simd.load(weights, listed[place])
+        sums = sums + simd.if_at_most(here, limits, theirs, zero)
+    return simd.total(sums)
 
 
 @inlined
@@ -275,19 +275,19 @@ def _measure(
     Returns the weight below, the weight listed, and the length of the list.
     """
     rows, weights, fine = crowd.rows, crowd.weights, crowd.fine
-    lows, highs = lanes.spread(low), lanes.spread(high)
+    lows, highs = simd.broadcast(low), simd.broadcast(high)
     below, inside, size = 0.0 if len(fine) else _weight_within(rough, listed, weights, low), 0.0, 0
     for place in range(len(rough)):
-        here, tile = lanes.load(rough, place), listed[place]
-        nearer = lanes.bits_at_most(here, lows)
-        between = lanes.bits_at_most(here, highs) & ~nearer
+        here, tile = simd.load(rough, place), listed[place]
+        nearer = simd.bits_at_most(here, lows)
+        between = simd.bits_at_most(here, highs) & ~nearer
         if len(fine) and not ~nearer:
             below += crowd.sums[tile]
         while len(fine) and nearer and ~nearer:
-            below += fine[np.uint64(tile), np.uint64(lanes.lowest_bit(nearer))]
+            below += fine[np.uint64(tile), np.uint64(simd.lowest_bit(nearer))]
             nearer &= nearer - np.uint64(1)
         while between:
-            lane = lanes.lowest_bit(between)
+            lane = simd.lowest_bit(between)
             between &= between - np.uint64(1)
             exact[0, size] = squared_between(X, query, X, rows[tile * WIDTH + lane])
             exact[1, size] = weights[min(tile, len(weights) - 1), lane]

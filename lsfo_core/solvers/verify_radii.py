@@ -20,7 +20,7 @@ HOPEFUL_REPAIRS, CAUTIOUS_REPAIRS = 2, 2  # by the estimates, then by the least 
 _HAIR = 1e-12  # so that no rounding leaves a narrowed row in doubt
 
 
-class Referee:
+class RadiusVerifier:
     """Judges results by the true radii of a problem whose own are estimates.
 
     ``radii`` are those estimates, each moved inside what has been shown of the true radius. What is
@@ -31,8 +31,8 @@ class Referee:
         self.radii, self._problem = problem.radii, problem
         self._effort = Effort(np.random.default_rng(seed), progress)
         floor = np.zeros(len(problem.X))
-        if problem.terms.sites is not None:
-            floor = np.sqrt(nearest(problem.X, problem.spots)[1])
+        if problem.data.sites is not None:
+            floor = np.sqrt(nearest(problem.X, problem.candidates)[1])
         self._bounds = RadiusBounds(problem.X, problem.k, problem.weights, floor, progress)
 
     def check(self, result: Result, gamma: float, spares: Sequence[Path] = ()) -> Result:

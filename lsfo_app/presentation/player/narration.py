@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsfo_app.pictures.text import count, number, percent, ratio
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation.text import count, number, percent, ratio
+from lsfo_app.presentation.units import Units
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.explain.frames import Frames, points_of, space_of
 from lsfo_core.explain.run import Run

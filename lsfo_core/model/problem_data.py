@@ -19,8 +19,8 @@ MAX_DENSE_CELLS = 250_000_000  # 2 GB
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Terms:
-    """Points are in the coordinates of the data. Before ``check_terms``, any array-like will do."""
+class ProblemData:
+    """Points are in the coordinates of the data. Until checked, any array-like will do."""
 
     metric: str = "euclidean"
     weights: Floats | None = None  # (n,); once checked, None if all are 1
@@ -34,7 +34,7 @@ class Terms:
         """W, or None where rows are simply counted."""
         return None if self.weights is None else float(self.weights.sum())
 
-    def on_rows(self, rows: Indices) -> "Terms":
+    def on_rows(self, rows: Indices) -> "ProblemData":
         """Return the terms of some of the rows."""
         parts: dict[str, Any] = {
             name: getattr(self, name)[rows]
@@ -44,10 +44,10 @@ class Terms:
         return replace(self, **parts)
 
 
-PLAIN = Terms()
+PLAIN = ProblemData()
 
 
-def terms_from(
+def problem_data(
     X: object,
     metric: str,
     weights: Any = None,
@@ -55,10 +55,10 @@ def terms_from(
     fixed: Any = None,
     protected: Any = None,
     groups: Any = None,
-) -> Terms:
+) -> ProblemData:
     """Gather a caller's arguments, still unchecked."""
     sites, fixed = _in_order_of(X, sites, "sites"), _in_order_of(X, fixed, "fixed centres")
-    return Terms(
+    return ProblemData(
         metric=metric, weights=weights, sites=sites, fixed=fixed, protected=protected, groups=groups
     )
 
@@ -108,20 +108,20 @@ def _dense(X: Any, name: str) -> Floats:
     return X.toarray()
 
 
-def check_terms(X: Floats, terms: Terms) -> Terms:
+def check_problem_data(X: Floats, data: ProblemData) -> ProblemData:
     """Return the terms as arrays that suit X, or raise ``InputError``."""
-    if terms.metric not in METRICS:
-        raise InputError(f"metric must be one of {', '.join(METRICS)}; got {terms.metric!r}.")
-    if terms.metric == "great-circle":
+    if data.metric not in METRICS:
+        raise InputError(f"metric must be one of {', '.join(METRICS)}; got {data.metric!r}.")
+    if data.metric == "great-circle":
         check_places(X, "the data")
-    fixed = None if terms.fixed is None or not np.size(terms.fixed) else terms.fixed
-    return Terms(
-        metric=terms.metric,
-        weights=None if terms.weights is None else _check_weights(terms.weights, len(X)),
-        sites=check_points(terms.sites, X, terms.metric, "sites"),
-        fixed=check_points(fixed, X, terms.metric, "fixed centres"),
-        protected=None if terms.protected is None else _check_mask(terms.protected, len(X)),
-        groups=None if terms.groups is None else _number_groups(terms.groups, len(X)),
+    fixed = None if data.fixed is None or not np.size(data.fixed) else data.fixed
+    return ProblemData(
+        metric=data.metric,
+        weights=None if data.weights is None else _check_weights(data.weights, len(X)),
+        sites=check_points(data.sites, X, data.metric, "sites"),
+        fixed=check_points(fixed, X, data.metric, "fixed centres"),
+        protected=None if data.protected is None else _check_mask(data.protected, len(X)),
+        groups=None if data.groups is None else _number_groups(data.groups, len(X)),
     )
 
 

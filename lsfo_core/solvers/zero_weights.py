@@ -13,7 +13,7 @@ from lsfo_core.model.settings import Search
 from lsfo_core.model.trace import Step
 
 
-def without_weightless(
+def without_zero_weights(
     problem: Problem, settings: Search
 ) -> tuple[Problem, Search, Callable[[Result], Result]]:
     """Return the problem and settings for the rows that count, and the way back for a result."""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from lsfo_app.pictures import style, text
-from lsfo_app.pictures.units import LONGEST_TRIP, MEAN_TRIP, Units
+from lsfo_app.presentation import style, text
+from lsfo_app.presentation.units import LONGEST_TRIP, MEAN_TRIP, Units
 
 
 class Measure(NamedTuple):

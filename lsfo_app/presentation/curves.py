@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from lsfo_app.pictures import sentences, style, text
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import Units
 from lsfo_core.model.result import Result
 from lsfo_core.studies.curve import CurvePoint
 from lsfo_core.studies.measures import wider_measures

@@ -13,19 +13,25 @@ from lsfo_core.geometry.distinct import distinct_rows, positions_in
 from lsfo_core.geometry.radii import Radii, compute_radii
 from lsfo_core.geometry.space import Space
 from lsfo_core.model.problem import Problem
+from lsfo_core.model.problem_data import (
+    PLAIN,
+    ProblemData,
+    check_matrix,
+    check_per_row,
+    check_problem_data,
+)
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.terms import PLAIN, Terms, check_matrix, check_per_row, check_terms
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
 
 
-def pose(
+def build_problem(
     X: ArrayLike,
     settings: Settings,
     radii: Radii | ArrayLike | None = None,
     progress: Progress = silent,
     *,
-    terms: Terms = PLAIN,
+    data: ProblemData = PLAIN,
     distinct: bool = True,
 ) -> Problem:
     """Return the problem. Radii are computed unless given; a plain array is the user's own.
@@ -33,59 +39,59 @@ def pose(
     Without ``distinct`` there may be fewer than k different spots, which no solver accepts.
     """
     given, k = check_matrix(X), settings.n_clusters
-    terms = check_terms(given, terms)
-    settings.check(len(given), terms.total_weight)
-    _check_together(settings, terms)
-    space = Space(terms.metric)
+    data = check_problem_data(given, data)
+    settings.check(len(given), data.total_weight)
+    _check_together(settings, data)
+    space = Space(data.metric)
     problem = Problem(
         space.embed(given),
         no_floats(),
         k,
-        settings.outlier_count(len(given), terms.total_weight),
+        settings.outlier_count(len(given), data.total_weight),
         settings.gamma,
         own_radii=not (radii is None or isinstance(radii, Radii)),
-        terms=terms,
+        data=data,
         objective=settings.objective,
         free=settings.centers == "free",
         max_group_share=settings.max_group_share,
         places=given if space.curved else None,
     )
     if distinct:
-        check_spots(problem, k)
+        check_candidates(problem, k)
     if radii is None:
-        radii = radii_of(given, k, terms, progress)
+        radii = radii_of(given, k, data, progress)
     elif not isinstance(radii, Radii):
         radii = Radii(check_per_row(radii, len(given), "fair radius", "Fair radii"))
     return replace(problem, radii=radii.values, rank_error=radii.rank_error)
 
 
 def radii_of(
-    X: Floats, k: int, terms: Terms, progress: Progress = silent, *, exact: bool | None = None
+    X: Floats, k: int, data: ProblemData, progress: Progress = silent, *, exact: bool | None = None
 ) -> Radii:
     """Return the fair radii. They depend on X, k, the metric, weights, and any sites."""
-    terms = check_terms(X, terms)
-    space = Space(terms.metric)
+    data = check_problem_data(X, data)
+    space = Space(data.metric)
     vectors = space.embed(X)
-    radii = compute_radii(vectors, k, weights=terms.weights, exact=exact, progress=progress)
+    radii = compute_radii(vectors, k, weights=data.weights, exact=exact, progress=progress)
     chords = radii.values
-    if terms.sites is not None:
-        spots = terms.sites if terms.fixed is None else np.vstack([terms.fixed, terms.sites])
+    if data.sites is not None:
+        spots = data.sites if data.fixed is None else np.vstack([data.fixed, data.sites])
         chords = np.maximum(chords, np.sqrt(nearest(vectors, space.embed(spots))[1]))
     return replace(radii, values=space.arcs(chords))
 
 
-def repose(problem: Problem, settings: Settings, progress: Progress = silent) -> Problem:
+def rebuild_problem(problem: Problem, settings: Settings, progress: Progress = silent) -> Problem:
     """Return the problem that other settings pose on the same data, reusing radii that hold."""
     radii: Radii | Floats | None = problem.radii
     if not problem.own_radii:
         same = settings.n_clusters == problem.k
         radii = Radii(problem.radii, problem.rank_error) if same else None
-    return pose(problem.given, settings, radii, progress, terms=problem.terms)
+    return build_problem(problem.given, settings, radii, progress, data=problem.data)
 
 
-def check_spots(problem: Problem, k: int) -> None:
+def check_candidates(problem: Problem, k: int) -> None:
     """Raise ``InputError`` unless there is room for k different centres, the fixed among them."""
-    spots, n_fixed, sited = problem.spots, problem.n_fixed, problem.terms.sites is not None
+    spots, n_fixed, sited = problem.candidates, problem.n_fixed, problem.data.sites is not None
     if n_fixed > k:
         raise InputError(
             f"There are {n_fixed} fixed centres, and they count toward k, so k must be at least "
@@ -106,13 +112,13 @@ def check_spots(problem: Problem, k: int) -> None:
         raise InputError(f"{whose} has only {what}, so k must be from 1 to {found}; got {k}.")
 
 
-def _check_together(settings: Settings, terms: Terms) -> None:
-    if settings.centers == "free" and terms.sites is not None:
+def _check_together(settings: Settings, data: ProblemData) -> None:
+    if settings.centers == "free" and data.sites is not None:
         raise InputError(
             "Centres cannot be both free and chosen among sites: leave out the sites, or keep "
             'centers="rows".'
         )
-    if settings.max_group_share is not None and terms.groups is None:
+    if settings.max_group_share is not None and data.groups is None:
         raise InputError("max_group_share caps each group's loss, so it needs groups too.")
 
 

@@ -21,7 +21,7 @@ STOPPED = "The proof stopped with a gap left: "
 ESTIMATED = "The fair radii are estimates, and the proof is about those estimates."
 
 
-def proven(
+def certify(
     problem: Problem, result: Result, time_limit: float, progress: Progress = silent
 ) -> Generator[Result]:
     """Yield the result each time its bound rises or its cost falls. Each one is true as it stands.
@@ -60,7 +60,7 @@ def _moved(problem: Problem, old: Result, answer: Answer) -> Result:
     apart = squared_table(problem.space.embed(old.centers), problem.at(answer.centers))
     apart = np.where(apart > 0, np.sqrt(apart / (apart.max() or 1)), -len(apart))
     centers = answer.centers[linear_sum_assignment(apart)[1]]
-    on_rows = problem.spots is problem.X and centers.ndim == 1
+    on_rows = problem.candidates is problem.X and centers.ndim == 1
     new = score(problem, centers if on_rows else problem.coordinates(centers), answer.kinds)
 
     before = problem.all_kept()

@@ -23,27 +23,27 @@ from lsfo_core.compute.jit import inlined
 
 WIDTH = 64
 FOLDED = 16
-Lanes = Any  # for annotations: the type exists only inside compiled code
+Vector = Any  # for annotations: the type exists only inside compiled code
 
 # An intrinsic is called without its first parameter, which numba's annotations do not say.
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
-_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+_LLVM_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INT32 = ir.IntType(32)
 
 
-class _LanesType(types.Type):
+class _VectorType(types.Type):
     def __init__(self) -> None:
-        super().__init__(name="Lanes")
+        super().__init__(name="Vector")
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, _LLVM_VECTOR)
 
 
-_LANES = _LanesType()
+_VECTOR = _VectorType()
 
 
 def empty_tiles(*shape: int) -> Singles:
@@ -56,7 +56,7 @@ def empty_tiles(*shape: int) -> Singles:
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, line: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [line])
+    return builder.gep(builder.bitcast(data, _LLVM_VECTOR.as_pointer()), [line])
 
 
 def _shuffle(builder: Any, vector: Any, positions: list[int]) -> Any:
@@ -70,7 +70,7 @@ def load(typing: Any, array: Any, line: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, array, *args), align=4)
 
-    return _LANES(array, types.intp), emit
+    return _VECTOR(array, types.intp), emit
 
 
 @intrinsic
@@ -80,7 +80,7 @@ def store(typing: Any, array: Any, line: Any, values: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
 
-    return types.void(array, types.intp, _LANES), emit
+    return types.void(array, types.intp, _VECTOR), emit
 
 
 def _position(context: Any, builder: Any, array_type: Any, args: Any) -> Any:
@@ -96,7 +96,7 @@ def read(typing: Any, array: Any, tile: Any, line: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_position(context, builder, array, args), align=4)
 
-    return _LANES(array, types.intp, types.intp), emit
+    return _VECTOR(array, types.intp, types.intp), emit
 
 
 @intrinsic
@@ -106,18 +106,18 @@ def write(typing: Any, array: Any, tile: Any, line: Any, values: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[3], _position(context, builder, array, args), align=4)
 
-    return types.void(array, types.intp, types.intp, _LANES), emit
+    return types.void(array, types.intp, types.intp, _VECTOR), emit
 
 
 @intrinsic
-def spread(typing: Any, value: Any) -> Any:
+def broadcast(typing: Any, value: Any) -> Any:
     """Put one number in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), args[0], _INT32(0))
+        first = builder.insert_element(_LLVM_VECTOR(ir.Undefined), args[0], _INT32(0))
         return _shuffle(builder, first, [0] * WIDTH)
 
-    return _LANES(types.float32), emit
+    return _VECTOR(types.float32), emit
 
 
 @intrinsic
@@ -127,7 +127,7 @@ def if_at_most(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<=", args[0], args[1]), args[2], args[3])
 
-    return _LANES(_LANES, _LANES, _LANES, _LANES), emit
+    return _VECTOR(_VECTOR, _VECTOR, _VECTOR, _VECTOR), emit
 
 
 @intrinsic
@@ -137,27 +137,27 @@ def if_equal(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered("==", args[0], args[1]), args[2], args[3])
 
-    return _LANES(_LANES, _LANES, _LANES, _LANES), emit
+    return _VECTOR(_VECTOR, _VECTOR, _VECTOR, _VECTOR), emit
 
 
 @intrinsic
-def most(typing: Any, a: Any, b: Any) -> Any:
+def maximum(typing: Any, a: Any, b: Any) -> Any:
     """Return the greater value in each lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *args), *args)
 
-    return _LANES(_LANES, _LANES), emit
+    return _VECTOR(_VECTOR, _VECTOR), emit
 
 
 @intrinsic
-def least(typing: Any, a: Any, b: Any) -> Any:
+def minimum(typing: Any, a: Any, b: Any) -> Any:
     """Return the smaller value in each lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", *args), *args)
 
-    return _LANES(_LANES, _LANES), emit
+    return _VECTOR(_VECTOR, _VECTOR), emit
 
 
 @intrinsic
@@ -165,10 +165,10 @@ def root(typing: Any, values: Any) -> Any:
     """Return the square root in each lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{WIDTH}f32"
+        kind, name = ir.FunctionType(_LLVM_VECTOR, [_LLVM_VECTOR]), f"llvm.sqrt.v{WIDTH}f32"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
-    return _LANES(_LANES), emit
+    return _VECTOR(_VECTOR), emit
 
 
 @intrinsic
@@ -183,7 +183,7 @@ def lowest(typing: Any, values: Any) -> Any:
             vector = builder.select(builder.fcmp_ordered("<", low, high), low, high)
         return builder.extract_element(vector, _INT32(0))
 
-    return types.float32(_LANES), emit
+    return types.float32(_VECTOR), emit
 
 
 @intrinsic
@@ -193,7 +193,7 @@ def bits_at_most(typing: Any, a: Any, b: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.bitcast(builder.fcmp_ordered("<=", *args), ir.IntType(WIDTH))
 
-    return types.uint64(_LANES, _LANES), emit
+    return types.uint64(_VECTOR, _VECTOR), emit
 
 
 @intrinsic
@@ -203,7 +203,7 @@ def bits_equal(typing: Any, a: Any, b: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.bitcast(builder.fcmp_ordered("==", *args), ir.IntType(WIDTH))
 
-    return types.uint64(_LANES, _LANES), emit
+    return types.uint64(_VECTOR, _VECTOR), emit
 
 
 @intrinsic
@@ -231,7 +231,7 @@ def total(typing: Any, values: Any) -> Any:
             vector = builder.fadd(low, high)
         return builder.extract_element(vector, _INT32(0))
 
-    return types.float64(_LANES), emit
+    return types.float64(_VECTOR), emit
 
 
 @intrinsic
@@ -248,7 +248,7 @@ def fold_into(typing: Any, array: Any, run: Any, values: Any) -> Any:
             sums = builder.fadd(sums, part, flags=["contract"])
         builder.store(sums, address, align=4)
 
-    return types.void(array, types.intp, _LANES), emit
+    return types.void(array, types.intp, _VECTOR), emit
 
 
 def _define(sign: Callable[[Any, Any], Any], instruction: str) -> None:
@@ -257,10 +257,10 @@ def _define(sign: Callable[[Any, Any], Any], instruction: str) -> None:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return getattr(builder, instruction)(*args, flags=["contract"])
 
-        return _LANES(_LANES, _LANES), emit
+        return _VECTOR(_VECTOR, _VECTOR), emit
 
     overload(sign, jit_options={"forceinline": True})(
-        lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None
+        lambda a, b: (lambda a, b: apply(a, b)) if a == b == _VECTOR else None
     )
 
 
@@ -271,11 +271,11 @@ _define(operator.truediv, "fdiv")
 
 
 @inlined
-def tile_distances(tiles: Singles, tile: int, points: Singles, point: int) -> Lanes:
+def tile_distances(tiles: Singles, tile: int, points: Singles, point: int) -> Vector:
     """Return the squared distances from the 64 rows of a tile, shape (d, 64), to one point."""
-    squared = spread(0)
+    squared = broadcast(0)
     for j in range(tiles.shape[1]):
         # In this order the load is part of the subtraction, which spares a register.
-        gap = spread(points[np.uint64(point), np.uint64(j)]) - read(tiles, tile, j)
+        gap = broadcast(points[np.uint64(point), np.uint64(j)]) - read(tiles, tile, j)
         squared = squared + gap * gap
     return squared

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from lsfo_app.pictures.player.tiles import Tiles
-from lsfo_app.pictures.style import PALETTES
+from lsfo_app.presentation.player.tiles import Tiles
+from lsfo_app.presentation.style import PALETTES
 from lsfo_core.base.arrays import Indices
 from lsfo_core.explain.frames import steps_of
 from lsfo_core.explain.run import Run

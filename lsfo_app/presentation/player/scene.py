@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lsfo_app.pictures.player.packing import narrowed, pack
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation.player.packing import narrowed, pack
+from lsfo_app.presentation.units import Units
 from lsfo_core.base.arrays import Indices
 from lsfo_core.data.features import labels
 from lsfo_core.data.prepare import Prepared

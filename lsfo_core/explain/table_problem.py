@@ -12,26 +12,26 @@ from lsfo_core.data.listing import Listing
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.table import counted, quoted
 from lsfo_core.geometry.radii import Radii
-from lsfo_core.model.pose import pose, radii_of
+from lsfo_core.model.build import build_problem, radii_of
 from lsfo_core.model.problem import Problem
+from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.steering import Steering
-from lsfo_core.model.terms import Terms
 
 
-def pose_table(
+def table_problem(
     prepared: Prepared, settings: Settings, radii: Radii | None = None, progress: Progress = silent
 ) -> Problem:
     """Return the problem. The table's own radii come first; others are computed unless given."""
     check_settings(prepared, settings)
     given = radii if prepared.radii is None else prepared.radii
-    return pose(prepared.X, settings, given, progress, terms=terms_of(prepared, settings))
+    return build_problem(prepared.X, settings, given, progress, data=data_of(prepared, settings))
 
 
 def table_radii(prepared: Prepared, settings: Settings, progress: Progress = silent) -> Radii:
-    """Return the radii that ``pose_table`` would compute, for a cache keyed by ``radii_key``."""
+    """Return the radii that ``table_problem`` would compute, for a cache keyed by ``radii_key``."""
     check_settings(prepared, settings)
-    return radii_of(prepared.X, settings.n_clusters, terms_of(prepared, settings), progress)
+    return radii_of(prepared.X, settings.n_clusters, data_of(prepared, settings), progress)
 
 
 def radii_key(prepared: Prepared, settings: Settings) -> Hashable:
@@ -45,11 +45,11 @@ def budget_of(prepared: Prepared, settings: Settings) -> float:
     return settings.outlier_count(len(prepared.X), prepared.total_weight)
 
 
-def terms_of(prepared: Prepared, settings: Settings) -> Terms:
+def data_of(prepared: Prepared, settings: Settings) -> ProblemData:
     """Return what the table and the analyst's pushes add to the coordinates."""
     steering = settings.steering
     groups: Any = prepared.groups(steering.groups, steering.pooled) if steering.groups else None
-    return Terms(
+    return ProblemData(
         metric="great-circle" if prepared.places else "euclidean",
         weights=prepared.weights,
         sites=prepared.sites,

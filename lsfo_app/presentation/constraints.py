@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lsfo_app.pictures import sentences, text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import sentences, text
+from lsfo_app.presentation.units import Units
 from lsfo_core.base.arrays import Mask
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.centers import centers_of

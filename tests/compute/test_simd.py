@@ -3,18 +3,18 @@ import re
 import numpy as np
 from numba import njit
 
-from lsfo_core.compute import lanes
+from lsfo_core.compute import simd
 
 
 def test_tile_distances_are_right_and_are_vector_code():
     @njit
     def distances(tiles, points, out):
-        lanes.store(out, 0, lanes.tile_distances(tiles, 1, points, 2))
-        return lanes.total(lanes.load(out, 0))
+        simd.store(out, 0, simd.tile_distances(tiles, 1, points, 2))
+        return simd.total(simd.load(out, 0))
 
     rng = np.random.default_rng(0)
     tiles, points = rng.random((2, 5, 64), dtype=np.float32), rng.random((3, 5), dtype=np.float32)
-    out = lanes.empty_tiles(1)
+    out = simd.empty_tiles(1)
     total = distances(tiles, points, out)
 
     expected = ((tiles[1] - points[2][:, None]) ** 2).sum(axis=0)

@@ -8,19 +8,19 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.player.cast import cast_of, held_rows, named_rows, some_of
-from lsfo_app.pictures.player.narration import Caption, narrate
-from lsfo_app.pictures.player.options import Options
-from lsfo_app.pictures.player.packing import end_to_end, narrowed, pack
-from lsfo_app.pictures.player.scene import Scene, describe_rows
+from lsfo_app.presentation import text
+from lsfo_app.presentation.player.cast import cast_of, held_rows, named_rows, some_of
+from lsfo_app.presentation.player.narration import Caption, narrate
+from lsfo_app.presentation.player.options import Options
+from lsfo_app.presentation.player.packing import end_to_end, narrowed, pack
+from lsfo_app.presentation.player.scene import Scene, describe_rows
 from lsfo_core.base.arrays import Indices, no_indices
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.sources.catalogue import outlines_of
 from lsfo_core.explain.centers import Centers, centers_of
 from lsfo_core.explain.frames import BINS, Frames, compute_frames, space_of
-from lsfo_core.explain.posing import protected_rows
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import protected_rows
 from lsfo_core.model.result import Result
 
 

@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from lsfo_app.pictures import terms, text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import terms, text
+from lsfo_app.presentation.units import Units
 from lsfo_core.explain.run import Run
 from lsfo_core.studies.why_not import Remedy, WhyNot
 

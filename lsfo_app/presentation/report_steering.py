@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from lsfo_app.pictures import runs, style, text
-from lsfo_app.pictures.player import sources
-from lsfo_app.pictures.player.options import Highlight, Options
-from lsfo_app.pictures.pushes import Price
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import runs, style, text
+from lsfo_app.presentation.constraints import Price
+from lsfo_app.presentation.player import sources
+from lsfo_app.presentation.player.options import Highlight, Options
+from lsfo_app.presentation.units import Units
 from lsfo_core.explain.difference import Difference
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.standout import most_dropped

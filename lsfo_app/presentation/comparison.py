@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.measures import measures
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import text
+from lsfo_app.presentation.measures import measures
+from lsfo_app.presentation.units import Units
 from lsfo_core.model.result import Result
 from lsfo_core.studies.compare import TITLES, Outcome
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from lsfo_app.pictures import text
-from lsfo_app.pictures.units import Units
+from lsfo_app.presentation import text
+from lsfo_app.presentation.units import Units
 from lsfo_core.model.result import Result
 from lsfo_core.studies.curve import CurvePoint
 
