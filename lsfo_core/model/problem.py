@@ -84,7 +84,7 @@ class Problem:
         """The nearest spot to each row, other than a fixed centre."""
         if self.data.sites is None:
             return np.arange(len(self.X)) + self.n_fixed
-        return nearest(self.X, self.candidates[self.n_fixed :])[0] + self.n_fixed
+        return self.nearest(self.candidates[self.n_fixed :])[0] + self.n_fixed
 
     @cached_property
     def limits(self) -> Floats:
@@ -111,6 +111,10 @@ class Problem:
         return (
             self.candidates[centers.astype(np.int64)] if centers.ndim == 1 else as_matrix(centers)
         )
+
+    def nearest(self, centers: Centers) -> tuple[Indices, Floats]:
+        """Return each row's nearest centre, the first among equals, and the squared distance."""
+        return nearest(self.X, self.at(centers))
 
     def coordinates(self, centers: Centers) -> Floats:
         """Return centres in the user's coordinates, exactly so for those that lie on a spot."""
@@ -159,7 +163,7 @@ class Problem:
     def far_dropped(self, points: Floats, weight: float) -> Kinds:
         """Return outlier kinds that drop the rows farthest from some points, fair or not."""
         kinds = self.all_kept()
-        kinds[self.costliest(nearest(self.X, points)[1], weight)] = OutlierKind.COST
+        kinds[self.costliest(self.nearest(points)[1], weight)] = OutlierKind.COST
         return kinds
 
     def outliers(self, squared: Floats) -> tuple[Kinds, float]:
@@ -181,7 +185,7 @@ class Problem:
 
     def gamma_met(self, centers: Centers) -> float:
         """Return the least γ that these centres meet: the highest ratio that cannot be dropped."""
-        distances = self.space.distances(nearest(self.X, self.at(centers))[1])
+        distances = self.space.distances(self.nearest(centers)[1])
         ratios = fairness_ratios(distances, self.radii)
         ratios[self.costliest(ratios)] = 0
         return float(ratios.max(where=self.row_weights > 0, initial=0.0))
@@ -207,7 +211,7 @@ def score(problem: Problem, centers: Indices | Floats, kinds: Kinds | None = Non
         points = centers.astype(np.float64)
         vectors = as_matrix(problem.space.embed(points))
         rows = positions_in(problem.X, vectors)
-    labels, squared = nearest(problem.X, vectors)
+    labels, squared = problem.nearest(vectors)
     kinds, excess = problem.outliers(squared) if kinds is None else (kinds, None)
     kept, weights, sites = kinds == OutlierKind.KEPT, problem.weights, problem.data.sites
     labels[~kept] = -1
