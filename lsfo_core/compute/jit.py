@@ -28,7 +28,7 @@ def kernel(function: Function, **options: Any) -> Function:
     return cast(Function, compiled)
 
 
-def lean(function: Function) -> Function:
+def allocation_free(function: Function) -> Function:
     """Compile a kernel that allocates nothing, so that its many arrays need no reference counts."""
     # The option is private to numba. On a release without it, the kernel is only slower.
     known = getattr(getattr(njit(function), "targetdescr", None), "options", None)

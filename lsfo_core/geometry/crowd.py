@@ -7,7 +7,7 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
 from lsfo_core.compute import simd
-from lsfo_core.compute.jit import lean
+from lsfo_core.compute.jit import allocation_free
 from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.tiling import compact_order
 
@@ -55,7 +55,7 @@ def gather(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> Crowd
     return Crowd(rows, tiles, norms, boxes, coarse, fine, sums, mean, unit, origin, scale)
 
 
-@lean
+@allocation_free
 def _extent(X: Floats, origin: Floats) -> float:
     """Return the largest distance from the origin along any one feature."""
     extent = 0.0
@@ -65,7 +65,7 @@ def _extent(X: Floats, origin: Floats) -> float:
     return extent
 
 
-@lean
+@allocation_free
 def _fill(
     X: Floats,
     rows: Indices,

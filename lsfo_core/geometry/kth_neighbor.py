@@ -15,7 +15,7 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
 from lsfo_core.compute import simd
-from lsfo_core.compute.jit import inlined, lean
+from lsfo_core.compute.jit import allocation_free, inlined
 from lsfo_core.compute.pool import map_chunks
 from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.crowd import Crowd
@@ -74,7 +74,7 @@ def distance_at_rank(
     return found
 
 
-@lean
+@allocation_free
 def _rank(
     X: Floats,
     crowd: Crowd,

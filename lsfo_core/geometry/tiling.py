@@ -3,7 +3,7 @@
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.compute.jit import inlined, lean
+from lsfo_core.compute.jit import allocation_free, inlined
 from lsfo_core.geometry.distances import as_matrix
 
 _PROBES = 16  # points that choose the feature along which a span is cut
@@ -20,7 +20,7 @@ def compact_order(points: Floats, block: int, rows: Indices | None = None) -> In
     return order
 
 
-@lean
+@allocation_free
 def _cut(points: Floats, rows: Indices, block: int, order: Indices, keys: Floats) -> None:
     """Halve ever shorter spans of ``order``, each along its widest feature."""
     half = block

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numba.core.registry import cpu_target
 
-from lsfo_core.compute.jit import lean
+from lsfo_core.compute.jit import allocation_free
 
 
 @pytest.mark.parametrize("offered", [True, False])
@@ -15,6 +15,6 @@ def test_a_lean_kernel_uses_the_private_option_only_where_it_exists(monkeypatch,
     if not offered:
         owner = next(base for base in cpu_target.options.__mro__ if "_nrt" in vars(base))
         monkeypatch.delattr(owner, "_nrt")
-    compiled = lean(first)
+    compiled = allocation_free(first)
     assert ("_nrt" in compiled.targetoptions) == offered
     assert not offered or compiled(np.array([7.0])) == 7

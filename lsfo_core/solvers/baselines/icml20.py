@@ -11,7 +11,7 @@ from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines import greedy
 from lsfo_core.solvers.baselines.means import paid
-from lsfo_core.solvers.swaps.pricing import swap_costs
+from lsfo_core.solvers.swaps.evaluation import swap_costs
 from lsfo_core.solvers.swaps.zones import Zones
 
 LEAST_GAIN = 0.01

@@ -6,7 +6,7 @@ from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.model.trace import StepKind
 from lsfo_core.solvers.lsfo.state import State
 from lsfo_core.solvers.swaps import candidates as find
-from lsfo_core.solvers.swaps.pricing import Layout, Screen
+from lsfo_core.solvers.swaps.evaluation import Layout, Screen
 
 BATCH = 64  # D² samples per step; the paper's single sample would end the search almost at once
 MISSES = 3  # swaps that look good on the screen and are not, before a batch is given up
@@ -17,11 +17,11 @@ def constrained_ls(state: State) -> None:
     assignment, k = state.assignment, len(state.centers)
     while state.cost > 0:
         state.report()
-        rows = find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
-        candidates = find.fresh(
+        rows = find.stratified_sample(state.kept, find.SCREEN_ROWS, state.rng)
+        candidates = find.unoccupied(
             assignment,
             state.dear_rows(rows, BATCH + k),
-            find.near_means(assignment, state.kept, ways=3),
+            find.near_means(assignment, state.kept, per_cluster=3),
         )
         screen = Screen(Layout(assignment, rows))
         if not len(candidates) or screen.cost == 0:

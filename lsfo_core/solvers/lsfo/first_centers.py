@@ -8,12 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.compute.jit import lean
+from lsfo_core.compute.jit import allocation_free
 from lsfo_core.geometry.distances import nearest, two_nearest
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.tiling import compact_order
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.swaps.candidates import at_most, by_weight, fill
+from lsfo_core.solvers.swaps.candidates import fill_centers, stratified_sample, weighted_sample
 
 LARGE = 10_000  # rows; up to here, D² sampling alone
 SAMPLE, CELL_ROWS = 16_384, 32  # the stand-in: a sample, as the means of groups of neighbours
@@ -27,15 +27,15 @@ def first_centers(problem: Problem, anchors: Indices, kept: Indices, rng: Genera
     X, k = problem.X, problem.k
     trials = min(TRIALS, TRIAL_WORK // (k * X.shape[1]))
     if len(kept) <= LARGE or trials < k or len(anchors) == k:
-        return fill(problem, anchors, kept, rng)
-    rows = at_most(kept, SAMPLE, rng)
+        return fill_centers(problem, anchors, kept, rng)
+    rows = stratified_sample(kept, SAMPLE, rng)
     sample, weights = X[rows], problem.row_weights[rows]
     finalists = _arrangements(*_cells(sample, weights), k, trials, rng)[:FINALISTS]
     points = min(finalists, key=lambda points: _settle(sample, weights, points, 2).sum())
     for anchor in anchors:  # each stands in for the point nearest to it
         points = np.delete(points, nearest(X[[anchor]], points)[0], axis=0)
     chosen = np.append(anchors, rows[nearest(points, sample)[0]])
-    return fill(problem, distinct_rows(X, chosen, k)[0], kept, rng)
+    return fill_centers(problem, distinct_rows(X, chosen, k)[0], kept, rng)
 
 
 def warm_up() -> None:
@@ -57,12 +57,12 @@ def _arrangements(
 ) -> list[Floats]:
     """Move one point of the best so far to a D²-sampled cell, and settle. Best come first."""
     everyone = np.arange(len(cells))
-    best = cells[by_weight(everyone, weights, k, rng)]
+    best = cells[weighted_sample(everyone, weights, k, rng)]
     paid = _settle(cells, weights, best, STEPS)
     found = {paid.sum(): best}
     for slot in np.resize(rng.permutation(k), trials):
         points = best.copy()
-        for cell in by_weight(everyone, paid, 1, rng):
+        for cell in weighted_sample(everyone, paid, 1, rng):
             points[slot] = cells[cell]
         now_paid = _settle(cells, weights, points, STEPS)
         found[now_paid.sum()] = points
@@ -78,7 +78,7 @@ def _settle(rows: Floats, weights: Floats, points: Floats, steps: int) -> Floats
     return paid
 
 
-@lean
+@allocation_free
 def _lloyd(
     rows: Floats, weights: Floats, points: Floats, steps: int, sums: Floats, paid: Floats
 ) -> None:

@@ -9,7 +9,7 @@ from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.model.budget import kept_sum
 from lsfo_core.solvers.lsfo.state import State
 from lsfo_core.solvers.swaps import candidates as find
-from lsfo_core.solvers.swaps.pricing import Layout, Screen
+from lsfo_core.solvers.swaps.evaluation import Layout, Screen
 
 SAMPLE = 256  # candidates in a sampled stage 3
 SAMPLED_TRIES = 12  # of which this many swaps are priced exactly
@@ -48,7 +48,11 @@ def best_swap_offer(
     state: State, m: float, room: float, bar: float, exhaustive: bool
 ) -> Offer | None:
     """Return the cheapest (S', Z ∪ far(S')) over single swaps, if it costs less than ``bar``."""
-    rows = state.kept if exhaustive else find.at_most(state.kept, find.SCREEN_ROWS, state.rng)
+    rows = (
+        state.kept
+        if exhaustive
+        else find.stratified_sample(state.kept, find.SCREEN_ROWS, state.rng)
+    )
     candidates = _all_candidates(state) if exhaustive else _sampled_candidates(state, rows)
     several = exhaustive and state.problem.weights is not None
     screens = [_Bounds(state, rows, m, room, s) for s in WEIGHT_BEYOND[: None if several else 1]]
@@ -90,16 +94,16 @@ def _tightened(state: State, m: float, room: float, swaps: list[Hopeful]) -> lis
 
 def _all_candidates(state: State) -> Indices:
     firsts, _ = distinct_rows(state.assignment.X, state.kept, len(state.kept))
-    return find.fresh(state.assignment, firsts)
+    return find.unoccupied(state.assignment, firsts)
 
 
 def _sampled_candidates(state: State, rows: Indices) -> Indices:
     assignment, rng = state.assignment, state.rng
-    return find.fresh(
+    return find.unoccupied(
         assignment,
         state.dear_rows(rows, SAMPLE // 2),
-        find.at_most(rows, SAMPLE // 2, rng),
-        find.near_targets(assignment, state.kept, assignment.points, ways=8),
+        find.stratified_sample(rows, SAMPLE // 2, rng),
+        find.near_targets(assignment, state.kept, assignment.points, per_cluster=8),
     )
 
 

@@ -11,7 +11,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind
 from lsfo_core.model.trace import Recorder, StepKind
 from lsfo_core.solvers.swaps.assignment import Assignment
-from lsfo_core.solvers.swaps.candidates import by_weight
+from lsfo_core.solvers.swaps.candidates import weighted_sample
 from lsfo_core.solvers.swaps.zones import Zones
 
 
@@ -50,7 +50,7 @@ class State:
     def dear_rows(self, rows: Indices, count: int) -> Indices:
         """Draw some of ``rows`` in proportion to what they pay: D² sampling."""
         paid = self.problem.row_weights[rows] * self.assignment.squared[rows]
-        return by_weight(rows, paid, count, self.rng)
+        return weighted_sample(rows, paid, count, self.rng)
 
     def move(
         self, stage: int, cost: float, slot: int = -1, row: int = -1, dropped: Indices | None = None

@@ -13,7 +13,7 @@ from lsfo_core.solvers.strict.prices import far_cost
 from lsfo_core.solvers.strict.starts import completed
 from lsfo_core.solvers.swaps import candidates as find
 from lsfo_core.solvers.swaps.assignment import Assignment
-from lsfo_core.solvers.swaps.pricing import Layout, Screen
+from lsfo_core.solvers.swaps.evaluation import Layout, Screen
 
 Held = TypeVar("Held", Indices, Floats)  # centres as spots, or as points
 
@@ -38,7 +38,7 @@ class Kick(NamedTuple):
 def jumps(problem: Problem, points: Floats, rng: Generator) -> Iterator[Kick]:
     """Yield kicks without end: mostly the cheapest swaps into another cluster, some at random."""
     everyone, n_fixed, k = np.arange(len(problem.X)), problem.n_fixed, problem.k
-    judged = find.at_most(everyone, max(JUDGED_ROWS, 20 * k), rng)
+    judged = find.stratified_sample(everyone, max(JUDGED_ROWS, 20 * k), rng)
     few, rows = problem.on_rows(judged), np.arange(len(judged))
     few = replace(few, data=replace(few.data, fixed=None, sites=None))
     assignment = Assignment(few, points)
@@ -48,8 +48,11 @@ def jumps(problem: Problem, points: Floats, rng: Generator) -> Iterator[Kick]:
     tried = np.zeros((k, k))  # how often each centre was sent to each cluster
     np.fill_diagonal(tried, 1 if k > 1 else 0)
     while True:
-        drawn = find.by_weight(rows, paid + 1e-300, 32 + 3 * k, rng)
-        homes, spots = assignment.nearest.slot[drawn], problem.nearest_candidate[judged[drawn]]
+        drawn = find.weighted_sample(rows, paid + 1e-300, 32 + 3 * k, rng)
+        homes, spots = (
+            assignment.nearest.center_index[drawn],
+            problem.nearest_candidate[judged[drawn]],
+        )
         losses = screen.costs(drawn) - screen.cost
         for _ in range(8):
             luck = rng.random()
@@ -72,8 +75,8 @@ def nudges(assignment: Assignment, rng: Generator) -> Iterator[Kick]:
     """Yield kicks without end that push a centre some way within its cluster."""
     problem, everyone = assignment.problem, np.arange(len(assignment.X))
     while True:
-        few = find.at_most(everyone, int(problem.k * 8 * 12 ** rng.random()), rng)
+        few = find.stratified_sample(everyone, int(problem.k * 8 * 12 ** rng.random()), rng)
         rows = find.near_targets(assignment, few, assignment.points, 1)
         for row in rng.permutation(rows)[: problem.k // 3 + 1]:
-            slots = np.maximum(assignment.nearest.slot[[row]], problem.n_fixed)
+            slots = np.maximum(assignment.nearest.center_index[[row]], problem.n_fixed)
             yield Kick(slots, problem.nearest_candidate[[row]])

@@ -142,7 +142,9 @@ def _where(problem: Problem, centers: Centers) -> dict[str, Any]:
 def _held(problem: Problem, assignment: Assignment, kinds: Kinds) -> Indices:
     """Return the kept rows at or past their limit whose centre is free to move."""
     taut = assignment.squared >= problem.limits * (1 - HELD)
-    return np.flatnonzero(taut & (kinds == 0) & (assignment.nearest.slot >= problem.n_fixed))
+    return np.flatnonzero(
+        taut & (kinds == 0) & (assignment.nearest.center_index >= problem.n_fixed)
+    )
 
 
 def _given_points(problem: Problem, settings: Search) -> Floats | None:

@@ -39,7 +39,7 @@ def completed(problem: Problem, spots: Indices, rng: Generator) -> Indices:
     """Return k centres: the fixed ones, then those of ``spots`` that differ, then random ones."""
     chosen = np.r_[np.arange(problem.n_fixed), spots].astype(np.int64)
     chosen = distinct_rows(problem.candidates, chosen, problem.k)[0]
-    return find.fill(problem, chosen, np.arange(len(problem.X)), rng)
+    return find.fill_centers(problem, chosen, np.arange(len(problem.X)), rng)
 
 
 def with_fixed(problem: Problem, points: Floats) -> Floats:
@@ -64,7 +64,7 @@ def sample(problem: Problem, size: int, rng: Generator) -> tuple[Indices, Proble
     order, n_fixed = problem.by_radius, problem.n_fixed
     distinct, _ = distinct_rows(problem.X, np.arange(len(problem.X)), problem.k)
     if problem.weights is None and problem.data.protected is None:
-        rows = np.union1d(find.at_most(order, size, rng), distinct)
+        rows = np.union1d(find.stratified_sample(order, size, rng), distinct)
         smaller = problem.on_rows(rows)
     else:
         odds = problem.row_weights / problem.row_weights.sum()

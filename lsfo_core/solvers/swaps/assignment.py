@@ -23,15 +23,15 @@ from lsfo_core.geometry.space import cost_of
 from lsfo_core.model.budget import LEEWAY, kept_sum
 from lsfo_core.model.problem import Centers, Problem
 
-Slots = NDArray[np.int16]
+CenterIndices = NDArray[np.int16]
 
 
 class Nearest(NamedTuple):
     """Per row, the two nearest centres and the squared distances to them."""
 
-    slot: Slots
+    center_index: CenterIndices
     first: Floats
-    second_slot: Slots  # with one centre, that centre
+    second_index: CenterIndices  # with one centre, that centre
     second: Floats  # with one centre, infinite
 
 

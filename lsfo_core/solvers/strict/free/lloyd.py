@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.compute.jit import inlined, lean, unsigned
+from lsfo_core.compute.jit import allocation_free, inlined, unsigned
 from lsfo_core.geometry.distances import squared_between, squared_four, two_nearest
 from lsfo_core.geometry.space import ARC, EARTH, ROOT, cost_of
 from lsfo_core.model.budget import Budget
@@ -50,7 +50,7 @@ class Rows(NamedTuple):
     left: Floats  # scratch too, one for each room of the budget
 
 
-@lean
+@allocation_free
 def assign(
     X: Floats,
     rows: Rows,
@@ -148,7 +148,7 @@ def _visit(
     return size
 
 
-@lean
+@allocation_free
 def move(
     X: Floats,
     rows: Rows,
@@ -212,7 +212,7 @@ def _slope(squared: float, form: int, tiny: float) -> float:
     return slope
 
 
-@lean
+@allocation_free
 def shift_rows(X: Floats, rows: Rows, balance: Balance, weights: Floats, n_fixed: int) -> None:
     """Move single rows wherever that gains once both means have followed (Hartigan and Wong).
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.compute.jit import inlined, lean, subroutine
+from lsfo_core.compute.jit import allocation_free, inlined, subroutine
 from lsfo_core.compute.rng import RngState, uniform
 from lsfo_core.compute.simd import WIDTH
 from lsfo_core.model.budget import NEVER, Budget, drop_costliest, drop_unfair, kept_sum
@@ -48,7 +48,7 @@ class Walk(NamedTuple):
     heap: Indices
 
 
-@lean
+@allocation_free
 def begin(costs: Costs, walk: Walk, n_fixed: int, rounds: int) -> None:
     """Descend from the centres in ``walk.now``, and keep the result."""
     _ease(walk, 0.0)
@@ -59,7 +59,7 @@ def begin(costs: Costs, walk: Walk, n_fixed: int, rounds: int) -> None:
     _keep(walk, *_settle(costs, walk, n_fixed, np.inf, 2.0, rounds))
 
 
-@lean
+@allocation_free
 def wander(costs: Costs, walk: Walk, n_fixed: int, work: float, heat: float, kicks: int) -> None:
     """Kick until the work or the count of kicks is reached.
 

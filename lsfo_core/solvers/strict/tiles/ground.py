@@ -6,13 +6,13 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Singles
 from lsfo_core.compute import simd
-from lsfo_core.compute.jit import inlined, lean
+from lsfo_core.compute.jit import allocation_free, inlined
 from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.space import EARTH
 from lsfo_core.model.budget import NEVER, Budget
 from lsfo_core.solvers.strict.prices import far_cost
 from lsfo_core.solvers.swaps.assignment import Assignment
-from lsfo_core.solvers.swaps.pricing import Layout, lane_costs
+from lsfo_core.solvers.swaps.evaluation import Layout, lane_costs
 
 # A tile's terms: each row's limit as a cost, what its slope is multiplied by, its weight and group.
 CAP, STEEP, WEIGHT, GROUP, TERMS = range(5)
@@ -90,7 +90,7 @@ def costs_at(frame: Frame, tile: int, offsets: Singles, line: int) -> simd.Vecto
     return lane_costs(squared, frame.form, (frame.scale * EARTH) ** -2) if frame.form else squared
 
 
-@lean
+@allocation_free
 def _fill_terms(ground: Ground) -> None:
     terms, (weights, groups, _), lighten = ground.terms, ground.budget, 1 / ground.heavy
     scale, form = ground.frame.scale, ground.frame.form

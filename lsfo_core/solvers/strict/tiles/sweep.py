@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.compute import simd
-from lsfo_core.compute.jit import inlined, lean, subroutine
+from lsfo_core.compute.jit import allocation_free, inlined, subroutine
 from lsfo_core.compute.rng import RngState, new_rng_state, uniform
 from lsfo_core.compute.simd import broadcast, read
 from lsfo_core.geometry.distances import squared_between
@@ -75,7 +75,7 @@ def new_kit(ground: Ground, k: int, rng: Generator) -> Kit:
     return Kit(*parts, shortlists, np.empty(k), awake, new_rng_state(rng))
 
 
-@lean
+@allocation_free
 def sweep(ground: Ground, kit: Kit, orders: Orders) -> bool:
     """Set the prices, and swap until no move gains. Returns False if it only paused."""
     stance, till, desk, _, hopes, awake, _ = kit

@@ -4,7 +4,7 @@ from hypothesis import given
 
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.assignment import Assignment
-from lsfo_core.solvers.swaps.pricing import Layout, Screen, swap_costs
+from lsfo_core.solvers.swaps.evaluation import Layout, Screen, swap_costs
 from lsfo_core.solvers.swaps.zones import Zones
 from tests.support import clumps, problems, squared_matrix, squared_to_nearest
 
@@ -29,7 +29,9 @@ def test_the_two_nearest_stay_right_through_swaps(problem):
         assert np.array_equal(predicted, ordered[:, 0])
         assert np.array_equal(assignment.nearest.first, ordered[:, 0])
         assert np.array_equal(assignment.nearest.second, ordered[:, 1])
-        assert np.array_equal(table[np.arange(len(X)), assignment.nearest.slot], ordered[:, 0])
+        assert np.array_equal(
+            table[np.arange(len(X)), assignment.nearest.center_index], ordered[:, 0]
+        )
 
 
 @pytest.mark.parametrize(("k", "shift", "scale"), [(1, 0, 1), (5, 1e8, 1), (5, 0, 1e-20)])
