@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.measure import Row, kmeans_seconds, median_seconds
 from benchmarks.scale import OVERLAPPING, blobs
 from lsfo_core import StrictLSFO, fair_radii
-from lsfo_core.geometry.space import Space
+from lsfo_core.geometry.space import GREAT_CIRCLE
 from lsfo_core.solvers.solve import warm_up
 
 
@@ -27,7 +27,7 @@ def run() -> Iterator[Row]:
 
 def _tracts(table: pd.DataFrame) -> Row:
     places, people = table[["LATITUDE", "LONGITUDE"]].to_numpy(), table["POPULATION"].to_numpy()
-    vectors = Space("great-circle").embed(places)
+    vectors = GREAT_CIRCLE.embed(places)
     seconds = median_seconds(
         lambda _: fair_radii(places, 50, sample_weight=people, metric="great-circle"), 3
     )

@@ -19,7 +19,7 @@ from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.errors import InputError
 from lsfo_core.compute.pool import threads
 from lsfo_core.geometry.distances import nearest, squared_table
-from lsfo_core.geometry.space import Space, costs_of
+from lsfo_core.geometry.space import costs_of, space_for
 from lsfo_core.model.build import RandomState, build_problem, seed_from
 from lsfo_core.model.problem_data import (
     ProblemData,
@@ -55,7 +55,7 @@ class _FairClusterer(
     def transform(self, X: ArrayLike) -> Floats:
         """Return the distance from each row to each centre, shape (n, k); for places, in km."""
         with threads(self.n_jobs):
-            return Space(self.metric).distances(squared_table(*self._embedded(X)))
+            return space_for(self.metric).distances(squared_table(*self._embedded(X)))
 
     def score(
         self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
@@ -66,7 +66,7 @@ class _FairClusterer(
         """
         with threads(self.n_jobs):
             squared = nearest(*self._embedded(X))[1]
-        costs = costs_of(squared, Space(self.metric).form(self.objective))
+        costs = costs_of(squared, space_for(self.metric).form(self.objective))
         if sample_weight is None:
             return -float(costs.sum())
         given = np.full(len(costs), sample_weight) if np.isscalar(sample_weight) else sample_weight
@@ -96,7 +96,7 @@ class _FairClusterer(
     def _embedded(self, X: ArrayLike) -> tuple[Floats, Floats]:
         """Return new rows and the centres, both as the solvers see them."""
         check_is_fitted(self)
-        rows, space = self._validated(X, reset=False), Space(self.metric)
+        rows, space = self._validated(X, reset=False), space_for(self.metric)
         if space.curved:
             check_places(rows, "the data")
         return space.embed(rows), space.embed(self.cluster_centers_)

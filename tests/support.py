@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+from lsfo_core.assign import score
 from lsfo_core.model.build import build_problem
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.baselines import fit_baseline
 from lsfo_core.solvers.solve import solve
 

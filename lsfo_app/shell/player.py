@@ -19,7 +19,8 @@ from lsfo_app.shell.cache import remember
 from lsfo_app.shell.progress import progress_bar
 from lsfo_core.base.arrays import Indices, no_indices
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.frames import BINS, bins_of, space_of, steps_of, top_ratio
+from lsfo_core.explain.distances import space_of
+from lsfo_core.explain.frames import BINS, bins_of, steps_of, top_ratio
 from lsfo_core.explain.projection import Axis, inside_polygon
 from lsfo_core.explain.run import Run
 from lsfo_core.model.trace import StepKind

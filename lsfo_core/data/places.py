@@ -12,8 +12,7 @@ from lsfo_core.data.degrees import read_degrees
 from lsfo_core.data.features import BLANK, labels
 from lsfo_core.data.recipe import Recipe
 from lsfo_core.data.table import Column, Table, counted, listed, quoted
-from lsfo_core.geometry.distances import as_matrix, nearest
-from lsfo_core.geometry.space import Space
+from lsfo_core.geometry.space import GREAT_CIRCLE
 
 ANTARCTIC = -60.0  # degrees; hardly anyone lives south of it
 FAR = 1000.0  # km; a second table that comes no nearer to the data is probably wrong
@@ -121,11 +120,10 @@ def check_degrees(table: Table, columns: list[str], rows: Indices, whose: str = 
 
 def check_near(points: Floats, data: Floats, columns: str) -> list[str]:
     """Refuse far-off points that would lie among the data if swapped; note other far-off ones."""
-    globe = Space("great-circle")
-    rows = as_matrix(globe.embed(data[:: len(data) // hints.GLANCE + 1]))
+    rows = data[:: len(data) // hints.GLANCE + 1]
 
     def gaps(places: Floats) -> Floats:
-        return globe.distances(nearest(as_matrix(globe.embed(places)), rows)[1])
+        return GREAT_CIRCLE.nearest(places, rows)[1]
 
     if (gap := gaps(points).min()) < FAR / 5:
         return []

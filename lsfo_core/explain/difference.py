@@ -25,7 +25,7 @@ class Difference:
     after: Result
 
     @cached_property
-    def mass(self) -> Floats:
+    def weights(self) -> Floats:
         """What each row counts for."""
         weights = self.after.weights
         return np.ones(len(self.after.labels)) if weights is None else weights
@@ -61,7 +61,7 @@ class Difference:
 
     def share(self, rows: Mask) -> float:
         """Return some rows' share of the whole, by weight."""
-        return float(self.mass[rows].sum() / self.mass.sum())
+        return float(self.weights[rows].sum() / self.weights.sum())
 
     def changed_rows(self) -> Indices:
         """Return the rows dropped, kept again and moved; in each, the largest change first."""
@@ -86,7 +86,7 @@ class Difference:
     def by_group(self, column: pd.Series) -> pd.DataFrame:
         """Return, for each group of a column, the shares that gained, lost and are dropped."""
         codes, names = group_rows(column)
-        whole = np.bincount(codes, self.mass, len(names))
+        whole = np.bincount(codes, self.weights, len(names))
         table = pd.DataFrame({"Group": names, "Rows": np.bincount(codes, minlength=len(names))})
         for title, rows in {
             "Gained": self.gained,
@@ -94,7 +94,7 @@ class Difference:
             "Dropped before": ~self.before.kept,
             "Dropped now": ~self.after.kept,
         }.items():
-            part = np.bincount(codes, self.mass * rows, len(names))
+            part = np.bincount(codes, self.weights * rows, len(names))
             table[title] = np.divide(part, whole, out=np.zeros(len(names)), where=whole > 0)
         return table
 
@@ -107,7 +107,7 @@ class Difference:
             np.histogram(
                 side.fairness_ratios[side.kept].clip(max=top),
                 edges,
-                weights=self.mass[side.kept],
+                weights=self.weights[side.kept],
             )[0]
             for side in sides
         )

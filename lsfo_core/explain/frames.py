@@ -9,16 +9,14 @@ from lsfo_core.base.arrays import Floats, Indices, Kinds, Mask
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.jit import inlined, kernel
 from lsfo_core.compute.pool import map_chunks
-from lsfo_core.data.prepare import Prepared
-from lsfo_core.geometry.distances import as_matrix, nearest
-from lsfo_core.geometry.space import Space, cost_of
+from lsfo_core.geometry.distances import as_matrix
+from lsfo_core.geometry.space import EUCLIDEAN, Space, cost_of
 from lsfo_core.model.result import Result, fairness_ratios
 from lsfo_core.model.trace import Step, StepKind, Trace
 
 BINS = 40
 TOP_RATIOS = (2, 4, 8)  # with each of these, a ratio of 1 is the edge of a bin
 BLOCK_ROWS = 2048  # a block stays in the processor's cache through all the steps
-FLAT = Space()
 ARC_SLACK = 1 - 1e-10  # an arc's rounding must not push a ratio of 1 into the next bin
 
 
@@ -45,7 +43,7 @@ class _Moves(NamedTuple):
 
     starts: Indices  # (steps + 1,)
     points: Floats  # as the solvers see them
-    is_new: Mask  # whether that centre was not in its slot a step earlier
+    is_new: Mask  # whether that centre stood elsewhere, or nowhere, a step earlier
 
 
 class _Rows(NamedTuple):
@@ -53,7 +51,7 @@ class _Rows(NamedTuple):
 
     X: Floats
     radii: Floats
-    mass: Floats
+    weights: Floats
     form: int  # turns a squared distance into a distance; see ``cost_of``
 
 
@@ -83,23 +81,17 @@ def steps_of(result: Result) -> Trace:
     return (done,)
 
 
-def space_of(prepared: Prepared) -> Space:
-    """Return how distances between some data's rows are measured."""
-    return Space("great-circle") if prepared.places else FLAT
-
-
 def points_of(X: Floats, step: Step) -> Floats:
     """Return a step's centres, rows or not, in the coordinates of X."""
     return X[step.centers] if step.points is None else step.points
 
 
-def bins_of(X: Floats, result: Result, step: int, space: Space = FLAT) -> Indices:
+def bins_of(X: Floats, result: Result, step: int, space: Space = EUCLIDEAN) -> Indices:
     """Return the bar of the histogram that each row is in, at a step that has centres."""
     steps, ratios, top = steps_of(result), result.fairness_ratios, top_ratio(result)
     if step < len(steps) - 1:
-        points = as_matrix(space.embed(points_of(X, steps[step])))
-        squared = nearest(as_matrix(space.embed(X)), points)[1]
-        ratios = fairness_ratios(space.distances(squared), result.fair_radii)
+        distances = space.nearest(X, points_of(X, steps[step]))[1]
+        ratios = fairness_ratios(distances, result.fair_radii)
     bins = np.ceil(np.minimum(ratios, 2 * top) * _bins_per_unit(top, space)) - 1
     return bins.clip(0, BINS).astype(np.int64)
 
@@ -116,23 +108,27 @@ def _bins_per_unit(top: int, space: Space) -> float:
 
 
 def compute_frames(
-    X: Floats, result: Result, progress: Progress = silent, space: Space = FLAT
+    X: Floats, result: Result, progress: Progress = silent, space: Space = EUCLIDEAN
 ) -> Frames:
-    """Replay a result's trace over all rows of X. The last frame is read off the result itself."""
+    """Replay a result's trace over all rows of X, each at its nearest centre.
+
+    The last frame is read off the result itself, whose labels may differ.
+    """
     steps, top = steps_of(result), top_ratio(result)
-    mass = np.ones(len(X)) if result.weights is None else result.weights
-    counts, worst = _replay(X, result.fair_radii, mass, space, steps[:-1], top, progress)
+    weights = np.ones(len(X)) if result.weights is None else result.weights
+    counts, worst = _replay(X, result.fair_radii, weights, space, steps[:-1], top, progress)
     if result.weights is not None:  # weight that came and went leaves a crumb of rounding
-        counts[counts < 1e-13 * mass.sum()] = 0
+        counts[counts < 1e-13 * weights.sum()] = 0
     bins = bins_of(X, result, len(steps) - 1, space)
     cells = result.outlier_kind.astype(np.int64) * (BINS + 1) + bins
-    final = np.bincount(cells, mass, minlength=3 * (BINS + 1)).reshape(1, 3, BINS + 1)
+    final = np.bincount(cells, weights, minlength=3 * (BINS + 1)).reshape(1, 3, BINS + 1)
 
     counts, worst = np.concatenate([counts, final]), np.append(worst, result.max_fairness_ratio)
     tallies = counts.sum(axis=2)
     centerless = np.array([len(step.centers) == 0 for step in steps])
     counts[centerless], worst[centerless] = 0, np.nan
     costs = np.array([np.nan if step.cost is None else step.cost for step in steps])
+    costs[-1] = result.cost
     return Frames(
         steps=steps, top_ratio=top, counts=counts, tallies=tallies, rho=worst, costs=costs
     )
@@ -141,17 +137,23 @@ def compute_frames(
 def warm_up() -> None:
     """Compile the kernel, or load it from disk."""
     step = Step(kind=StepKind.FILL, centers=np.array([0]))
-    _replay(np.eye(2), np.ones(2), np.ones(2), FLAT, (step,), 2, silent)
+    _replay(np.eye(2), np.ones(2), np.ones(2), EUCLIDEAN, (step,), 2, silent)
 
 
 def _replay(
-    X: Floats, radii: Floats, mass: Floats, space: Space, steps: Trace, top: int, progress: Progress
+    X: Floats,
+    radii: Floats,
+    weights: Floats,
+    space: Space,
+    steps: Trace,
+    top: int,
+    progress: Progress,
 ) -> tuple[Floats, Floats]:
     shape = (len(steps), 3, BINS + 1)
     if not steps:
         return np.zeros(shape), np.zeros(0)
     form = space.form("distance")
-    rows = _Rows(as_matrix(space.embed(X)), as_matrix(radii), as_matrix(mass), form)
+    rows = _Rows(as_matrix(space.embed(X)), as_matrix(radii), as_matrix(weights), form)
     moves, bins_per_unit = _moves_of(X, steps, space), _bins_per_unit(top, space)
     changes = _Changes(
         np.repeat(np.arange(len(steps)), [len(step.changed) for step in steps]),
@@ -199,11 +201,11 @@ def _measure(columns: Floats, count: int, point: Floats, squared: Floats) -> Non
 
 
 @inlined
-def _offer(squared: Floats, count: int, slot: int, least: Floats, slots: Indices) -> None:
+def _offer(squared: Floats, count: int, center: int, least: Floats, labels: Indices) -> None:
     """Let each row take a centre if it is nearer than the row's own."""
     for i in range(count):
         nearer = squared[i] < least[i]
-        slots[i] = slot if nearer else slots[i]
+        labels[i] = center if nearer else labels[i]
         least[i] = squared[i] if nearer else least[i]
 
 
@@ -223,18 +225,18 @@ def _replay_block(
     A step costs one distance a row for each new centre. Only the rows whose own centre has gone
     look at all the centres again, and only those whose distance has changed are binned anew.
     """
-    X, radii, mass = rows.X, rows.radii[first:last], rows.mass[first:last]
+    X, radii, weights = rows.X, rows.radii[first:last], rows.weights[first:last]
     n, d = last - first, X.shape[1]
     columns, strayed = np.empty((d, n)), np.empty((d, n))
     for i in range(n):
         for j in range(d):
             columns[j, i] = X[first + i, j]
-    least, slots = np.full(n, np.inf), np.full(n, -1)
-    stray_least, stray_slots = np.empty(n), np.empty(n, dtype=np.int64)
+    least, labels = np.full(n, np.inf), np.full(n, -1)
+    stray_least, stray_labels = np.empty(n), np.empty(n, dtype=np.int64)
     squared, listed = np.empty(n), np.empty(n + 1, dtype=np.uint64)
     binned, ratios = np.full(n, np.inf), np.full(n, np.inf)  # `least` and the ratio, as counted
     bins, kinds = np.full(n, BINS), np.zeros(n, dtype=np.int8)
-    gains[0, 0, BINS] += mass.sum()
+    gains[0, 0, BINS] += weights.sum()
     change = 0
 
     for step in range(len(worst)):
@@ -243,20 +245,20 @@ def _replay_block(
         count = 0
         for i in range(n):
             listed[count] = i
-            count += slots[i] < 0 or slots[i] >= len(centers) or is_new[slots[i]]
+            count += labels[i] < 0 or labels[i] >= len(centers) or is_new[labels[i]]
         for j in range(d):
             for i in range(count):
                 strayed[j, i] = columns[j, listed[i]]
         for i in range(count):
-            stray_least[i], stray_slots[i] = np.inf, -1
-        for slot in range(len(centers)):
-            _measure(strayed, count, centers[slot], squared)
-            _offer(squared, count, slot, stray_least, stray_slots)
-            if is_new[slot] and count < n:
-                _measure(columns, n, centers[slot], squared)
-                _offer(squared, n, slot, least, slots)
+            stray_least[i], stray_labels[i] = np.inf, -1
+        for center in range(len(centers)):
+            _measure(strayed, count, centers[center], squared)
+            _offer(squared, count, center, stray_least, stray_labels)
+            if is_new[center] and count < n:
+                _measure(columns, n, centers[center], squared)
+                _offer(squared, n, center, least, labels)
         for i in range(count):
-            least[listed[i]], slots[listed[i]] = stray_least[i], stray_slots[i]
+            least[listed[i]], labels[listed[i]] = stray_least[i], stray_labels[i]
 
         count = 0
         for i in range(n):
@@ -265,17 +267,17 @@ def _replay_block(
         for row in listed[:count]:
             ratio = cost_of(least[row], rows.form) / radii[row] if least[row] > 0 else 0.0
             landing = int(min(max(np.ceil(ratio * bins_per_unit) - 1, 0), BINS))
-            gain[kinds[row], bins[row]] -= mass[row]
-            gain[kinds[row], landing] += mass[row]
+            gain[kinds[row], bins[row]] -= weights[row]
+            gain[kinds[row], landing] += weights[row]
             binned[row], bins[row] = least[row], landing
-            ratios[row] = ratio if mass[row] > 0 else 0.0  # a row of no weight never sets ρ
+            ratios[row] = ratio if weights[row] > 0 else 0.0  # a row of no weight never sets ρ
 
         while change < len(changes.rows) and changes.steps[change] == step:
             if first <= changes.rows[change] < last:
                 i = changes.rows[change] - first
-                gain[kinds[i], bins[i]] -= mass[i]
+                gain[kinds[i], bins[i]] -= weights[i]
                 kinds[i] = changes.kinds[change]
-                gain[kinds[i], bins[i]] += mass[i]
+                gain[kinds[i], bins[i]] += weights[i]
             change += 1
 
         # Floats from 0 up are ordered as their bits are, and a maximum of integers vectorises.

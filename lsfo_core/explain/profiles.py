@@ -14,8 +14,8 @@ from lsfo_core.data.features import Feature
 from lsfo_core.data.hints import weight_unit
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.centers import centers_of
+from lsfo_core.explain.distances import measured_to
 from lsfo_core.explain.service import service_of
-from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.result import OutlierKind, Result
 
 MOST_NAMED = 3  # features named in one cell
@@ -71,14 +71,15 @@ def outlier_table(prepared: Prepared, result: Result, n: int | None = None) -> p
 def explain_rows(prepared: Prepared, result: Result, rows: Indices) -> pd.DataFrame:
     """Return how some rows fare, with the reason and the features that drive their distance."""
     table = measure_rows(prepared, result, rows)
-    priced = prepared.is_plain and _sums_squares(result)
+    sums_squares = prepared.is_plain and _sums_squares(result)
+    own, is_nearest = measured_to(prepared, result, rows)
     table["Reason"] = [
         "Noise was added. " * bool(prepared.noisy[row])
-        + _reason(result, row, " km" * prepared.places, priced)
-        for row in rows
+        + _reason(result, row, " km" * prepared.places, sums_squares, at_nearest)
+        for row, at_nearest in zip(rows, is_nearest, strict=True)
     ]
     if not prepared.places:
-        table["What drives its distance"] = _drivers(prepared, result, rows)
+        table["What drives its distance"] = _drivers(prepared, result, rows, own)
     return table
 
 
@@ -150,14 +151,14 @@ def _sums_squares(result: Result) -> bool:
     return bool(np.isclose(result.cost, (result.distances[result.kept] ** 2).sum(), atol=0))
 
 
-def _reason(result: Result, row: int, unit: str, priced: bool) -> str:
+def _reason(result: Result, row: int, unit: str, sums_squares: bool, at_nearest: bool) -> str:
     kind, ratio = result.outlier_kind[row], result.fairness_ratios[row]
     distance, radius = (_short(x[row]) + unit for x in (result.distances, result.fair_radii))
     if kind == OutlierKind.COST:
         when = (
             "far from the centres when dropped" if result.method == "lsfo" else "far from centres"
         )
-        if priced:
+        if sums_squares:
             return f"Lay {when}; keeping it would cost {_short(result.distances[row] ** 2)}"
         return f"Lay {when}; the nearest is {distance} away"
     if kind == OutlierKind.FAIRNESS and result.method == "lsfo":
@@ -165,24 +166,24 @@ def _reason(result: Result, row: int, unit: str, priced: bool) -> str:
         return f"Isolated: its fair radius, {radius}, is among {among}"
     if kind == OutlierKind.FAIRNESS and result.method == "strict":
         return "No centre within γ times its fair radius" + f" of {radius}" * bool(unit)
-    if np.isinf(ratio):
+    if np.isinf(ratio) and at_nearest:
         return "Its fair radius is 0, and no centre sits on it"
+    center = "Nearest centre" if at_nearest else "Its centre, not the nearest, is"
     return (
-        f"Nearest centre {distance} away, "
+        f"{center} {distance} away, "
         f"{'beyond' if ratio > 1 else 'within'} its fair radius of {radius}"
     )
 
 
-def _drivers(prepared: Prepared, result: Result, rows: Indices) -> list[str]:
+def _drivers(prepared: Prepared, result: Result, rows: Indices, own: Indices) -> list[str]:
     """Name the features with the largest shares of each row's squared distance to its centre."""
     if len(rows) == 0:
         return []
-    points = prepared.X[rows]
-    closest, squared = nearest(points, result.centers)
-    parts = (points - result.centers[closest]) ** 2
+    parts = (prepared.X[rows] - result.centers[own]) ** 2
+    squared = parts.sum(axis=1)
     shares = np.divide(parts, squared[:, None], out=parts, where=squared[:, None] > 0)
     largest = np.argsort(-shares, axis=1, kind="stable")[:, :MOST_NAMED]
-    values, centers = prepared.original(rows), centers_of(prepared, result).original[closest]
+    values, centers = prepared.original(rows), centers_of(prepared, result).original[own]
     return [
         "; ".join(
             f"{prepared.features[j]} {shares[i, j]:.0%} ({_against(values[i, j], centers[i, j])})"

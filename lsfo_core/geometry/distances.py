@@ -43,19 +43,19 @@ def squared_four(A: Floats, a: int, B: Floats, first: int) -> tuple[float, float
 @inlined
 def two_nearest(X: Floats, i: int, points: Floats) -> tuple[int, float, int, float]:
     """Return the nearest point to row i with its squared distance, then the second nearest."""
-    slot, first, second_slot, second = 0, np.inf, 0, np.inf
+    first_index, first, second_index, second = 0, np.inf, 0, np.inf
     for start in range(0, len(points), 4):
         j = start
         for distance in squared_four(X, i, points, start):
             distance = distance if j < len(points) else np.inf
-            loser = slot if distance < first else j
-            slot = j if distance < first else slot
+            loser = first_index if distance < first else j
+            first_index = j if distance < first else first_index
             further = max(distance, first)
             first = min(distance, first)
-            second_slot = loser if further < second else second_slot
+            second_index = loser if further < second else second_index
             second = min(further, second)
             j += 1
-    return slot, first, second_slot, second
+    return first_index, first, second_index, second
 
 
 @inlined

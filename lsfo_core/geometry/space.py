@@ -1,19 +1,20 @@
-"""Where the solvers work, and how their squared distances become distances and costs.
+"""The metrics: one interface for distances, ``Space``, with a class for each metric.
 
-Places become vectors from the Earth's centre. The chord between two of them rises with the arc, so
-nearest centres, ranks and limits carry over, and only the cost of a squared distance differs.
+Compiled kernels cannot call a class. They work on squared chords, and ``cost_of`` turns one into a
+cost by the flags that ``Space.form`` gives.
 """
 
 import math
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import cosdg, sindg
 
-from lsfo_core.base.arrays import Floats
+from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.geometry.distances import nearest
 
-METRICS = ("euclidean", "great-circle")
 OBJECTIVES = ("squared", "distance")
 EARTH = 6371.0088  # the mean radius in km
 # A cost's form is a sum of these flags; 0 is the squared distance itself.
@@ -23,50 +24,39 @@ ARC_SERIES = tuple(2 / (n * n * math.comb(2 * n, n)) for n in range(8, 0, -1))
 _SERIES_HOLDS = 0.05  # up to here the series is right to the last bit, and quicker than asin
 
 
-@dataclass(frozen=True)
-class Space:
-    """Converts between the user's coordinates and the solvers'."""
+class Space(ABC):
+    """A metric: the interface through which the model, the explanations and the pages measure.
 
-    metric: str = "euclidean"
+    *Points* are in the user's coordinates, and *distances* in the user's unit. *Vectors* are points
+    as the solvers see them, a *chord* is the straight line between two, and *squared* its square.
+    """
 
-    @property
-    def curved(self) -> bool:
-        """Whether points are (latitude, longitude) in degrees, and distances are in km."""
-        return self.metric == "great-circle"
+    name: ClassVar[str]  # the value of ``metric`` that chooses it
+    curved: ClassVar[bool]  # whether points are (latitude, longitude) in degrees, and distances km
+
+    @abstractmethod
+    def embed(self, points: Floats) -> Floats:
+        """Return the vectors of some points."""
+
+    @abstractmethod
+    def restore(self, vectors: Floats) -> Floats:
+        """Undo ``embed``."""
+
+    @abstractmethod
+    def arcs(self, chords: Floats) -> Floats:
+        """Return the distances that chords stand for. They rise with the chords."""
+
+    @abstractmethod
+    def chords(self, distances: Floats) -> Floats:
+        """Undo ``arcs``, rounding up."""
 
     def form(self, objective: str) -> int:
         """Return the form of an objective's cost, for ``cost_of``."""
-        return ARC * self.curved + ROOT * (objective == "distance")
-
-    def embed(self, points: Floats) -> Floats:
-        """Return the user's points as the solvers see them."""
-        if not self.curved:
-            return points
-        latitude, longitude = points.T
-        longitude, ring = np.where(longitude > 180, longitude - 360, longitude), cosdg(latitude)
-        vectors = [ring * cosdg(longitude), ring * sindg(longitude), sindg(latitude)]
-        return EARTH * np.column_stack(vectors)
-
-    def restore(self, vectors: Floats) -> Floats:
-        """Undo ``embed``. A vector off the globe gives the place above or below it."""
-        if not self.curved:
-            return vectors
-        x, y, z = vectors.T
-        return np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
+        return ROOT if objective == "distance" else 0
 
     def distances(self, squared: Floats) -> Floats:
-        """Return the distances that the solvers' squared distances stand for."""
+        """Return the distances that squared chords stand for."""
         return self.arcs(np.sqrt(squared))
-
-    def arcs(self, chords: Floats) -> Floats:
-        """Return the distances that straight lines of these lengths stand for."""
-        return _arcs(chords.ravel()).reshape(chords.shape) if self.curved else chords
-
-    def chords(self, distances: Floats) -> Floats:
-        """Undo ``arcs``, rounding up."""
-        if not self.curved:
-            return distances
-        return 2 * EARTH * np.sin(np.minimum(distances / (2 * EARTH), np.pi / 2)) * (1 + 1e-15)
 
     def limits(self, radii: Floats, gamma: float) -> Floats:
         """Square γ·δ so that "d² ≤ limit" means both "d ≤ γ·δ" and "d / δ ≤ γ" to the last bit.
@@ -76,6 +66,91 @@ class Space:
         if gamma == np.inf:
             return np.full(len(radii), np.inf)
         return _limits(radii, float(gamma), self.curved)
+
+    def nearest_squared(self, vectors: Floats, targets: Floats) -> tuple[Indices, Floats]:
+        """Return each vector's nearest target, the first among equals, and the squared chord."""
+        return nearest(vectors, targets)
+
+    def paired_squared(self, vectors: Floats, targets: Floats) -> Floats:
+        """Return the squared chord from each vector to the target in the same position."""
+        return np.square(vectors - targets).sum(axis=1)
+
+    def nearest(self, points: Floats, targets: Floats) -> tuple[Indices, Floats]:
+        """Return each point's nearest target, the first among equals, and the distance to it."""
+        labels, squared = self.nearest_squared(self.embed(points), self.embed(targets))
+        return labels, self.distances(squared)
+
+    def paired(self, points: Floats, targets: Floats) -> Floats:
+        """Return the distance from each point to the target in the same position."""
+        return self.distances(self.paired_squared(self.embed(points), self.embed(targets)))
+
+
+class Euclidean(Space):
+    """Straight lines: points are their own vectors, and chords are distances."""
+
+    name = "euclidean"
+    curved = False
+
+    def embed(self, points: Floats) -> Floats:
+        """Return the same array."""
+        return points
+
+    def restore(self, vectors: Floats) -> Floats:
+        """Return the same array."""
+        return vectors
+
+    def arcs(self, chords: Floats) -> Floats:
+        """Return the same array."""
+        return chords
+
+    def chords(self, distances: Floats) -> Floats:
+        """Return the same array."""
+        return distances
+
+
+class GreatCircle(Space):
+    """Kilometres on a sphere between (latitude, longitude) in degrees.
+
+    Places become vectors from the Earth's centre. The chord between two of them rises with the
+    arc, so nearest centres, ranks and limits carry over, and only the cost of a chord differs.
+    """
+
+    name = "great-circle"
+    curved = True
+
+    def embed(self, points: Floats) -> Floats:
+        """Return vectors from the Earth's centre, in km, shape (n, 3)."""
+        latitude, longitude = points.T
+        longitude, ring = np.where(longitude > 180, longitude - 360, longitude), cosdg(latitude)
+        vectors = [ring * cosdg(longitude), ring * sindg(longitude), sindg(latitude)]
+        return EARTH * np.column_stack(vectors)
+
+    def restore(self, vectors: Floats) -> Floats:
+        """Undo ``embed``. A vector off the globe gives the place above or below it."""
+        x, y, z = vectors.T
+        return np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
+
+    def arcs(self, chords: Floats) -> Floats:
+        """Return 2R·asin(chord / 2R)."""
+        return _arcs(chords.ravel()).reshape(chords.shape)
+
+    def chords(self, distances: Floats) -> Floats:
+        """Return 2R·sin(distance / 2R), rounded up."""
+        return 2 * EARTH * np.sin(np.minimum(distances / (2 * EARTH), np.pi / 2)) * (1 + 1e-15)
+
+    def form(self, objective: str) -> int:
+        """Return the form of an objective's cost along the arc."""
+        return ARC | super().form(objective)
+
+
+EUCLIDEAN, GREAT_CIRCLE = Euclidean(), GreatCircle()
+_SPACES = {space.name: space for space in (EUCLIDEAN, GREAT_CIRCLE)}
+METRICS = tuple(_SPACES)
+
+
+def space_for(metric: str) -> Space:
+    """Return the space of one of ``METRICS``."""
+    return _SPACES[metric]
 
 
 @inlined

@@ -11,7 +11,7 @@ from lsfo_core.base.progress import Progress, silent
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import distinct_rows, positions_in
 from lsfo_core.geometry.radii import Radii, compute_radii
-from lsfo_core.geometry.space import Space
+from lsfo_core.geometry.space import space_for
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.problem_data import (
     PLAIN,
@@ -42,7 +42,7 @@ def build_problem(
     data = check_problem_data(given, data)
     settings.check(len(given), data.total_weight)
     _check_together(settings, data)
-    space = Space(data.metric)
+    space = space_for(data.metric)
     problem = Problem(
         space.embed(given),
         no_floats(),
@@ -70,7 +70,7 @@ def radii_of(
 ) -> Radii:
     """Return the fair radii. They depend on X, k, the metric, weights, and any sites."""
     data = check_problem_data(X, data)
-    space = Space(data.metric)
+    space = space_for(data.metric)
     vectors = space.embed(X)
     radii = compute_radii(vectors, k, weights=data.weights, exact=exact, progress=progress)
     chords = radii.values

@@ -1,4 +1,4 @@
-"""The question that every method answers, and the one function that scores an answer."""
+"""The question that every method answers."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.geometry.distances import as_matrix, nearest
+from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.distinct import positions_in
-from lsfo_core.geometry.space import Space, costs_of
+from lsfo_core.geometry.space import Space, costs_of, space_for
 from lsfo_core.model.budget import LEEWAY, Budget, budget_for, drop_costliest, drop_unfair, kept_sum
 from lsfo_core.model.problem_data import PLAIN, ProblemData
-from lsfo_core.model.result import OutlierKind, Result, fairness_ratios
+from lsfo_core.model.result import OutlierKind, fairness_ratios
 
 # What solvers hold: positions in ``Problem.candidates``, (k,), or points like those of X, (k, d).
 Centers = Indices | Floats
@@ -36,8 +36,8 @@ class Problem:
 
     @property
     def space(self) -> Space:
-        """How X relates to the user's coordinates."""
-        return Space(self.data.metric)
+        """The metric, which also says how X relates to the user's coordinates."""
+        return space_for(self.data.metric)
 
     @property
     def form(self) -> int:
@@ -61,12 +61,12 @@ class Problem:
 
     @property
     def n_fixed(self) -> int:
-        """How many centres stay. They take the first slots, and are the first spots."""
+        """How many centres stay. They are the first centres, and the first candidates."""
         return 0 if self.data.fixed is None else len(self.data.fixed)
 
     @cached_property
     def given_candidates(self) -> Floats:
-        """The spots in the user's coordinates."""
+        """The candidates in the user's coordinates."""
         others = self.given if self.data.sites is None else self.data.sites
         return others if self.data.fixed is None else np.vstack([self.data.fixed, others])
 
@@ -81,7 +81,7 @@ class Problem:
 
     @cached_property
     def nearest_candidate(self) -> Indices:
-        """The nearest spot to each row, other than a fixed centre."""
+        """The nearest candidate to each row, other than a fixed centre."""
         if self.data.sites is None:
             return np.arange(len(self.X)) + self.n_fixed
         return self.nearest(self.candidates[self.n_fixed :])[0] + self.n_fixed
@@ -114,16 +114,20 @@ class Problem:
 
     def nearest(self, centers: Centers) -> tuple[Indices, Floats]:
         """Return each row's nearest centre, the first among equals, and the squared distance."""
-        return nearest(self.X, self.at(centers))
+        return self.space.nearest_squared(self.X, self.at(centers))
+
+    def squared_to(self, centers: Centers, rows: Indices, labels: Indices) -> Floats:
+        """Return the squared distance from each of some rows to the centre that its label names."""
+        return self.space.paired_squared(self.X[rows], self.at(centers)[labels])
 
     def coordinates(self, centers: Centers) -> Floats:
-        """Return centres in the user's coordinates, exactly so for those that lie on a spot."""
+        """Return centres in the user's coordinates, exactly so for those on a candidate."""
         if centers.ndim == 1:
             return self.given_candidates[centers.astype(np.int64)]
         points = self.space.restore(as_matrix(centers))
         if self.space.curved:
-            spots = positions_in(self.candidates, as_matrix(centers))
-            points[spots >= 0] = self.given_candidates[spots[spots >= 0]]
+            found = positions_in(self.candidates, as_matrix(centers))
+            points[found >= 0] = self.given_candidates[found[found >= 0]]
         return points
 
     def on_rows(self, rows: Indices) -> "Problem":
@@ -167,21 +171,22 @@ class Problem:
         return kinds
 
     def outliers(self, squared: Floats) -> tuple[Kinds, float]:
-        """Return the outliers at these distances, and the excess: unfair weight that must stay.
+        """Return the outliers at these distances, and the violation: unfair weight that stays.
 
         They are the rows past their limit, then the farthest of the rest that fit in the budget.
         If those past their limit do not all fit, they go by falling fairness ratio.
         """
         kinds, left = self.all_kept(), self.budget.allowances.copy()
-        excess = drop_unfair(squared, self.limits, self.budget, left, kinds)
-        if excess:
+        violation = drop_unfair(squared, self.limits, self.budget, left, kinds)
+        if violation:
             ratios = fairness_ratios(self.space.distances(squared), self.radii)
             dropped = self.costliest(np.where(kinds, ratios, 0.0))
             kinds = self.all_kept()
             kinds[dropped] = OutlierKind.FAIRNESS
         else:
             self._spend(squared, self.budget, left, kinds)
-        return kinds, round(excess) if self.weights is None and self.data.groups is None else excess
+        counts_rows = self.weights is None and self.data.groups is None
+        return kinds, round(violation) if counts_rows else violation
 
     def gamma_met(self, centers: Centers) -> float:
         """Return the least γ that these centres meet: the highest ratio that cannot be dropped."""
@@ -196,41 +201,3 @@ class Problem:
             place = int(len(some) * max(0, 0.99 - 2 * left[-1] / float(self.row_weights.sum())))
             guess = float(np.partition(some, place)[place])
             drop_costliest(keys, budget, left, guess, kinds, np.empty(len(keys) + 1, np.int64))
-
-
-def score(problem: Problem, centers: Indices | Floats, kinds: Kinds | None = None) -> Result:
-    """Measure any centres in float64: row positions (k,), or the user's coordinates (k, d).
-
-    Without ``kinds`` the problem's own rule drops rows, and ``feasible`` says whether its limits
-    hold. Add a method's extras with ``dataclasses.replace``.
-    """
-    if centers.ndim == 1:
-        rows = centers.astype(np.int64)
-        points, vectors = problem.given[rows], problem.X[rows]
-    else:
-        points = centers.astype(np.float64)
-        vectors = as_matrix(problem.space.embed(points))
-        rows = positions_in(problem.X, vectors)
-    labels, squared = problem.nearest(vectors)
-    kinds, excess = problem.outliers(squared) if kinds is None else (kinds, None)
-    kept, weights, sites = kinds == OutlierKind.KEPT, problem.weights, problem.data.sites
-    labels[~kept] = -1
-    paid = problem.costs(squared) if weights is None else weights * problem.costs(squared)
-    cost = float(paid[kept].sum())
-    distances = problem.space.arcs(np.sqrt(squared, out=squared))
-    ratios = fairness_ratios(distances, problem.radii)
-    return Result(
-        centers=points,
-        center_indices=rows,
-        site_indices=None if sites is None else positions_in(problem.space.embed(sites), vectors),
-        n_fixed=problem.n_fixed,
-        labels=labels,
-        outlier_kind=kinds,
-        distances=distances,
-        weights=weights,
-        fair_radii=problem.radii,
-        fairness_ratios=ratios,
-        cost=cost,
-        max_fairness_ratio=float(ratios.max(where=kept & (problem.row_weights > 0), initial=0.0)),
-        feasible=None if excess is None else not excess,
-    )

@@ -24,9 +24,11 @@ class Result:
     method: str = ""
     centers: Floats  # (k, d), in the user's coordinates; some baselines open fewer than k
     center_indices: Indices  # (k,), -1 for a centre that is not a row
-    labels: Indices  # (n,), -1 for an outlier
+    # (n,), -1 for an outlier. A row's centre need not be its nearest, so read the labels and the
+    # distances from here, and never work them out from the centres.
+    labels: Indices
     outlier_kind: Kinds  # (n,)
-    distances: Floats  # (n,), to the nearest centre
+    distances: Floats  # (n,), to the row's own centre; for an outlier, to the nearest
     fair_radii: Floats  # (n,)
     fairness_ratios: Floats  # (n,), never NaN, possibly infinite
     cost: float
@@ -44,8 +46,8 @@ class Result:
     seconds: float = 0.0
     weights: Floats | None = None  # (n,), unless all are 1
     site_indices: Indices | None = None  # (k,) if there are sites; -1 for a centre that is none
-    n_fixed: int = 0  # the centres in the first slots were not the solver's to choose
-    slots: Indices | None = None  # if clusters were renumbered: the solver's slot of each
+    n_fixed: int = 0  # the solver's first centres, which were not its to choose
+    slots: Indices | None = None  # if clusters were renumbered: each one's index in the solver
     held_rows: Indices | None = None  # free centres: rows whose limits keep one from its best place
     lower_bound: float | None = None  # with a proof: no solution costs less
     optimal: bool = False  # proven, within a relative 1e-4

@@ -32,7 +32,7 @@ class Step:
     """The state after one step. Rows are positions in the matrix that was clustered."""
 
     kind: StepKind
-    # A centre keeps its slot through a swap, and a slot is a cluster label. Until FILL the
+    # A centre keeps its index through a swap, and that is its cluster label. Until FILL the
     # centres are the anchors, of which there may be more or fewer than k.
     centers: Indices = field(default_factory=no_indices)
     anchors: Indices = field(default_factory=no_indices)
@@ -42,14 +42,14 @@ class Step:
     changed_to: Kinds = field(default_factory=lambda: np.empty(0, dtype=np.int8))
     cost: float | None = None  # None until there are k centres
     stage: int = 0  # LSFO's stage 1, 2 or 3; otherwise 0
-    # SWAP and REFUSED: the centre in `slot` goes, or would go, from `row_out` to `row_in`.
+    # SWAP and REFUSED: the centre of index `slot` goes, or would go, from `row_out` to `row_in`.
     slot: int = -1
     row_out: int = -1
     row_in: int = -1
     # REFUSED: the cost the swap would have reached, and the position in `anchors` of its zone.
     refused_cost: float | None = None
     zone: int = -1
-    excess: float = 0  # strict solver: the weight past γ·δ that cannot be dropped
+    excess: float = 0  # strict solver: the violation, the weight past γ·δ that cannot be dropped
     # Set if any centre is no row, and so is -1 in `centers`: all k, in the user's coordinates.
     points: Floats | None = None
     held: Indices | None = None  # free centres: rows whose limits keep one from its best place

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from lsfo_core.assign import score
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.geometry.distances import squared_table
 from lsfo_core.model.budget import LEEWAY
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.trace import Step, StepKind
 from lsfo_core.proof.clock import Clock

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsfo_core.assign import score
 from lsfo_core.base.arrays import Indices
 from lsfo_core.geometry.distances import nearest
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.model.trace import Step
@@ -43,7 +44,9 @@ def _on_all_rows(problem: Problem, rows: Indices, result: Result) -> Result:
 
     kinds, radii = problem.all_kept(), problem.radii.copy()
     kinds[rows], radii[rows] = result.outlier_kind, result.fair_radii
-    whole = score(replace(problem, radii=radii), result.centers, kinds)
+    labels = np.full(len(kinds), -1)
+    labels[rows] = result.labels
+    whole = score(replace(problem, radii=radii), result.centers, kinds, labels)
     return replace(
         result,
         center_indices=position[result.center_indices],

@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from lsfo_core.assign import score
 from lsfo_core.base.arrays import Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
 from lsfo_core.data.table import TEXT
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search, Settings
 from lsfo_core.solvers.baselines import BASELINES, beyond_baseline
@@ -99,11 +100,13 @@ def with_dropped(problem: Problem, result: Result, weight: float) -> Result:
     kinds[rows] = np.where(kept[rows], OutlierKind.COST, result.outlier_kind[rows])
     if np.array_equal(kinds, result.outlier_kind):
         return result
-    scored = score(replace(problem, radii=result.fair_radii), result.centers, kinds)
+    scored = score(replace(problem, radii=result.fair_radii), result.centers, kinds, result.labels)
     return replace(
         result,
         labels=scored.labels,
         outlier_kind=kinds,
+        distances=scored.distances,
+        fairness_ratios=scored.fairness_ratios,
         cost=scored.cost,
         max_fairness_ratio=scored.max_fairness_ratio,
         # These spoke of the method's own outliers.

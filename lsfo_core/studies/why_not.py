@@ -14,7 +14,6 @@ import numpy as np
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.budget import LEEWAY, drop_unfair
 from lsfo_core.model.build import rebuild_problem
 from lsfo_core.model.problem import Problem
@@ -131,7 +130,8 @@ def _cover(
         return last.bound, problem.at(last.best.centers) if last.best else points
     # Move a free centre to its row of least radius, and each row is within twice its reach.
     doubled = replace(problem, free=False, gamma=2 * problem.gamma * (1 + 1e-9))
-    *_, last = least_dropped(doubled, cover.spots[nearest(points, cover.spots)[0]], clock)
+    rows, _ = problem.space.nearest_squared(points, cover.spots)
+    *_, last = least_dropped(doubled, cover.spots[rows], clock)
     return last.bound, points
 
 
@@ -146,7 +146,7 @@ def _searched(
 
 def _in_the_way(unlimited: Problem, points: Floats) -> tuple[Indices, Floats, bool]:
     """Return the rows past γ with their ratios; if some may not be dropped at any m, only those."""
-    squared, budget = nearest(unlimited.X, points)[1], unlimited.budget
+    squared, budget = unlimited.nearest(points)[1], unlimited.budget
     unfair, left = unlimited.all_kept(), budget.allowances.copy()
     guarded = drop_unfair(squared, unlimited.limits, budget, left, unfair) > 0
     rows = np.flatnonzero(unfair & (left[budget.groups] < 0) if guarded else unfair)

@@ -9,8 +9,9 @@ from sklearn.cluster import KMeans
 from lsfo_app.presentation import sentences, text
 from lsfo_app.views.learn import anchors, dropped, kmeans, outliers, parts, price, radius, swaps
 from lsfo_app.views.learn.drawing import Drawing, verdict
+from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.trace import StepKind, replay
 from tests.support import brute_radii, squared_matrix, squared_to_nearest
 

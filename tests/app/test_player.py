@@ -16,7 +16,8 @@ from lsfo_app.presentation.player.scene import build_scene
 from lsfo_app.presentation.player.tiles import tile_server
 from lsfo_app.presentation.units import Units
 from lsfo_app.shell.player import read_selection
-from lsfo_core.explain.frames import compute_frames, space_of
+from lsfo_core.explain.distances import space_of
+from lsfo_core.explain.frames import compute_frames
 from lsfo_core.model.steering import Steering
 from lsfo_core.model.trace import Step, StepKind
 from tests.runs import AWKWARD, WIDER, blobs, built_in, run_on

@@ -5,12 +5,12 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
+from lsfo_core.assign import score
 from lsfo_core.explain.contrasts import contrasts_of
 from lsfo_core.explain.difference import Difference
 from lsfo_core.explain.numbering import numbered_apart, numbered_like
 from lsfo_core.explain.standout import most_dropped, pooled_standouts
 from lsfo_core.explain.table_problem import table_problem
-from lsfo_core.model.problem import score
 from tests.runs import blobs, run_on
 
 

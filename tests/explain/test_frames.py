@@ -5,7 +5,8 @@ import pytest
 
 from lsfo_core.base.progress import Cancelled
 from lsfo_core.compute.pool import threads
-from lsfo_core.explain.frames import BINS, BLOCK_ROWS, compute_frames, space_of
+from lsfo_core.explain.distances import space_of
+from lsfo_core.explain.frames import BINS, BLOCK_ROWS, compute_frames
 from lsfo_core.model.trace import Step, StepKind
 from tests.runs import AWKWARD, WIDER, blobs, built_in, plain_replay, run_on
 from tests.support import scored

@@ -11,13 +11,13 @@ import pandas as pd
 import pytest
 
 from lsfo_core import export
+from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
 from lsfo_core.data.columns import numerals
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.sources.catalogue import load_dataset
 from lsfo_core.data.sources.source import Source
-from lsfo_core.model.problem import score
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
 from tests.export.samples import (

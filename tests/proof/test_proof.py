@@ -7,11 +7,11 @@ import psutil
 import pytest
 
 from lsfo_core import StrictLSFO, cost_lower_bound
+from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Cancelled
 from lsfo_core.compute import mip
 from lsfo_core.model.build import build_problem
-from lsfo_core.model.problem import score
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
 from lsfo_core.proof import closing, lower_bound, program

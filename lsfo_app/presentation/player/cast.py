@@ -65,8 +65,8 @@ def cast_of(run: Run, steps: Trace, index: Indices, n_drawn: int) -> Cast:
         return known[key]
 
     # A fixed centre may stand on a row without the steps saying so.
-    for slot in np.flatnonzero(result.is_fixed):
-        index_of(result.center_indices[slot], result.centers[slot], lasting=True)
+    for center_index in np.flatnonzero(result.is_fixed):
+        index_of(result.center_indices[center_index], result.centers[center_index], lasting=True)
     layouts = [(step.centers, points_of(X, step)) for step in steps[:-1]]
     centers = [
         np.array([index_of(*center) for center in zip(rows, at, strict=True)], dtype=np.int64)

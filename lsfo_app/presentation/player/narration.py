@@ -9,7 +9,8 @@ import numpy as np
 from lsfo_app.presentation.text import count, number, percent, ratio
 from lsfo_app.presentation.units import Units
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.explain.frames import Frames, points_of, space_of
+from lsfo_core.explain.distances import space_of
+from lsfo_core.explain.frames import Frames, points_of
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import OutlierKind
 from lsfo_core.model.trace import Step, StepKind
@@ -72,12 +73,14 @@ class _Moment:
         rows = self.step.changed
         return f"{self.rows(rows)} {'leaves' if len(rows) == 1 else 'leave'}"
 
-    def spot(self, step: Step, slot: int, row: int) -> str:
+    def candidate(self, step: Step, center: int, row: int) -> str:
         """Name the row or site that a centre stands on; "" if it is neither."""
         prepared = self.run.prepared
         if prepared.site_list is not None:
             sites = prepared.site_list
-            for site in np.flatnonzero((points_of(prepared.X, step)[slot] == sites.X).all(axis=1)):
+            for site in np.flatnonzero(
+                (points_of(prepared.X, step)[center] == sites.X).all(axis=1)
+            ):
                 name = prepared.listed_names(replace(sites, rows=sites.rows[[site]]))[0]
                 return name[:LONGEST_NAME] or f"site {site + 1:,}"
         return self.row(row) if row >= 0 else ""
@@ -86,10 +89,10 @@ class _Moment:
     def shifts(self) -> Floats:
         """How far each centre has moved in this step."""
         X, space = self.run.prepared.X, space_of(self.run.prepared)
-        old, new = (space.embed(points_of(X, step)) for step in (self.before, self.step))
+        old, new = (points_of(X, step) for step in (self.before, self.step))
         if len(old) != len(new):
             return np.full(len(new), np.inf)
-        return space.distances(np.square(new - old).sum(axis=1))
+        return space.paired(new, old)
 
     def standing(self) -> str:
         cost, rho = self.frames.costs[self.index], self.frames.rho[self.index]
@@ -111,11 +114,10 @@ class _Moment:
 
     def unserved(self) -> str:
         """For the strict solver: how far the step is from meeting γ, if that is news."""
-        if excess := self.step.excess:
-            verb = "lies" if excess == 1 else "lie"
-            return (
-                f"; beyond the {self.m} allowed, {self.units.amount(excess)} {verb} too far for γ"
-            )
+        if violation := self.step.excess:
+            verb = "lies" if violation == 1 else "lie"
+            amount = self.units.amount(violation)
+            return f"; beyond the {self.m} allowed, {amount} {verb} too far for γ"
         return "; every kept row is now within γ fair radii" if self.before.excess else ""
 
 
@@ -205,7 +207,8 @@ def _fill(now: _Moment) -> Caption:
 
 def _swap(now: _Moment) -> Caption:
     step = now.step
-    old, new = now.spot(now.before, step.slot, step.row_out), now.spot(step, step.slot, step.row_in)
+    old = now.candidate(now.before, step.slot, step.row_out)
+    new = now.candidate(step, step.slot, step.row_in)
     way = f"from {old}" if old else f"by {now.units.distance(now.shifts[step.slot])}"
     move = f"Centre {step.slot} moves {way}" + (f" to {new}" if new else "")
     if len(step.changed) and not now.strict:

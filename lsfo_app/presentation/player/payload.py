@@ -18,7 +18,8 @@ from lsfo_core.base.arrays import Indices, no_indices
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.sources.catalogue import outlines_of
 from lsfo_core.explain.centers import Centers, centers_of
-from lsfo_core.explain.frames import BINS, Frames, compute_frames, space_of
+from lsfo_core.explain.distances import space_of
+from lsfo_core.explain.frames import BINS, Frames, compute_frames
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import protected_rows
 from lsfo_core.model.result import Result

@@ -124,8 +124,8 @@ def _charts(results: Sequence[Result], units: Units) -> None:
         with chart:
             figure = figures.cost_against_ratio([r for r in results if r.cost <= most], units)
             charts.show(figure, key="compare", height=CHART_HEIGHT)
-        if dearer := [TITLES[r.method] for r in results if r.cost > most]:
-            st.caption(f"Off the chart, costing much more: {', '.join(dearer)}")
+        if costlier := [TITLES[r.method] for r in results if r.cost > most]:
+            st.caption(f"Off the chart, costing much more: {', '.join(costlier)}")
         if missing := [TITLES[r.method] for r in results if math.isinf(r.max_fairness_ratio)]:
             st.caption(f"Not drawn, as ρ is infinite: {', '.join(missing)}")
     with right:

@@ -7,10 +7,10 @@ from lsfo_app.presentation.player.options import CodeLine
 from lsfo_app.shell import work
 from lsfo_app.shell.player import show_player
 from lsfo_app.views.learn import parts
+from lsfo_core.assign import score
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.sources.source import Source
 from lsfo_core.explain.run import Run
-from lsfo_core.model.problem import score
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import StepKind, replay
 

@@ -13,7 +13,7 @@ from lsfo_core.base.arrays import Mask
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources import scenes
-from lsfo_core.geometry.distances import nearest
+from lsfo_core.explain.distances import space_of
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 
@@ -34,7 +34,8 @@ class Study(NamedTuple):
     @property
     def city_centers(self) -> int:
         """How many centres have a city dweller for their nearest row."""
-        return int(self.in_city[nearest(self.result.centers, self.scene.X)[0]].sum())
+        rows, _ = space_of(self.scene).nearest(self.result.centers, self.scene.X)
+        return int(self.in_city[rows].sum())
 
     def stranded(self, who: Mask) -> float:
         """Return the share of these rows that have no centre within their fair radius."""

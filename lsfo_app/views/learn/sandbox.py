@@ -9,10 +9,10 @@ from lsfo_app.shell import controls, state, work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import Board, show_board
 from lsfo_app.views.learn.drawing import MOST_ROWS, Drawing, verdict
+from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import Source
-from lsfo_core.model.problem import score
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 

@@ -135,8 +135,8 @@ def _not_for_free_centers(run: Run) -> None:
 
 
 def _in_words(run: Run, rules: Problem) -> str:
-    spots = text.count(rules.k, "row" if rules.data.sites is None else "site")
-    parts = [f"uses {spots} as {'a centre' if rules.k == 1 else 'centres'}"]
+    candidates = text.count(rules.k, "row" if rules.data.sites is None else "site")
+    parts = [f"uses {candidates} as {'a centre' if rules.k == 1 else 'centres'}"]
     if rules.n_fixed:
         parts = [f"has {text.count(rules.k, 'centre')} ({rules.n_fixed:,} fixed, any others on "]
         parts[0] += "rows)" if rules.data.sites is None else "sites)"

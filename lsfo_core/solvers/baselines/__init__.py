@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 
+from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines import (
@@ -145,6 +146,6 @@ def fit_baseline(
     else:
         result = baseline.fit(own, settings, progress)
     if own.objective != problem.objective:
-        cost = score(problem, result.centers, result.outlier_kind).cost
+        cost = score(problem, result.centers, result.outlier_kind, result.labels).cost
         result = replace(result, cost=cost, notices=(*result.notices, SQUARES_ONLY))
     return replace(result, method=settings.method)

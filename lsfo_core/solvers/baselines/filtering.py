@@ -5,19 +5,18 @@ from collections.abc import Callable
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
-from lsfo_core.geometry.space import Space
+from lsfo_core.geometry.space import EUCLIDEAN, Space
 from lsfo_core.solvers.swaps.anchors import greedy_filter
 
 BISECTIONS = 20
-FLAT = Space()
 
 
-def filter_at(X: Floats, radii: Floats, factor: float, k: int, space: Space = FLAT) -> Indices:
+def filter_at(X: Floats, radii: Floats, factor: float, k: int, space: Space = EUCLIDEAN) -> Indices:
     """Return the anchors at a factor on the radii, stopping at k + 1."""
     return greedy_filter(X, radii, space.chords(factor * radii), limit=k)
 
 
-def at_most_k(X: Floats, radii: Floats, factor: float, k: int, space: Space = FLAT) -> Indices:
+def at_most_k(X: Floats, radii: Floats, factor: float, k: int, space: Space = EUCLIDEAN) -> Indices:
     """Filter at a factor of 2 or more, which leaves at most k anchors on the data's own radii."""
     anchors = filter_at(X, radii, factor, k, space)
     if len(anchors) > k:

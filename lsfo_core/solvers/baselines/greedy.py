@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from lsfo_core.assign import score
 from lsfo_core.base.arrays import Indices
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.distances import nearest, squared_to
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines.filtering import at_most_k

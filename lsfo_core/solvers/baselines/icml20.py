@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsfo_core.assign import score
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.progress import Progress
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines import greedy

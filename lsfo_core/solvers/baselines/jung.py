@@ -1,7 +1,8 @@
 """Jung, Kannan and Lutz (2020): the least factor in [1, 2] whose filter leaves at most k."""
 
+from lsfo_core.assign import score
 from lsfo_core.base.progress import Progress
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines.filtering import at_most_k, filter_at, tightest

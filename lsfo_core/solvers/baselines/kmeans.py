@@ -4,9 +4,10 @@ import numpy as np
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
+from lsfo_core.assign import score
 from lsfo_core.base.progress import Progress
 from lsfo_core.compute.pool import thread_count
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines.means import cluster_means, on_surface, paid, placed

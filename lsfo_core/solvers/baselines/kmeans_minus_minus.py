@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 from sklearn.cluster import kmeans_plusplus
 
+from lsfo_core.assign import score
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.distances import nearest
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines.kmeans import STARTS

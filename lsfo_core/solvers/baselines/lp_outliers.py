@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsfo_core.assign import score
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.distances import nearest
-from lsfo_core.model.problem import Problem, score
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines.lp import round_opening, solve_lp

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from lsfo_core.assign import score
 from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
-from lsfo_core.model.problem import Centers, Problem, score
+from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.model.problem_data import check_points
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
