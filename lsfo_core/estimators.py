@@ -1,7 +1,8 @@
 """The scikit-learn face of the solvers: validate, solve, set attributes."""
 
+import inspect
 import warnings
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,16 +21,11 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.compute.pool import threads
 from lsfo_core.geometry.distances import nearest, squared_table
 from lsfo_core.geometry.space import costs_of, space_for
-from lsfo_core.model.build import RandomState, build_problem, seed_from
-from lsfo_core.model.problem_data import (
-    ProblemData,
-    check_matrix,
-    check_per_row,
-    check_places,
-    problem_data,
-)
+from lsfo_core.model.build import RandomState, build_problem, settings_from
+from lsfo_core.model.data_checks import check_matrix, check_per_row, check_places
+from lsfo_core.model.options import DEFAULTS, FIT_KEYWORDS, parameters_of
+from lsfo_core.model.problem_data import problem_data
 from lsfo_core.model.result import Result
-from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve
 
 
@@ -38,14 +34,17 @@ class _FairClusterer(
 ):
     """What the two estimators share."""
 
-    n_clusters: int
-    n_outliers: float
-    gamma: float
-    n_init: int
-    random_state: RandomState
+    _method: ClassVar[str]
     n_jobs: int | None
-    metric: str = "euclidean"  # here and below, a default stands in where an old pickle has none
-    objective: str = "squared"
+    metric: str
+    objective: str = DEFAULTS["objective"]  # ``score`` reads it, and LSFO has no such parameter
+
+    def __init_subclass__(cls, **others: Any) -> None:
+        """Keep each option's default on the class, where it stands in if an old pickle has none."""
+        super().__init_subclass__(**others)
+        for name, parameter in inspect.signature(cls.__init__).parameters.items():
+            if name in parameters_of(cls._method) and parameter.default is not parameter.empty:
+                setattr(cls, name, parameter.default)
 
     def predict(self, X: ArrayLike) -> Indices:
         """Return the nearest centre of each row, shape (n,). New rows are never outliers."""
@@ -105,17 +104,10 @@ class _FairClusterer(
         options = {"dtype": np.float64, "order": "C", "ensure_all_finite": False}
         return check_matrix(validate_data(self, X, reset=reset, accept_sparse=True, **options))
 
-    def _fit(
-        self, X: ArrayLike, radii: ArrayLike | None, data: ProblemData, **own_settings: Any
-    ) -> Result:
-        settings = Settings(
-            n_clusters=self.n_clusters,
-            n_outliers=self.n_outliers,
-            gamma=self.gamma,
-            n_init=self.n_init,
-            seed=seed_from(self.random_state),
-            **own_settings,
-        )
+    def _fit(self, X: ArrayLike, radii: ArrayLike | None, **inputs: ArrayLike | None) -> Result:
+        parameters = {name: getattr(self, name) for name in parameters_of(self._method)}
+        data = problem_data(X, parameters | inputs)
+        settings = settings_from(parameters, method=self._method)
         with threads(self.n_jobs):
             problem = build_problem(self._validated(X, reset=True), settings, radii, data=data)
             result = solve(problem, settings)
@@ -170,6 +162,8 @@ class LSFO(_FairClusterer):
     trace_ : the steps of the run.
     """
 
+    _method = "lsfo"
+
     def __init__(
         self,
         n_clusters: int = 10,
@@ -209,19 +203,12 @@ class LSFO(_FairClusterer):
         ``fair_radii``, shape (n,), reuses radii or sets your own.
         """
         if asked := [name for name, value in others.items() if value is not None]:
-            if asked[0] not in ("sites", "fixed", "protected", "groups"):
+            if asked[0] not in FIT_KEYWORDS:
                 raise TypeError(f"LSFO.fit() got an unexpected keyword argument {asked[0]!r}")
             raise InputError(
                 f"LSFO is the paper's method and takes no {asked[0]}; StrictLSFO does."
             )
-        result = self._fit(
-            X,
-            fair_radii,
-            problem_data(X, self.metric, sample_weight),
-            epsilon=self.epsilon,
-            max_outliers=self.max_outliers,
-            swap_search=self.swap_search,
-        )
+        result = self._fit(X, fair_radii, sample_weight=sample_weight)
         self.anchor_indices_ = result.anchor_indices
         self.anchor_radii_ = result.anchor_radii
         self.locally_optimal_ = result.locally_optimal
@@ -259,10 +246,7 @@ class StrictLSFO(_FairClusterer):
     The rest are those of ``LSFO``, less the zones, ``locally_optimal_`` and ``limit_reached_``.
     """
 
-    centers: str = "rows"
-    max_group_share: float | None = None
-    prove: bool = False
-    time_limit: float = 60.0
+    _method = "strict"
 
     def __init__(
         self,
@@ -316,14 +300,11 @@ class StrictLSFO(_FairClusterer):
         result = self._fit(
             X,
             fair_radii,
-            problem_data(X, self.metric, sample_weight, sites, fixed, protected, groups),
-            method="strict",
-            init=self.init,
-            centers=self.centers,
-            objective=self.objective,
-            max_group_share=self.max_group_share,
-            prove=bool(self.prove),
-            time_limit=self.time_limit,
+            sample_weight=sample_weight,
+            sites=sites,
+            fixed=fixed,
+            protected=protected,
+            groups=groups,
         )
         no_sites = np.full(len(result.centers), -1)
         self.site_indices_ = no_sites if result.site_indices is None else result.site_indices

@@ -1,4 +1,8 @@
-"""The public functions: validate, pose a problem, and answer in plain types."""
+"""The public functions: validate, pose a problem, and answer in plain types.
+
+Each spells out its keywords for its callers, and hands them on as ``locals()``, in which the table
+of options finds its own.
+"""
 
 import math
 import warnings
@@ -13,9 +17,10 @@ from lsfo_core.base.arrays import Floats, no_indices
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.base.scalars import plain
 from lsfo_core.compute.pool import threads
-from lsfo_core.model.build import RandomState, build_problem, radii_of, seed_from
-from lsfo_core.model.problem_data import check_matrix, problem_data
-from lsfo_core.model.settings import Settings, check_clusters
+from lsfo_core.model.build import RandomState, build_problem, radii_of, settings_from
+from lsfo_core.model.data_checks import check_matrix
+from lsfo_core.model.problem_data import problem_data
+from lsfo_core.model.setting_checks import check_clusters
 from lsfo_core.proof.lower_bound import prove_bound
 from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.curve import curve_table, walk_curve
@@ -43,7 +48,7 @@ def fair_radii(
     """
     matrix, n_clusters, exact = check_matrix(X), plain(n_clusters), plain(exact)
     check_clusters(n_clusters, len(matrix))
-    data = problem_data(X, metric, sample_weight, sites, fixed)
+    data = problem_data(X, locals())
     with threads(n_jobs):
         radii = radii_of(matrix, n_clusters, data, exact=exact)
     if radii.rank_error and exact is None:
@@ -86,15 +91,7 @@ def tradeoff_curve(
     ``center_indices``. Where centres need not be rows, ``centers`` holds their coordinates, and
     with sites there is ``site_indices``. The other keywords are those of ``StrictLSFO``.
     """
-    settings = Settings(
-        n_clusters=n_clusters,
-        n_outliers=n_outliers,
-        seed=seed_from(random_state),
-        centers=centers,
-        objective=objective,
-        max_group_share=max_group_share,
-    )
-    data = problem_data(X, metric, sample_weight, sites, fixed, protected, groups)
+    settings, data = settings_from(locals()), problem_data(X, locals())
     with threads(n_jobs):
         problem = build_problem(X, settings, fair_radii, data=data)
         ladder = None if gammas is None else map(plain, gammas)
@@ -156,20 +153,8 @@ def cost_lower_bound(
     float
         ``inf`` only if it is proven that no such clustering exists.
     """
-    points, data = (
-        check_matrix(X),
-        problem_data(X, metric, sample_weight, sites, fixed, protected, groups),
-    )
-    settings = Settings(
-        n_clusters=n_clusters,
-        n_outliers=n_outliers,
-        gamma=gamma,
-        centers=centers,
-        objective=objective,
-        max_group_share=max_group_share,
-        prove=True,
-        time_limit=time_limit,
-    )
+    points = check_matrix(X)
+    settings, data = settings_from(locals(), prove=True), problem_data(X, locals())
     if gamma == math.inf and fair_radii is None:
         fair_radii = np.ones(len(points))
     with threads(n_jobs):
@@ -220,18 +205,7 @@ def why_not(
         limits: the nearest ``gamma``, ``n_outliers`` and ``n_clusters`` found, with ``init`` where
         the search needs it.
     """
-    settings = Settings(
-        method="strict",
-        n_clusters=n_clusters,
-        n_outliers=n_outliers,
-        gamma=gamma,
-        seed=seed_from(random_state),
-        centers=centers,
-        objective=objective,
-        max_group_share=max_group_share,
-        time_limit=time_limit,
-    )
-    data = problem_data(X, metric, sample_weight, sites, fixed, protected, groups)
+    settings, data = settings_from(locals(), method="strict"), problem_data(X, locals())
     with threads(n_jobs):
         problem = build_problem(X, settings, fair_radii, data=data)
         if (result := solve(problem, settings)).feasible:

@@ -19,7 +19,8 @@ from lsfo_core.data.recipe import MISSING_RULES, SCALINGS, Recipe
 from lsfo_core.data.sources.catalogue import DATASETS
 from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import CHOSEN_ROLES, ReadOptions
-from lsfo_core.model.settings import SWAP_SEARCHES, Settings
+from lsfo_core.model.options import SWAP_SEARCHES
+from lsfo_core.model.settings import Settings
 
 T = TypeVar("T")
 SEPARATOR_NAMES = {
@@ -107,7 +108,7 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     add("--data-seed", type=whole, metavar="N", help="seed of the subsample and noise (default: 0)")
 
 
-_SETTINGS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
+SETTING_FLAGS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
     "n_clusters": (("-k", "--clusters"), {"type": whole, "metavar": "K", "help": "clusters"}),
     "n_outliers": (
         ("-m", "--outliers"),
@@ -143,7 +144,7 @@ _SETTINGS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
 def add_settings_options(parser: argparse.ArgumentParser) -> None:
     """Add the options for the sizes and the search."""
     group = parser.add_argument_group("settings")
-    for field, (flags, details) in _SETTINGS.items():
+    for field, (flags, details) in SETTING_FLAGS.items():
         default = None if field == "time_limit" else getattr(Settings, field)
         action = group.add_argument(*flags, dest=field, default=default, **details)
         if default is not None:

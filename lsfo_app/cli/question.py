@@ -1,7 +1,6 @@
 """The options that widen the question: places, weights, sites, free centres and protections."""
 
 import argparse
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,14 +13,13 @@ from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.table import quoted
 from lsfo_core.explain.table_problem import protected_rows
 from lsfo_core.geometry.space import OBJECTIVES
+from lsfo_core.model.options import refused
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.steering import Steering
 
 PROOF_SECONDS = 60.0
-STRICT_ONLY = (
-    *("free_centers", "sites", "fixed", "site_rows", "fixed_rows"),
-    *("protect", "groups", "prove", "why_not"),
-)
+# The flags that give a data option under another name than its own.
+DATA_FLAGS = {"site_rows": "sites", "fixed_rows": "fixed", "protect": "protected"}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -89,13 +87,14 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
             "A bound is about centres on rows or sites: leave out --prove or --free-centers."
         )
     given = common.given(arguments, Settings)
-    strict = arguments.objective == "distance" or any(vars(arguments).get(n) for n in STRICT_ONLY)
-    defaults: Mapping[str, Any] = {
-        "method": "strict" if strict else Settings.method,
-        "time_limit": PROOF_SECONDS if prove else Settings.time_limit,
-        "centers": "free" if arguments.free_centers else Settings.centers,
-    }
-    return Settings(**{**defaults, **given})
+    if arguments.free_centers:
+        given["centers"] = "free"
+    if prove:
+        given.setdefault("time_limit", PROOF_SECONDS)
+    flags = {DATA_FLAGS.get(name, name): value for name, value in vars(arguments).items() if value}
+    if refused("lsfo", flags | given) or "groups" in flags or "why_not" in flags:
+        given.setdefault("method", "strict")
+    return Settings(**given)
 
 
 def steered(settings: Settings, prepared: Prepared, arguments: argparse.Namespace) -> Settings:

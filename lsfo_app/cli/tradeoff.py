@@ -18,6 +18,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.table_problem import table_problem
+from lsfo_core.model.options import CURVE_SETTINGS, DEFAULTS
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.sweep import curves_for, default_values, spread_over_seeds, sweep
 
@@ -25,8 +26,9 @@ SWEPT = {short: name for name, short in tables.SHORT_NAMES.items()}
 # The options that only one of the two jobs reads, each with its default.
 CURVE_ONLY = {"points": 10, "gammas": None, "curves_for": None}
 SWEEP_ONLY = {"values": None, "seeds": 3, "method": None} | {
-    name: getattr(Settings, name)
-    for name in ("gamma", "epsilon", "n_init", "max_outliers", "swap_search")
+    name: DEFAULTS[name]
+    for name in common.SETTING_FLAGS
+    if name not in (*CURVE_SETTINGS, "time_limit")
 }
 UNPRINTED = ("share_within_radius", "largest_load", "centers", "seconds")  # in the files only
 

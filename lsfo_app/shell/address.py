@@ -55,7 +55,7 @@ PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "starts": ("n_init", _restarts),
     "init": ("init", lambda word: tuple(map(int, word.split("-")))),
 }
-_OPTIONAL = ("centers", "objective", "limit", "search", "starts", "init")
+_ALWAYS_WRITTEN = ("solver", "k", "m", "gamma", "epsilon", "seed")
 _OURS = ("data", "prepare", *PARAMETERS, *links.PARAMETERS)
 _RECIPE_TYPES: dict[str, type | UnionType] = {
     "columns": list | None,
@@ -141,7 +141,7 @@ def to_query(name: str, recipe: Recipe, settings: Settings) -> dict[str, str]:
     query = {"data": name}
     for parameter, (field, _) in PARAMETERS.items():
         value = getattr(settings, field)
-        if parameter not in _OPTIONAL or value != getattr(Settings, field):
+        if parameter in _ALWAYS_WRITTEN or value != getattr(Settings, field):
             parts = value if isinstance(value, tuple) else (value,)
             query[parameter] = "-".join(str(part).removesuffix(".0") for part in parts)
     usual = asdict(DATASETS[name].recipe)

@@ -13,7 +13,9 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
 from lsfo_core.explain.table_problem import budget_of
-from lsfo_core.model.settings import MAX_CLUSTERS, SWAP_SEARCHES, Settings
+from lsfo_core.model.options import SWAP_SEARCHES
+from lsfo_core.model.setting_checks import MAX_CLUSTERS
+from lsfo_core.model.settings import Settings
 
 PROMISES = {
     "lsfo": "The paper's method: a centre in every zone. It may drop more than m rows, and γ "

@@ -12,7 +12,7 @@ from lsfo_app.presentation import constraints, text
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.table_problem import check_settings
-from lsfo_core.model.problem_data import LARGEST
+from lsfo_core.model.data_checks import LARGEST
 from lsfo_core.model.settings import Settings
 
 LONGEST = 1800  # characters; with the rest of the address, within what mail and chat programs pass

@@ -14,13 +14,13 @@ from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import Table
 from lsfo_core.explain.run import Run
-from lsfo_core.explain.table_problem import budget_of, check_settings
+from lsfo_core.explain.table_problem import budget_of, check_settings, data_of
+from lsfo_core.model.options import refused
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.steering import Steering
 
 FIRST_DATASET = "city"
 MAX_SEED = 2**32 - 1
-STRICT_ONLY = ("centers", "objective", "steering", "max_group_share")
 _KEY = "state.session"
 
 
@@ -83,7 +83,7 @@ def current_settings() -> Settings:
 
 def plain(settings: Settings) -> Settings:
     """Return settings without what only Strict offers."""
-    return replace(settings, **{name: getattr(Settings(), name) for name in STRICT_ONLY})
+    return settings.offered_by("lsfo")
 
 
 def unstarted(settings: Settings) -> Settings:
@@ -93,7 +93,7 @@ def unstarted(settings: Settings) -> Settings:
 
 def needs_strict(prepared: Prepared) -> bool:
     """Say whether the data itself asks for something that LSFO does not offer."""
-    return prepared.sites is not None or prepared.fixed is not None
+    return bool(refused("lsfo", vars(data_of(prepared, Settings()))))
 
 
 def current_title() -> str:
@@ -220,13 +220,11 @@ def _carried_over(old: Choice, prepared: Prepared) -> Settings:
     settings, steering = old.wanted, old.wanted.steering
     share = budget_of(old.prepared, settings) / (old.prepared.total_weight or len(old.prepared.X))
     return replace(
-        unstarted(settings),
+        unstarted(settings if same_table else plain(settings)),
         n_clusters=session().wanted_k or settings.n_clusters,
         n_outliers=share if same_table else Settings.n_outliers,
         max_outliers=None,
         steering=replace(steering, locked=(), protected_rows=()) if same_table else Steering(),
-        max_group_share=settings.max_group_share if same_table else None,
-        objective=settings.objective if same_table else Settings.objective,
     )
 
 

@@ -21,14 +21,14 @@ from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import RUN_SUFFIX
 from lsfo_core.data.table import Table, legible
 from lsfo_core.explain.run import Run
-from lsfo_core.explain.table_problem import check_settings
+from lsfo_core.explain.table_problem import check_settings, data_of
 from lsfo_core.export.archive import Packer, Unpacker
+from lsfo_core.model import options
 from lsfo_core.model.result import OutlierKind, Result
-from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import Step, StepKind
 
 FORMAT = "lsfo-run"
-VERSION = 2
+VERSION = options.NEWEST_SAVED_VERSION
 MANIFEST = "run.json"
 MAX_MANIFEST_BYTES = 50 * limits.MB  # every value in it becomes a Python object
 
@@ -61,15 +61,8 @@ def write_run(run: Run, file: BinaryIO) -> None:
 
 
 def _least_version(run: Run) -> int:
-    """Return 2 if a reader of version 1, passing over the newer fields, would show another run."""
-    settings = run.settings
-    wider = (
-        not run.prepared.is_plain
-        or settings.steering
-        or settings.gamma == np.inf
-        or (settings.centers, settings.objective) != (Settings.centers, Settings.objective)
-    )
-    return 2 if wider else 1
+    """Return the oldest version whose readers, passing over newer fields, would show this run."""
+    return options.saved_version(vars(run.settings) | vars(data_of(run.prepared, run.settings)))
 
 
 def check_savable(prepared: Prepared) -> None:
@@ -128,8 +121,8 @@ def _read_manifest(archive: zipfile.ZipFile, n_bytes: int) -> dict[str, Any]:
             f"This run was saved by a newer LSFO, in format version {manifest['version']}; this "
             f"one reads up to version {VERSION}, so update LSFO to open it."
         )
-    # Version 2 only added fields, whose defaults are what a run of version 1 meant.
-    _require(manifest["version"] in (1, 2))
+    # Each version only added fields, whose defaults are what an older run meant.
+    _require(manifest["version"] in range(1, VERSION + 1))
     return manifest
 
 

@@ -12,11 +12,11 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.data.load import UCI_PREFIX, default_recipe
 from lsfo_core.data.recipe import OPTIONAL_COLUMNS
 from lsfo_core.explain.run import Run
-from lsfo_core.explain.table_problem import staying
-from lsfo_core.model.settings import Settings
+from lsfo_core.explain.table_problem import data_of, staying
+from lsfo_core.model.options import DATA_OPTIONS, needed, parameters_of
 
 ESTIMATORS = {"lsfo": "LSFO", "strict": "StrictLSFO"}
-POSING = ("centers", "objective", "max_group_share")
+ALWAYS_WRITTEN = ("n_clusters", "n_outliers", "gamma", "epsilon", "seed")  # others only if set
 WIDTH = 88
 
 
@@ -94,20 +94,7 @@ def _locked(run: Run) -> list[list[float]]:
 
 
 def _fit(run: Run, estimator: str) -> list[str]:
-    settings, slots = run.settings, run.result.slots
-    optional = ["n_init"]
-    parameters: dict[str, Any] = _question(run) | {"gamma": settings.gamma}
-    if settings.method == "lsfo":
-        parameters["epsilon"] = settings.epsilon
-        optional += ["max_outliers", "swap_search"]
-    else:
-        optional += ["init", "prove"]
-    changed = _changed(settings, Settings())
-    parameters |= {name: changed[name] for name in optional if name in changed}
-    if settings.method == "strict" and settings.init_points is not None:
-        parameters["init"] = settings.init_points
-    if "prove" in parameters:
-        parameters["time_limit"] = settings.time_limit
+    slots = run.result.slots
     centers, numbering = "model.cluster_centers_", []
     if slots is not None:
         centers, numbering = f"{centers}[order]", [
@@ -116,7 +103,7 @@ def _fit(run: Run, estimator: str) -> list[str]:
             "labels = np.append(np.argsort(order), -1)[model.labels_]",
         ]  # fmt: skip
     return [
-        _call(f"model = {estimator}", **parameters, random_state=settings.seed),
+        _call(f"model = {estimator}", **_parameters(run)),
         _call("model.fit", *_inputs(run)),
         *numbering,
         "",
@@ -126,11 +113,10 @@ def _fit(run: Run, estimator: str) -> list[str]:
 
 
 def _curve_point(run: Run) -> list[str]:
-    seed = run.settings.seed
     on_rows = (run.result.center_indices >= 0).all()
     centers = "data.X[list(point['center_indices'])]" if on_rows else "point['centers']"
     return [
-        _call("curve = tradeoff_curve", *_inputs(run), **_question(run), random_state=seed),
+        _call("curve = tradeoff_curve", *_inputs(run), **_parameters(run)),
         f"point = curve.iloc[{run.curve_point}]",
         "",
         f"print(point['cost'], point['max_fairness_ratio'])  {_expected(run)}",
@@ -138,32 +124,47 @@ def _curve_point(run: Run) -> list[str]:
     ]
 
 
-def _question(run: Run) -> dict[str, Any]:
-    """Return the parameters, but γ, that pose the problem."""
-    settings = run.settings
+def _parameters(run: Run) -> dict[str, Any]:
+    """Return the keywords of the estimator, or of the curve, but for those that hold arrays."""
+    on_curve = run.curve_point is not None
+    settings = run.settings.for_curve() if on_curve else run.settings
+    values = vars(settings) | vars(data_of(run.prepared, settings))
     # A share of the weight stays a share: as a weight below 1 it would be read as one again.
-    m = run.m if run.prepared.total_weight is None else settings.n_outliers
-    parameters: dict[str, Any] = {"n_clusters": settings.n_clusters, "n_outliers": m}
-    if run.prepared.places:
-        parameters["metric"] = "great-circle"
-    changed = _changed(settings, Settings())
-    return parameters | {name: changed[name] for name in POSING if name in changed}
+    if run.prepared.total_weight is None:
+        values["n_outliers"] = run.m
+    values["init"] = settings.init_points or settings.init
+    written = {
+        keyword: values[option.name]
+        for keyword, option in parameters_of(settings.method).items()
+        if option.name in ALWAYS_WRITTEN or option.is_set(values[option.name])
+    }
+    if on_curve:
+        del written["gamma"]
+    written.pop("time_limit", None)
+    if settings.prove:  # the estimator's own limit is another, so even the default is written
+        written["time_limit"] = settings.time_limit
+    written["random_state"] = written.pop("random_state")  # last
+    return written
 
 
 def _inputs(run: Run) -> list[str]:
+    """Return the arguments that hold arrays. Most are attributes of ``data``, by their keywords."""
     prepared, steering = run.prepared, run.settings.steering
-    fixed = "locked" if prepared.fixed is None else "[*data.fixed, *locked]"
-    groups = f"data.groups({steering.groups!r}{', pooled=True' * steering.pooled})"
-    inputs = {
-        "fair_radii=data.fair_radii": prepared.radii is not None,
-        "sample_weight=data.sample_weight": prepared.weights is not None,
-        "sites=data.sites": prepared.sites is not None,
-        "fixed=data.fixed": prepared.fixed is not None and not _locked(run),
-        f"fixed={fixed}": _locked(run),
-        "protected=protected": steering.protected_rows or steering.protected_values,
-        f"groups={groups}": run.settings.max_group_share is not None,
+    values = vars(run.settings) | vars(data_of(prepared, run.settings))
+    if "groups" not in needed(values):  # alone they change no result
+        values["groups"] = None
+    code = {
+        "protected": "protected",
+        "groups": f"data.groups({steering.groups!r}{', pooled=True' * steering.pooled})",
     }
-    return ["data.X", *(code for code, given in inputs.items() if given)]
+    if _locked(run):
+        code["fixed"] = "locked" if prepared.fixed is None else "[*data.fixed, *locked]"
+    inputs = ["data.X"] if prepared.radii is None else ["data.X", "fair_radii=data.fair_radii"]
+    return inputs + [
+        f"{option.keyword}={code.get(option.name, f'data.{option.keyword}')}"
+        for option in DATA_OPTIONS
+        if option.in_fit and option.is_set(values[option.name])
+    ]
 
 
 def _expected(run: Run) -> str:

@@ -1,6 +1,8 @@
 """From data and settings to a ``Problem``, checking both."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,17 +14,16 @@ from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import distinct_rows, positions_in
 from lsfo_core.geometry.radii import Radii, compute_radii
 from lsfo_core.geometry.space import space_for
+from lsfo_core.model.data_checks import check_matrix, check_per_row
+from lsfo_core.model.options import SETTINGS, check_needed, refused
 from lsfo_core.model.problem import Problem
-from lsfo_core.model.problem_data import (
-    PLAIN,
-    ProblemData,
-    check_matrix,
-    check_per_row,
-    check_problem_data,
-)
+from lsfo_core.model.problem_data import PLAIN, ProblemData, check_problem_data
 from lsfo_core.model.settings import Settings
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
+# The settings that a ``Problem`` holds as they are: all of the question, but for these four.
+_CONVERTED = ("n_clusters", "n_outliers", "centers", "steering")
+_COPIED = tuple(s.name for s in SETTINGS if not s.search and s.name not in _CONVERTED)
 
 
 def build_problem(
@@ -48,13 +49,11 @@ def build_problem(
         no_floats(),
         k,
         settings.outlier_count(len(given), data.total_weight),
-        settings.gamma,
         own_radii=not (radii is None or isinstance(radii, Radii)),
         data=data,
-        objective=settings.objective,
         free=settings.centers == "free",
-        max_group_share=settings.max_group_share,
         places=given if space.curved else None,
+        **{name: getattr(settings, name) for name in _COPIED},
     )
     if distinct:
         check_candidates(problem, k)
@@ -63,6 +62,22 @@ def build_problem(
     elif not isinstance(radii, Radii):
         radii = Radii(check_per_row(radii, len(given), "fair radius", "Fair radii"))
     return replace(problem, radii=radii.values, rank_error=radii.rank_error)
+
+
+def option_values(problem: Problem) -> dict[str, Any]:
+    """Return the values of the options that a problem holds, by their names."""
+    return {
+        "n_clusters": problem.k,
+        "n_outliers": problem.m,
+        "centers": "free" if problem.free else "rows",
+        **{name: getattr(problem, name) for name in _COPIED},
+        **vars(problem.data),
+    }
+
+
+def not_offered(problem: Problem, method: str) -> list[str]:
+    """Name the parts of a problem that a method does not offer."""
+    return list(refused(method, option_values(problem)).values())
 
 
 def radii_of(
@@ -118,8 +133,15 @@ def _check_together(settings: Settings, data: ProblemData) -> None:
             "Centres cannot be both free and chosen among sites: leave out the sites, or keep "
             'centers="rows".'
         )
-    if settings.max_group_share is not None and data.groups is None:
-        raise InputError("max_group_share caps each group's loss, so it needs groups too.")
+    check_needed(vars(settings) | vars(data))
+
+
+def settings_from(arguments: Mapping[str, Any], **others: Any) -> Settings:
+    """Gather the settings among a caller's keyword arguments, still unchecked."""
+    values = {s.name: arguments[s.keyword] for s in SETTINGS if s.keyword in arguments}
+    if "seed" in values:
+        values["seed"] = seed_from(values["seed"])
+    return Settings(**values, **others)
 
 
 def seed_from(random_state: RandomState) -> int:

@@ -1,28 +1,22 @@
-"""What data may bring besides its coordinates, and the checks on all of it."""
+"""What data may bring besides its coordinates: the values of the table's data options."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy.sparse import issparse
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.errors import InputError
-from lsfo_core.geometry.distances import as_matrix
-from lsfo_core.geometry.space import METRICS
-
-LARGEST = 1e100  # sums of squares must neither overflow nor vanish in float64
-MAX_DENSE_CELLS = 250_000_000  # 2 GB
+from lsfo_core.model.data_checks import check_points
+from lsfo_core.model.options import DATA_OPTIONS, DEFAULTS
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ProblemData:
     """Points are in the coordinates of the data. Until checked, any array-like will do."""
 
-    metric: str = "euclidean"
+    metric: str = DEFAULTS["metric"]
     weights: Floats | None = None  # (n,); once checked, None if all are 1
     sites: Floats | None = None  # (s, d): centres are chosen among these
     fixed: Floats | None = None  # (f, d): centres that stay
@@ -35,11 +29,11 @@ class ProblemData:
         return None if self.weights is None else float(self.weights.sum())
 
     def on_rows(self, rows: Indices) -> "ProblemData":
-        """Return the terms of some of the rows."""
-        parts: dict[str, Any] = {
-            name: getattr(self, name)[rows]
-            for name in ("weights", "protected", "groups")
-            if getattr(self, name) is not None
+        """Return the data of some of the rows."""
+        parts = {
+            option.name: getattr(self, option.name)[rows]
+            for option in DATA_OPTIONS
+            if option.per_row and getattr(self, option.name) is not None
         }
         return replace(self, **parts)
 
@@ -47,20 +41,14 @@ class ProblemData:
 PLAIN = ProblemData()
 
 
-def problem_data(
-    X: object,
-    metric: str,
-    weights: Any = None,
-    sites: Any = None,
-    fixed: Any = None,
-    protected: Any = None,
-    groups: Any = None,
-) -> ProblemData:
-    """Gather a caller's arguments, still unchecked."""
-    sites, fixed = _in_order_of(X, sites, "sites"), _in_order_of(X, fixed, "fixed centres")
-    return ProblemData(
-        metric=metric, weights=weights, sites=sites, fixed=fixed, protected=protected, groups=groups
-    )
+def problem_data(X: object, arguments: Mapping[str, Any]) -> ProblemData:
+    """Gather the data options among a caller's keyword arguments, still unchecked."""
+    values = {}
+    for option in DATA_OPTIONS:
+        if option.keyword in arguments:
+            value = arguments[option.keyword]
+            values[option.name] = _in_order_of(X, value, option.points) if option.points else value
+    return ProblemData(**values)
 
 
 def _in_order_of(X: object, points: Any, name: str) -> Any:
@@ -74,140 +62,14 @@ def _in_order_of(X: object, points: Any, name: str) -> Any:
     return points[X.columns]
 
 
-def check_matrix(X: ArrayLike, name: str = "The data") -> Floats:
-    """Return X as a float64 matrix, or raise ``InputError`` naming the first unusable value."""
-    cells = _dense(X, name) if issparse(X) else X
-    try:
-        matrix = as_matrix(np.asarray(cells))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only: {error}.") from error
-    if matrix.ndim != 2 or matrix.size == 0:
-        raise InputError(f"{name} must have rows and columns; got shape {matrix.shape}.")
-    size = max(-matrix.min(), matrix.max())
-    if not size <= LARGEST:
-        row, column = np.argwhere(~(np.abs(matrix) <= LARGEST))[0]
-        value = "NaN" if np.isnan(matrix[row, column]) else matrix[row, column]
-        raise InputError(
-            f"{name} must be finite numbers from -{LARGEST:g} to {LARGEST:g}; "
-            f"got {value} in row {row}, column {column}."
-        )
-    if 0 < size < 1 / LARGEST:
-        raise InputError(
-            f"{name} is too small to square: its largest value is {size:g}, and must be at "
-            f"least {1 / LARGEST:g}. Scale it first."
-        )
-    return matrix
-
-
-def _dense(X: Any, name: str) -> Floats:
-    if math.prod(X.shape) > MAX_DENSE_CELLS:
-        raise InputError(
-            f"{name} is sparse, and filled in it would have {math.prod(X.shape):,} cells, past the "
-            f"limit of {MAX_DENSE_CELLS:,}; reduce its columns first, as TruncatedSVD does."
-        )
-    return X.toarray()
-
-
 def check_problem_data(X: Floats, data: ProblemData) -> ProblemData:
-    """Return the terms as arrays that suit X, or raise ``InputError``."""
-    if data.metric not in METRICS:
-        raise InputError(f"metric must be one of {', '.join(METRICS)}; got {data.metric!r}.")
-    if data.metric == "great-circle":
-        check_places(X, "the data")
-    fixed = None if data.fixed is None or not np.size(data.fixed) else data.fixed
-    return ProblemData(
-        metric=data.metric,
-        weights=None if data.weights is None else _check_weights(data.weights, len(X)),
-        sites=check_points(data.sites, X, data.metric, "sites"),
-        fixed=check_points(fixed, X, data.metric, "fixed centres"),
-        protected=None if data.protected is None else _check_mask(data.protected, len(X)),
-        groups=None if data.groups is None else _number_groups(data.groups, len(X)),
-    )
-
-
-def check_places(points: Floats, name: str) -> None:
-    """Raise ``InputError`` unless the points are (latitude, longitude) in degrees."""
-    if points.shape[1] != 2:
-        raise InputError(
-            "Great-circle distances need two columns, latitude and longitude; "
-            f"got {points.shape[1]} in {name}."
-        )
-    latitude, longitude = points.T
-    bad = np.flatnonzero((np.abs(latitude) > 90) | (np.abs(longitude) > 360))
-    if not len(bad):
-        return
-    hint = ""
-    if np.abs(points[bad[0]]).max() > 1000:
-        hint = ", which looks like projected metres, not degrees"
-    elif np.abs(longitude).max() <= 90:
-        hint = ", so the two columns look swapped: latitude comes first"
-    raise InputError(
-        f"A latitude must lie within ±90 and a longitude within ±360; row {bad[0]} of {name} has "
-        f"latitude {latitude[bad[0]]:g} and longitude {longitude[bad[0]]:g}{hint}."
-    )
-
-
-def check_per_row(values: ArrayLike, n_rows: int, one: str, many: str) -> Floats:
-    """Return one finite number, 0 or more, for each row."""
-    try:
-        numbers = np.array(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{many} must be numbers: {error}.") from error
-    _check_length(numbers, n_rows, one)
-    bad = np.flatnonzero(~(np.isfinite(numbers) & (numbers >= 0)))
-    if len(bad):
-        raise InputError(
-            f"{many} must be finite and 0 or more; got {numbers[bad[0]]} in row {bad[0]}."
-        )
-    return numbers
-
-
-def _check_length(values: np.ndarray, n_rows: int, one: str) -> None:
-    if values.shape != (n_rows,):
-        raise InputError(
-            f"There must be one {one} for each of the {n_rows} rows; got shape {values.shape}."
-        )
-
-
-def _check_weights(given: ArrayLike, n_rows: int) -> Floats | None:
-    if np.isscalar(given):
-        given = np.full(n_rows, given)
-    weights = check_per_row(given, n_rows, "weight", "Weights (sample_weight)")
-    if not weights.any():
-        raise InputError("All weights (sample_weight) are zero; at least one must be above zero.")
-    if not 1 / LARGEST <= weights.max() <= LARGEST:
-        raise InputError(
-            f"The largest weight must lie from {1 / LARGEST:g} to {LARGEST:g}; "
-            f"got {weights.max():g}."
-        )
-    return None if (weights == 1).all() else weights
-
-
-def check_points(given: Any, X: Floats, metric: str, name: str) -> Any:
-    """Return points like the rows of X as a matrix, or None for None."""
-    if given is None:
-        return None
-    points = check_matrix(given, f"The table of {name}")
-    if points.shape[1] != X.shape[1]:
-        raise InputError(
-            f"The {name} must have the data's {X.shape[1]} columns; got {points.shape[1]}."
-        )
-    if metric == "great-circle":
-        check_places(points, f"the {name}")
-    return points
-
-
-def _check_mask(given: ArrayLike, n_rows: int) -> Mask | None:
-    values = np.asarray(given)
-    _check_length(values, n_rows, "True or False in protected")
-    for row, value in enumerate(() if values.dtype == bool else values.tolist()):
-        if not (isinstance(value, int | float | np.bool_) and value in (0, 1)):
-            raise InputError(f"protected must be True or False; got {value!r} in row {row}.")
-    return values.astype(bool) if values.any() else None
-
-
-def _number_groups(given: ArrayLike, n_rows: int) -> Indices:
-    """Number labels of any type. Missing ones form a group of their own."""
-    labels = given if isinstance(given, np.ndarray) else np.asarray(given, dtype=object)
-    _check_length(labels, n_rows, "label in groups")
-    return pd.factorize(labels, use_na_sentinel=False)[0].astype(np.int64)
+    """Return the data as arrays that suit X, or raise ``InputError``."""
+    checked = {}
+    for option in DATA_OPTIONS:
+        value = getattr(data, option.name)
+        if option.check and option.is_set(value):
+            value = option.check(value, X)
+        if option.points:
+            value = check_points(value, X, data.metric, option.points)
+        checked[option.name] = value
+    return ProblemData(**checked)

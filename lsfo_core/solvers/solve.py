@@ -1,7 +1,7 @@
 """The one entry to every method."""
 
 import time
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
@@ -10,11 +10,12 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
 from lsfo_core.compute.pool import thread_count
-from lsfo_core.model.build import build_problem
+from lsfo_core.model.build import build_problem, option_values
+from lsfo_core.model.options import refused
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search, Settings
-from lsfo_core.solvers.baselines import BASELINES, fit_baseline
+from lsfo_core.solvers.baselines import BASELINES, fit_baseline, refusal
 from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.lsfo import first_centers
 from lsfo_core.solvers.lsfo.rounds import lsfo
@@ -36,10 +37,7 @@ def solve(problem: Problem, settings: Search, *, progress: Progress = silent) ->
         raise InputError(
             f"The method must be one of {', '.join(METHODS)}; got {settings.method!r}."
         )
-    if settings.method == "lsfo":
-        _check_lsfo(problem, settings)
-    elif settings.prove and settings.method != "strict":
-        raise InputError("A proof is about the strict solver's limits, so only it offers one.")
+    _check_offered(problem, settings)
     problem, settings, on_all_rows = without_zero_weights(problem, settings)
     if settings.method in SOLVERS:
         result = _best_of_restarts(problem, settings, progress)
@@ -77,26 +75,19 @@ def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
         search(replace(problem, free=True), effort, [found.path], share=0.01)
 
 
-def beyond_lsfo(problem: Problem) -> list[str]:
-    """Name the parts of a problem that only the strict solver takes."""
-    terms = problem.data
-    asked = {
-        "free centres": problem.free,
-        "the objective “distance”": problem.objective != "squared",
-        "sites": terms.sites is not None,
-        "fixed centres": terms.fixed is not None,
-        "protected rows": terms.protected is not None,
-        "caps on groups": problem.max_group_share is not None,
-    }
-    return [name for name, is_asked in asked.items() if is_asked]
-
-
-def _check_lsfo(problem: Problem, settings: Search) -> None:
-    if asked := beyond_lsfo(problem) + ["a proof"] * settings.prove:
+def _check_offered(problem: Problem, settings: Search) -> None:
+    method = settings.method
+    search = {each.name: getattr(settings, each.name) for each in fields(Search)}
+    asked = refused(method, search | option_values(problem))
+    if method == "lsfo" and asked:
         raise InputError(
-            f"LSFO is the paper's method and does not offer {' or '.join(asked)}; "
+            f"LSFO is the paper's method and does not offer {' or '.join(asked.values())}; "
             "the strict solver does."
         )
+    if "prove" in asked:
+        raise InputError("A proof is about the strict solver's limits, so only it offers one.")
+    if asked:
+        raise refusal(method, list(asked.values()))
 
 
 def _best_of_restarts(problem: Problem, settings: Search, progress: Progress) -> Result:

@@ -13,11 +13,12 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
 from lsfo_core.data.table import TEXT
+from lsfo_core.model.build import not_offered
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search, Settings
-from lsfo_core.solvers.baselines import BASELINES, beyond_baseline
-from lsfo_core.solvers.solve import beyond_lsfo, solve
+from lsfo_core.solvers.baselines import BASELINES
+from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.measures import wider_measures
 
 FREE = "strict-free"  # in a comparison, "strict" keeps to rows or sites
@@ -56,11 +57,9 @@ def compare(
 
 def lacking(problem: Problem, method: str) -> list[str]:
     """Name the parts of a problem that keep a method out of a comparison."""
-    if method in BASELINES:
-        return beyond_baseline(problem, method)
-    if method == "lsfo":
-        return beyond_lsfo(replace(problem, free=False))
-    return ["sites"] if method == FREE and problem.data.sites is not None else []
+    if method == FREE:
+        return [] if problem.data.sites is None else ["sites"]
+    return not_offered(replace(problem, free=False), method)
 
 
 def settings_for(method: str, settings: Settings) -> Settings:

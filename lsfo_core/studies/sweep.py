@@ -16,7 +16,8 @@ from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.table_problem import budget_of, staying
 from lsfo_core.model.build import check_candidates, rebuild_problem
 from lsfo_core.model.problem import Problem
-from lsfo_core.model.settings import MAX_CLUSTERS, Settings
+from lsfo_core.model.setting_checks import MAX_CLUSTERS
+from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve, warm_up
 from lsfo_core.studies.curve import CurvePoint, walk_curve
 from lsfo_core.studies.measures import WIDER_MEASURES, wider_measures

@@ -10,6 +10,8 @@ import pytest
 from sklearn.base import clone
 from sklearn.datasets import load_iris
 
+from lsfo_app.cli import answer
+from lsfo_app.cli.terminal import json_text
 from lsfo_app.presentation.report import html_report
 from lsfo_app.shell import address
 from lsfo_core.data.prepare import Recipe
@@ -18,11 +20,25 @@ from lsfo_core.model.settings import Settings
 from tests.released import surface
 
 HERE = Path(__file__).parent
+RELEASES = [
+    json.loads(path.read_text(encoding="utf-8")) | {"folder": path.parent}
+    for path in sorted(HERE.glob("*/surface.json"))
+]
 
 
-@pytest.fixture(params=sorted(HERE.glob("*/surface.json")), ids=lambda path: path.parent.name)
+def name_of(release):
+    return release["folder"].name
+
+
+@pytest.fixture(params=RELEASES, ids=name_of)
 def release(request):
-    return json.loads(request.param.read_text(encoding="utf-8")) | {"folder": request.param.parent}
+    return request.param
+
+
+@pytest.fixture(params=[each for each in RELEASES if "wider" in each], ids=name_of)
+def wider(request):
+    """What a release stored with the options beyond the paper's, if it had them."""
+    return request.param["wider"] | {"folder": request.param["folder"]}
 
 
 def test_calls_keep_their_meaning(release):
@@ -53,6 +69,7 @@ def test_pickled_estimators_load_whole(release, name):
     assert np.array_equal(model.trace_[-1].centers, model.center_indices_)
     assert "Step(" in repr(model.trace_[-1])
     assert name in repr(model)
+    assert model.get_params() == surface.fitted(name).get_params()
     assert clone(model).fit(X).inertia_ == model.fit(X).inertia_ == surface.fitted(name).inertia_
 
 
@@ -65,6 +82,37 @@ def test_saved_runs_open_and_can_be_handed_on(release, method):
         assert (result.cost, rows) == (old["cost"], old["center_rows"])
     assert "<html" in html_report(run)
     assert method == "kmeans" or "load_data(" in snippet(run)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_pickle_with_the_wider_options_loads_whole(wider):
+    model = pickle.loads((wider["folder"] / "wider.pickle").read_bytes())
+    (X, inputs), kept = surface.wider_inputs(), model.labels_ >= 0
+    assert wider["parameters"].items() <= model.get_params().items()
+    assert (model.inertia_, model.optimal_) == (wider["cost"], True)
+    assert np.array_equal(model.predict(X)[kept], model.labels_[kept])
+    assert "great-circle" in repr(model)
+    assert clone(model).fit(X, **inputs).inertia_ == pytest.approx(wider["cost"], rel=1e-4)
+
+
+@pytest.mark.parametrize("name", surface.WIDER_RUNS)
+def test_runs_and_scripts_with_the_wider_options_keep_their_answers(
+    wider, name, tmp_path, monkeypatch
+):
+    old, run = wider["runs"][name], open_run((wider["folder"] / f"{name}.lsfo").read_bytes())
+    for opened in (run, open_run(save_run(run))):
+        now = json.loads(json_text(answer.facts(opened)))
+        for key in old["json"].keys() - {"notices"}:
+            value = old["json"][key]
+            assert now[key] == (pytest.approx(value) if isinstance(value, float) else value), key
+    assert "<html" in html_report(run)
+    monkeypatch.chdir(tmp_path)
+    surface.towns().to_csv("towns.csv", index=False)
+    for script in (old["script"], snippet(run)):
+        names = {}
+        exec(script, names)
+        assert names["model"].feasible_
+        assert names["model"].inertia_ == pytest.approx(run.result.cost, rel=0.01)
 
 
 def test_addresses_keep_their_meaning():

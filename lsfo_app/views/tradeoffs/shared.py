@@ -41,17 +41,8 @@ class Drafts:
 
 def curve_settings(centers: str | None = None) -> Settings:
     """Return the sidebar's question without γ or the search's details, as ``tradeoff_curve``."""
-    now = state.current_settings()
-    return Settings(
-        method="strict",
-        n_clusters=now.n_clusters,
-        n_outliers=now.n_outliers,
-        seed=now.seed,
-        centers=centers or state.current().wanted.centers,
-        objective=now.objective,
-        steering=now.steering,
-        max_group_share=now.max_group_share,
-    )
+    settings = state.current_settings().for_curve()
+    return replace(settings, centers=centers or state.current().wanted.centers)
 
 
 def curve_for(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
+from lsfo_core.model.build import not_offered
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
@@ -36,7 +37,6 @@ class Baseline:
     ratio_bound: float | None = None
     max_rows: int | None = None  # past this many rows it fits on a sample
     slow: bool = False
-    takes_weights: bool = True
     any_objective: bool = False  # else it is defined for squared distances only
 
     @property
@@ -106,21 +106,16 @@ BASELINES: dict[str, Baseline] = {
         description="A linear program that may drop a mass of m rows, rounded.",
         fit=lp_outliers.fit,
         ratio_bound=14,
-        takes_weights=False,
         max_rows=MAX_LP_ROWS,
         slow=True,
     ),
 }
 
 
-def beyond_baseline(problem: Problem, method: str) -> list[str]:
-    """Name the parts of a problem under which a baseline's answer could not be scored."""
-    asked = {
-        "sites": problem.data.sites is not None,
-        "fixed centres": problem.n_fixed > 0,
-        "weights": problem.weights is not None and not BASELINES[method].takes_weights,
-    }
-    return [name for name, is_asked in asked.items() if is_asked]
+def refusal(method: str, asked: list[str]) -> InputError:
+    """Return the error for a baseline that is asked for what it does not offer."""
+    title = BASELINES[method].title
+    return InputError(f"{title} does not offer {' or '.join(asked)}; the strict solver does.")
 
 
 def fit_baseline(
@@ -135,10 +130,8 @@ def fit_baseline(
     Past ``max_rows``, by default the method's own size, it fits on a sample of that many.
     """
     baseline = BASELINES[settings.method]
-    if asked := beyond_baseline(problem, settings.method):
-        raise InputError(
-            f"{baseline.title} does not offer {' or '.join(asked)}; the strict solver does."
-        )
+    if asked := not_offered(problem, settings.method):
+        raise refusal(settings.method, asked)
     own = problem if baseline.any_objective else replace(problem, objective="squared")
     size = max_rows or baseline.max_rows
     if size is not None and len(problem.X) > size:

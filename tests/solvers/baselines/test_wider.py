@@ -27,7 +27,7 @@ ON_GLOBE = ProblemData(metric="great-circle", weights=PEOPLE)
 @pytest.mark.parametrize("objective", ["squared", "distance"])
 @pytest.mark.parametrize("method", BASELINES)
 def test_cost_and_the_proven_ratio_on_the_globe(method, objective):
-    weights = PEOPLE if BASELINES[method].takes_weights else np.ones(60)
+    weights = np.ones(60) if method == "lp-outliers" else PEOPLE
     settings = replace(SETTINGS, method=method, objective=objective)
     result = solve(
         build_problem(PLACES, settings, data=replace(ON_GLOBE, weights=weights)), settings
