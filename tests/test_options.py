@@ -19,13 +19,13 @@ from lsfo_app.cli import main
 from lsfo_app.shell import address, links, state
 from lsfo_app.views.tradeoffs.shared import curve_settings
 from lsfo_core import LSFO, InputError, StrictLSFO, export, functions
+from lsfo_core.assign import score
 from lsfo_core.data.load import find_source, load_prepared
 from lsfo_core.data.recipe import Recipe
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import data_of, table_problem
 from lsfo_core.model import options
 from lsfo_core.model.build import option_values
-from lsfo_core.model.problem import score
 from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.model.settings import Search, Settings
 from lsfo_core.model.steering import Steering
