@@ -1,4 +1,4 @@
-"""A time limit that reports progress whenever it is looked at."""
+"""A time limit that reports progress whenever it is checked."""
 
 import time
 
@@ -15,7 +15,7 @@ class Clock:
     def __init__(self, limit: float, progress: Progress) -> None:
         self.limit, self.progress, self.started = limit, progress, time.monotonic()
 
-    def look(self, doing: str, done: float = 0.0) -> None:
+    def check_time(self, doing: str, done: float = 0.0) -> None:
         """Report the share done or the share of time spent, whichever is more. May raise."""
         spent = (time.monotonic() - self.started) / self.limit
         self.progress(doing, min(1.0, max(done, spent)))

@@ -1,8 +1,9 @@
-"""A cost that no solution of Definition 3 can beat.
+"""Maximise the Lagrangian dual: a cost that no solution of the paper's Definition 3 can beat.
 
-Any prices give a valid bound (see ``relaxation``), so the search for good ones may cut corners:
-it smooths the bound and looks at a shortlist of centres. Only ``_certify`` yields a bound, from
-one exact pass over all pairs of a row and a spot.
+Any multipliers give a valid bound (see ``relaxation``), so the search for good ones may be inexact.
+Each round runs L-BFGS on a smoothed dual with a proximal term, over a shortlist of candidates that
+is then revised, as in column generation. The smoothing shrinks from stage to stage. Only
+``_certify`` yields a bound, from one exact pass over all pairs of a row and a candidate.
 """
 
 import math
@@ -18,25 +19,25 @@ from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.geometry.distances import largest, nearest, squared_to
 from lsfo_core.model.problem import Problem
-from lsfo_core.proof.ascent import ascend
 from lsfo_core.proof.clock import Clock, TimeUp
+from lsfo_core.proof.lbfgs import maximize
 from lsfo_core.proof.relaxation import Relaxation
 
 SMOOTHINGS = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001)  # as shares of the cost
 STEPS_PER_ROUND = 40
 MAX_ROUNDS = 40  # for each smoothing
-SETTLED = 0.02  # a round that gains less than this share of the smoothing ends it
-LEASH = 4.0  # a row that nothing serves raises its price about this many times over in a round
-NEWCOMERS = 200
-SAMPLE_ROWS, SAMPLE_ROUNDS = 3000, 12  # large data takes its first prices from a sample
+MIN_GAIN = 0.02  # a round that gains less than this share of the smoothing ends it
+PROXIMAL_RANGE = 4.0  # an unserved row's multiplier grows about this many times over in a round
+NEW_CANDIDATES = 200  # plus 2k: how many may join the shortlist in a round
+SAMPLE_ROWS, SAMPLE_ROUNDS = 3000, 12  # large data takes its first multipliers from a sample
 
 
 class Certificate(NamedTuple):
-    """Prices, every spot's earnings from them, and the bound that they prove."""
+    """Multipliers, every candidate's saving under them, and the bound that they prove."""
 
     value: float
-    prices: Floats
-    earnings: Floats
+    multipliers: Floats
+    savings: Floats
 
 
 def prove_bound(
@@ -47,80 +48,93 @@ def prove_bound(
     relaxed = Relaxation(problem)
     with suppress(TimeUp):
         for found in certificates(relaxed, clock):
-            if (best := max(best, relaxed.tightened(found.value))) == math.inf:
+            best = max(best, relaxed.tightened(found.value))
+            if best == math.inf:
                 break
     return best
 
 
 def certificates(problem: Relaxation, clock: Clock) -> Iterator[Certificate]:
-    """Yield a valid bound after each round of better prices and a better shortlist."""
-    prices, shortlist = _first_guess(problem)
+    """Yield a valid bound after each round of better multipliers and a better shortlist."""
+    multipliers, shortlist = _first_guess(problem)
     smoothings: tuple[float, ...] = SMOOTHINGS
     if len(problem.points) > 4 * SAMPLE_ROWS and (guess := _from_a_sample(problem, clock)):
-        (prices, shortlist), smoothings = guess, SMOOTHINGS[2:]
-    cost, best = float(np.sum(problem.weights * prices)), 0.0
+        multipliers, shortlist = guess
+        smoothings = SMOOTHINGS[2:]
+    cost, best = float(np.sum(problem.weights * multipliers)), 0.0
     if cost == 0:
         return
-    least = max(problem.m, float(problem.units.min())) * problem.fine  # a smaller cover is no use
+    least = (
+        max(problem.m, float(problem.copy_weights.min())) * problem.drop_cost
+    )  # a smaller cover is no use
     for stage, smoothing in enumerate(smoothings):
-        look = partial(clock.look, "Proving a bound", stage / len(smoothings))
+        check_time = partial(clock.check_time, "Proving a bound", stage / len(smoothings))
         for _ in range(MAX_ROUNDS):
-            search = _Round(problem, shortlist, prices, cost, smoothing)
-            prices, gain = search.improve(look)
-            yield (found := _certify(problem, prices, look))
-            best, earnings = max(best, found.value), found.earnings
+            search = _ProximalRound(problem, shortlist, multipliers, cost, smoothing)
+            multipliers, gain = search.improve(check_time)
+            found = _certify(problem, multipliers, check_time)
+            yield found
+            best, savings = max(best, found.value), found.savings
             cost = max(best, cost / 2, least)
-            missed = problem.opened(np.arange(len(earnings)), earnings).total
-            missed -= problem.opened(shortlist, earnings[shortlist]).total
-            shortlist = _revise(problem, shortlist, earnings, search.opened)
-            if max(gain, missed) < SETTLED * search.slack and not search.strained(prices):
+            # How much more the best k of all candidates save than the best k of the shortlist.
+            missed = problem.opened(np.arange(len(savings)), savings).total
+            missed -= problem.opened(shortlist, savings[shortlist]).total
+            shortlist = _revised_shortlist(problem, shortlist, savings, search.opened)
+            if max(gain, missed) < MIN_GAIN * search.slack and not search.held_back(multipliers):
                 break
 
 
-def _certify(problem: Relaxation, prices: Floats, look: Callable[[], None]) -> Certificate:
-    """Return the bound that some prices prove."""
-    prices = problem.capped(prices)
-    offers = problem.offers(prices, np.zeros(len(prices)))
-    earnings = problem.earnings(np.arange(len(problem.spots)), offers, lambda done: look())
-    return Certificate(problem.bound(prices, earnings), prices, earnings)
+def _certify(
+    problem: Relaxation, multipliers: Floats, check_time: Callable[[], None]
+) -> Certificate:
+    """Return the bound that some multipliers prove."""
+    multipliers = problem.capped(multipliers)
+    hinges = problem.hinges(multipliers, np.zeros(len(multipliers)))
+    savings = problem.savings(np.arange(len(problem.candidates)), hinges, lambda done: check_time())
+    return Certificate(problem.bound(multipliers, savings), multipliers, savings)
 
 
 def _first_guess(problem: Relaxation) -> tuple[Floats, Indices]:
-    """Price each row at its cost under D²-sampled centres; list those and an even spread."""
-    points, spots, random = problem.points, problem.spots, np.random.default_rng(0)
-    squared, odds, centers = np.full(len(points), np.inf), problem.weights, list[int]()
-    while len(centers) < problem.n_fixed or (len(centers) < problem.k and odds.any()):
+    """Return multipliers, the rows' costs under D²-sampled centres, and a first shortlist."""
+    points, candidates, random = problem.points, problem.candidates, np.random.default_rng(0)
+    squared, sampling_weights, centers = np.full(len(points), np.inf), problem.weights, list[int]()
+    while len(centers) < problem.n_fixed or (len(centers) < problem.k and sampling_weights.any()):
         if len(centers) < problem.n_fixed:
             centers.append(len(centers))
         else:
-            row = random.choice(len(points), p=odds / odds.sum())
-            centers.append(nearest(points[row : row + 1], spots)[0][0])
-        squared = np.minimum(squared, squared_to(points, spots[centers[-1]]))
-        prices = 1.0 * (squared > problem.limits) if problem.cover else problem.costs(squared)
-        odds = problem.weights * (prices := problem.capped(prices))
-    return prices, np.union1d(centers, _spread(problem))
+            row = random.choice(len(points), p=sampling_weights / sampling_weights.sum())
+            centers.append(nearest(points[row : row + 1], candidates)[0][0])
+        squared = np.minimum(squared, squared_to(points, candidates[centers[-1]]))
+        if problem.cover:
+            multipliers = problem.capped((squared > problem.limits).astype(np.float64))
+        else:
+            multipliers = problem.capped(problem.costs(squared))
+        sampling_weights = problem.weights * multipliers
+    return multipliers, np.union1d(centers, _evenly_spaced(problem))
 
 
 def _from_a_sample(problem: Relaxation, clock: Clock) -> tuple[Floats, Indices] | None:
-    """Give each row the price of its nearest sampled row, and list the sample's best earners."""
+    """Give each row the multiplier of its nearest sampled row; list the sample's largest savers."""
     sample = problem.sampled(SAMPLE_ROWS)
     found = list(islice(certificates(sample, clock), SAMPLE_ROUNDS))
     if not found or not 0 < sample.tightened(found[-1].value) < math.inf:
         return None
-    _, prices, earnings = found[-1]
-    best = sample.spots[largest(earnings, NEWCOMERS + 2 * problem.k)]
-    shortlist = np.union1d(nearest(best, problem.spots)[0], _spread(problem))
-    return problem.capped(prices[nearest(problem.points, sample.points)[0]]), shortlist
+    _, multipliers, savings = found[-1]
+    best = sample.candidates[largest(savings, NEW_CANDIDATES + 2 * problem.k)]
+    shortlist = np.union1d(nearest(best, problem.candidates)[0], _evenly_spaced(problem))
+    return problem.capped(multipliers[nearest(problem.points, sample.points)[0]]), shortlist
 
 
-def _spread(problem: Relaxation) -> Indices:
-    """Return the fixed centres, and spots from all over."""
-    spread = np.linspace(0, len(problem.spots) - 1, NEWCOMERS + 2 * problem.k).astype(np.int64)
+def _evenly_spaced(problem: Relaxation) -> Indices:
+    """Return the fixed centres, and candidates from all over."""
+    spread = np.linspace(0, len(problem.candidates) - 1, NEW_CANDIDATES + 2 * problem.k).astype(
+        np.int64
+    )
     return np.union1d(np.arange(problem.n_fixed), spread)
 
 
-class _Round:
-    """The bound over a shortlist of centres, smoothed, with prices leashed to where they began."""
+class _ProximalRound:
+    """The smoothed dual over a shortlist, less a quadratic penalty for moving from ``start``."""
 
     def __init__(
         self, problem: Relaxation, shortlist: Indices, start: Floats, cost: float, smoothing: float
@@ -133,40 +147,48 @@ class _Round:
         self.scales = self.widths / problem.weights
         self.opened = shortlist
 
-    def improve(self, look: Callable[[], None]) -> tuple[Floats, float]:
-        """Return better prices, and how much the smoothed bound gained."""
-        prices, values = self.start, []
-        for point, value in islice(ascend(self._measure, prices, self.scales), STEPS_PER_ROUND):
-            look()
-            prices = point
+    def improve(self, check_time: Callable[[], None]) -> tuple[Floats, float]:
+        """Return better multipliers, and how much the smoothed bound gained."""
+        multipliers, values = self.start, []
+        for point, value in islice(
+            maximize(self._value_and_gradient, multipliers, self.scales), STEPS_PER_ROUND
+        ):
+            check_time()
+            multipliers = point
             values.append(value)
-        return np.maximum(prices, 0), values[-1] - values[0]
+        return np.maximum(multipliers, 0), values[-1] - values[0]
 
-    def strained(self, prices: Floats) -> bool:
-        """Tell whether the leash is holding a price back, so that another round would raise it."""
-        return bool(np.any(prices - self.start > self.sizes))
+    def held_back(self, multipliers: Floats) -> bool:
+        """Tell whether the proximal term holds back a multiplier that another round would raise."""
+        return bool(np.any(multipliers - self.start > self.sizes))
 
-    def _measure(self, prices: Floats) -> tuple[float, Floats]:
+    def _value_and_gradient(self, multipliers: Floats) -> tuple[float, Floats]:
         """Return the smoothed bound and its gradient."""
         problem, weights, shortlist = self.problem, self.problem.weights, self.shortlist
-        offers = problem.offers(prices, self.widths)
-        earned, _, mass = problem.opened(shortlist, problem.earnings(shortlist, offers), self.slack)
-        forgone, _, dropped = problem.dropped(prices, self.drop_width)
-        self.opened = shortlist[mass > 0]
-        served = problem.service(self.opened, mass[mass > 0], offers)
-        pull = (prices - self.start) / (LEASH * self.sizes)
-        offered = float(np.sum(weights * (prices - pull * (prices - self.start) / 2)))
-        return offered - earned - forgone, weights * (1 - served - dropped - pull)
+        hinges = problem.hinges(multipliers, self.widths)
+        saved, _, openings = problem.opened(
+            shortlist, problem.savings(shortlist, hinges), self.slack
+        )
+        dropped_sum, _, dropped = problem.dropped(multipliers, self.drop_width)
+        self.opened = shortlist[openings > 0]
+        served = problem.service(self.opened, openings[openings > 0], hinges)
+        proximal_slope = (multipliers - self.start) / (PROXIMAL_RANGE * self.sizes)
+        weighted_sum = float(
+            np.sum(weights * (multipliers - proximal_slope * (multipliers - self.start) / 2))
+        )
+        return weighted_sum - saved - dropped_sum, weights * (1 - served - dropped - proximal_slope)
 
 
-def _revise(problem: Relaxation, shortlist: Indices, earnings: Floats, opened: Indices) -> Indices:
-    """Keep the centres in use and the next best; add the best earner of each neighbourhood."""
-    n, room = len(earnings), NEWCOMERS + 2 * problem.k
-    kept = shortlist[np.argsort(-earnings[shortlist], kind="stable")[: room + len(opened)]]
-    outside = earnings.copy()
+def _revised_shortlist(
+    problem: Relaxation, shortlist: Indices, savings: Floats, opened: Indices
+) -> Indices:
+    """Keep the centres in use and the next best; add the largest saver of each neighbourhood."""
+    n, size = len(savings), NEW_CANDIDATES + 2 * problem.k
+    kept = shortlist[np.argsort(-savings[shortlist], kind="stable")[: size + len(opened)]]
+    outside = savings.copy()
     outside[shortlist] = -np.inf
-    parts = np.array_split(np.arange(n), min(room, n))
-    newcomers = np.array([part[outside[part].argmax()] for part in parts])
-    chosen = earnings[opened[problem.n_fixed :]]
+    parts = np.array_split(np.arange(n), min(size, n))
+    entering = np.array([part[outside[part].argmax()] for part in parts])
+    chosen = savings[opened[problem.n_fixed :]]
     least = chosen.min() if len(chosen) else 0
-    return np.unique(np.concatenate([opened, kept, newcomers[outside[newcomers] >= least]]))
+    return np.unique(np.concatenate([opened, kept, entering[outside[entering] >= least]]))

@@ -1,4 +1,7 @@
-"""A result with its proof: how far from the optimum it can be, and any better one on the way."""
+"""Add an optimality certificate to a result: a lower bound, and any better solution found for it.
+
+The bounds come from ``proof.exact``. A result that missed γ is first tested for infeasibility.
+"""
 
 import math
 from collections.abc import Generator
@@ -15,7 +18,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.trace import Step, StepKind
 from lsfo_core.proof.clock import Clock
-from lsfo_core.proof.closing import Answer, Standing, close_gap, judge, least_dropped
+from lsfo_core.proof.exact import Bounds, Solution, close_gap, evaluate, least_dropped
 from lsfo_core.proof.relaxation import Relaxation
 
 STOPPED = "The proof stopped with a gap left: "
@@ -31,38 +34,46 @@ def certify(
     """
     clock, relaxed = Clock(time_limit, progress), Relaxation(problem)
     notices = tuple(n for n in result.notices if not n.startswith((STOPPED, ESTIMATED)))
-    notices += (ESTIMATED,) * bool(problem.rank_error)
+    if problem.rank_error:
+        notices += (ESTIMATED,)
     result = replace(result, lower_bound=result.lower_bound or 0.0, optimal=False, notices=notices)
-    may_move = not problem.rank_error  # what is fair by estimates alone is not taken
+    may_replace = not problem.rank_error  # what is fair by estimates alone is not taken
     if result.feasible is False:
         yield result
         for cover in least_dropped(problem, problem.space.embed(result.centers), clock):
             if cover.bound > problem.m * LEEWAY:
                 yield replace(result, lower_bound=math.inf)
                 return
-            if cover.best and (found := judge(relaxed, cover.best.centers)).value < math.inf:
-                result = _moved(problem, result, found) if may_move else result
+            if cover.best and (found := evaluate(relaxed, cover.best.centers)).value < math.inf:
+                result = _with_solution(problem, result, found) if may_replace else result
                 break
     start, cost = result, math.inf if result.feasible is False else result.cost
-    for now in close_gap(relaxed, Standing(cost, result.lower_bound or 0.0), clock):
-        better = now.best and (result.feasible is False or now.value < result.cost * (1 - 1e-13))
-        if now.best and better and may_move:
-            result = _moved(problem, start, now.best)
+    for bounds in close_gap(relaxed, Bounds(cost, result.lower_bound or 0.0), clock):
+        better = bounds.best and (
+            result.feasible is False or bounds.value < result.cost * (1 - 1e-13)
+        )
+        if bounds.best and better and may_replace:
+            result = _with_solution(problem, start, bounds.best)
+        notices = result.notices
+        if bounds.stopped:
+            notices += (f"{STOPPED}{bounds.stopped}.",)
         yield replace(
             result,
-            lower_bound=now.bound if result.feasible is False else min(now.bound, result.cost),
-            optimal=now.closed and now.value < math.inf and (may_move or not better),
-            notices=result.notices + (f"{STOPPED}{now.stopped}.",) * bool(now.stopped),
+            lower_bound=bounds.bound
+            if result.feasible is False
+            else min(bounds.bound, result.cost),
+            optimal=bounds.closed and bounds.value < math.inf and (may_replace or not better),
+            notices=notices,
         )
 
 
-def _moved(problem: Problem, old: Result, answer: Answer) -> Result:
-    """Return the result after one more jump, in which each centre takes the nearest one's slot."""
-    apart = squared_table(problem.space.embed(old.centers), problem.at(answer.centers))
+def _with_solution(problem: Problem, old: Result, solution: Solution) -> Result:
+    """Return the result after one more jump. Each centre takes the index of a near old one."""
+    apart = squared_table(problem.space.embed(old.centers), problem.at(solution.centers))
     apart = np.where(apart > 0, np.sqrt(apart / (apart.max() or 1)), -len(apart))
-    centers = answer.centers[linear_sum_assignment(apart)[1]]
+    centers = solution.centers[linear_sum_assignment(apart)[1]]
     on_rows = problem.candidates is problem.X and centers.ndim == 1
-    new = score(problem, centers if on_rows else problem.coordinates(centers), answer.kinds)
+    new = score(problem, centers if on_rows else problem.coordinates(centers), solution.kinds)
 
     before = problem.all_kept()
     for step in old.trace[:-1]:
@@ -71,6 +82,8 @@ def _moved(problem: Problem, old: Result, answer: Answer) -> Result:
     points = None if (new.center_indices >= 0).all() else new.centers
     done = Step(kind=StepKind.DONE, centers=new.center_indices, points=points, cost=new.cost)
     jump = replace(done, kind=StepKind.JUMP, changed=changed, changed_to=new.outlier_kind[changed])
+    # The first notice of a result that missed γ says so, and no longer holds.
+    notices = old.notices[1:] if old.feasible is False else old.notices
     return replace(
         new,
         method=old.method,
@@ -78,5 +91,5 @@ def _moved(problem: Problem, old: Result, answer: Answer) -> Result:
         trace=(*old.trace[:-1], jump, done),
         slots=old.slots,
         seconds=old.seconds,
-        notices=old.notices[old.feasible is False :],  # the first says that γ was not met
+        notices=notices,
     )

@@ -1,4 +1,8 @@
-"""Why γ was not met: whether that is proven, who stands in the way, and what would work."""
+"""Diagnose infeasibility: whether γ provably cannot be met, by which rows, and what would work.
+
+The proof is a lower bound on the weight that must be dropped to meet γ (``proof.exact``); above m,
+there is no solution. A remedy changes one of γ, m and k, and is solved before it is offered.
+"""
 
 import math
 import time
@@ -20,7 +24,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result, fairness_ratios
 from lsfo_core.model.settings import Settings
 from lsfo_core.proof.clock import Clock, TimeUp
-from lsfo_core.proof.closing import judge, least_dropped
+from lsfo_core.proof.exact import evaluate, least_dropped
 from lsfo_core.proof.relaxation import Relaxation
 from lsfo_core.solvers.solve import solve
 from lsfo_core.solvers.strict.effort import Effort
@@ -31,7 +35,7 @@ from lsfo_core.solvers.zero_weights import without_zero_weights
 TIME_LIMIT = 20.0
 PROOF_SHARE = 0.75
 ALWAYS_MET = 2.0  # with the usual fair radii and centres on rows, a solution exists at this γ
-GLANCE = 0.1  # the share of a full search that each other k gets
+SHORT_SEARCH = 0.1  # the share of a full search that each other k gets
 K_STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 
 
@@ -72,12 +76,12 @@ def explain_miss(
     """
     settings = replace(settings, prove=False, max_outliers=None)
     # The result is the fairest one seen, which need not leave the fewest rows past γ.
-    found = [problem.space.embed(result.centers), _searched(problem, settings, progress)[0]]
+    found = [problem.space.embed(result.centers), _short_search(problem, settings, progress)[0]]
     cover = Relaxation(problem, cover=True)
     started = time.monotonic()
     least, points = _cover(cover, found, PROOF_SHARE * time_limit, progress)
     time_left = max(time_limit - (time.monotonic() - started), (1 - PROOF_SHARE) * time_limit)
-    rows, ratios, guarded = _in_the_way(cover.problem, points)
+    rows, ratios, guarded = _unfair_rows(cover.problem, points)
 
     def confirmed(name: str, value: Any, start: Floats) -> Iterator[Remedy]:
         changed = settings if name == "init" else replace(settings, **{name: value})
@@ -85,9 +89,10 @@ def explain_miss(
             changed = replace(changed, init=None, init_points=None)
         started = replace(changed, init=None, init_points=tuple(map(tuple, start.tolist())))
         with suppress(InputError):  # m may be past its range
-            posed = rebuild_problem(problem, changed, progress)
-            for tried in (changed, started)[name == "init" :]:
-                if (answer := solve(posed, tried, progress=progress)).feasible:
+            rebuilt = rebuild_problem(problem, changed, progress)
+            attempts = [started] if name == "init" else [changed, started]
+            for tried in attempts:
+                if (answer := solve(rebuilt, tried, progress=progress)).feasible:
                     yield Remedy(name, value, tried, answer, tried is started)
                     return
 
@@ -122,21 +127,21 @@ def _cover(
 ) -> tuple[float, Floats]:
     """Return a bound on the weight that must be dropped, and the centres that drop least."""
     problem, clock = replace(cover.problem, m=cover.m), Clock(time_limit, progress)
-    points = min(found, key=lambda centers: judge(cover, centers).value)
+    points = min(found, key=lambda centers: evaluate(cover, centers).value)
     if problem.rank_error:  # what holds for estimated radii proves nothing of the true ones
         return 0.0, points
     if not problem.free:
         *_, last = least_dropped(problem, points, clock)
         return last.bound, problem.at(last.best.centers) if last.best else points
-    # Move a free centre to its row of least radius, and each row is within twice its reach.
+    # Move a free centre to its row of least radius, and each row is within twice its limit.
     doubled = replace(problem, free=False, gamma=2 * problem.gamma * (1 + 1e-9))
-    rows, _ = problem.space.nearest_squared(points, cover.spots)
-    *_, last = least_dropped(doubled, cover.spots[rows], clock)
+    rows, _ = problem.space.nearest_squared(points, cover.candidates)
+    *_, last = least_dropped(doubled, cover.candidates[rows], clock)
     return last.bound, points
 
 
-def _searched(
-    problem: Problem, settings: Settings, progress: Progress, share: float = 3 * GLANCE
+def _short_search(
+    problem: Problem, settings: Settings, progress: Progress, share: float = 3 * SHORT_SEARCH
 ) -> tuple[Floats, bool]:
     """Return the centres of a short strict search, and whether they meet γ."""
     problem = without_zero_weights(problem, settings)[0]
@@ -144,12 +149,12 @@ def _searched(
     return problem.at(found.centers), not found.excess
 
 
-def _in_the_way(unlimited: Problem, points: Floats) -> tuple[Indices, Floats, bool]:
+def _unfair_rows(unlimited: Problem, points: Floats) -> tuple[Indices, Floats, bool]:
     """Return the rows past γ with their ratios; if some may not be dropped at any m, only those."""
     squared, budget = unlimited.nearest(points)[1], unlimited.budget
-    unfair, left = unlimited.all_kept(), budget.allowances.copy()
-    guarded = drop_unfair(squared, unlimited.limits, budget, left, unfair) > 0
-    rows = np.flatnonzero(unfair & (left[budget.groups] < 0) if guarded else unfair)
+    unfair, remaining = unlimited.all_kept(), budget.allowances.copy()
+    guarded = drop_unfair(squared, unlimited.limits, budget, remaining, unfair) > 0
+    rows = np.flatnonzero(unfair & (remaining[budget.groups] < 0) if guarded else unfair)
     ratios = fairness_ratios(unlimited.space.distances(squared[rows]), unlimited.radii[rows])
     order = np.argsort(-ratios, kind="stable")
     return rows[order], ratios[order], guarded
@@ -171,27 +176,27 @@ def _other_k(
     Fair radii grow as k falls, so fewer centres may help as well as more, unless radii are given.
     """
 
-    def look(*_: object) -> None:
-        clock.look("Trying other numbers of centres")
+    def check_time(*_: object) -> None:
+        clock.check_time("Trying other numbers of centres")
 
     def attempt(k: int) -> tuple[int, Floats] | None:
         changed = replace(settings, n_clusters=k, init=None, init_points=None)
         try:
-            posed = rebuild_problem(problem, changed, look)
+            rebuilt = rebuild_problem(problem, changed, check_time)
         except InputError:
             return None
-        points, works = _searched(posed, changed, look, GLANCE)
+        points, works = _short_search(rebuilt, changed, check_time, SHORT_SEARCH)
         tried.append(k)
-        return (k, posed.coordinates(points)) if works else None
+        return (k, rebuilt.coordinates(points)) if works else None
 
     best, k, signs = None, problem.k, (1,) if problem.own_radii else (1, -1)
     with suppress(TimeUp):
         for before, step in pairwise(K_STEPS):
             for sign in signs:
-                # The far end of a stretch is tried first, and the rest only if that works.
-                stretch = [k + sign * by for by in range(step, before, -1) if k + sign * by > 0]
-                if stretch and (best := attempt(stretch[0])):
-                    for nearer in stretch[1:]:
+                # The far end of an interval is tried first, and the rest only if that works.
+                interval = [k + sign * by for by in range(step, before, -1) if k + sign * by > 0]
+                if interval and (best := attempt(interval[0])):
+                    for nearer in interval[1:]:
                         best = attempt(nearer) or best
                     return best
     return best

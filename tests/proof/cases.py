@@ -52,10 +52,10 @@ def posed(X, options):
 
 def optimum(problem):
     terms, live = problem.data, problem.row_weights > 0
-    spots = problem.given[live] if terms.sites is None else terms.sites
-    spots = spots if terms.fixed is None else np.vstack([terms.fixed, spots])
+    candidates = problem.given[live] if terms.sites is None else terms.sites
+    candidates = candidates if terms.fixed is None else np.vstack([terms.fixed, candidates])
     power = 2 if problem.objective == "squared" else 1
-    table = distances(problem.given[live], spots, terms.metric) ** power
+    table = distances(problem.given[live], candidates, terms.metric) ** power
     reach = np.inf if problem.gamma == np.inf else problem.gamma * problem.radii[live]
     return least_cost(
         table,

@@ -72,21 +72,21 @@ def test_a_row_exactly_at_its_limit_may_be_served():
     assert cost_lower_bound(X, fair_radii=[1, 0, 1.9], **options) == math.inf
 
 
-def test_any_prices_give_the_formula_less_a_sliver():
+def test_any_multipliers_give_the_formula_less_a_sliver():
     rng = np.random.default_rng(1)
     X = rng.integers(0, 30, (600, 2)) / 7  # several blocks, and some equal rows
     reach = 1.1 * brute_radii(X, 6)
     problem = Relaxation(Problem(X, reach, 6, 9, 1.0))
     distinct = len(problem.points)
-    prices = rng.exponential(1, distinct)
-    earnings = problem.earnings(np.arange(distinct), problem.offers(prices, 0 * prices))
+    multipliers = rng.exponential(1, distinct)
+    savings = problem.savings(np.arange(distinct), problem.hinges(multipliers, 0 * multipliers))
 
-    per_row = prices[squared_matrix(X, problem.points).argmin(axis=1)]
+    per_row = multipliers[squared_matrix(X, problem.points).argmin(axis=1)]
     squared = squared_matrix(X, problem.points)
     paid = np.maximum(per_row[:, None] - squared, 0) * (np.sqrt(squared) <= reach[:, None])
     exact = per_row.sum() - np.sort(paid.sum(axis=0))[-6:].sum() - np.sort(per_row)[-9:].sum()
     assert distinct < len(X)
-    assert exact - 1e-6 < problem.bound(prices, earnings) < exact
+    assert exact - 1e-6 < problem.bound(multipliers, savings) < exact
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1e-20, 0), (1e20, 0), (1, 1e8)])

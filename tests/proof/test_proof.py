@@ -14,7 +14,7 @@ from lsfo_core.compute import mip
 from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
-from lsfo_core.proof import closing, lower_bound, program
+from lsfo_core.proof import exact, lower_bound, program
 from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.solve import solve
 from tests.proof.cases import optimum, posed, random_case, solve_here
@@ -22,18 +22,18 @@ from tests.wider import assert_holds
 
 
 def poor_start(problem):
-    spots = np.unique(problem.given_candidates[problem.n_fixed :], axis=0)[
+    candidates = np.unique(problem.given_candidates[problem.n_fixed :], axis=0)[
         : problem.k - problem.n_fixed
     ]
     if problem.data.sites is None and problem.weights is not None:
-        spots = np.unique(problem.given[problem.weights > 0], axis=0)[: len(spots)]
-    return score(problem, np.vstack([problem.given_candidates[: problem.n_fixed], spots]))
+        candidates = np.unique(problem.given[problem.weights > 0], axis=0)[: len(candidates)]
+    return score(problem, np.vstack([problem.given_candidates[: problem.n_fixed], candidates]))
 
 
 @pytest.mark.parametrize("seed", range(36))
 def test_from_a_poor_start_the_proof_reaches_what_brute_force_does(seed, monkeypatch):
-    monkeypatch.setattr(closing, "solve_mip", solve_here)
-    if seed % 2:  # poor prices must do no harm, and leave HiGHS more to do
+    monkeypatch.setattr(exact, "solve_mip", solve_here)
+    if seed % 2:  # poor multipliers must do no harm, and leave HiGHS more to do
         monkeypatch.setattr(lower_bound, "SMOOTHINGS", (0.3,))
     problem, _ = posed(*random_case(seed))
     best, steps = optimum(problem), list(certify(problem, poor_start(problem), 60))
@@ -58,7 +58,7 @@ def test_the_bound_alone_is_valid_and_not_idle(seed):
     assert best == math.inf or bound >= 0.3 * best
 
 
-def test_prices_from_a_sample_lead_to_the_same_bound(monkeypatch):
+def test_multipliers_from_a_sample_lead_to_the_same_bound(monkeypatch):
     rng = np.random.default_rng(0)
     X, weights = rng.normal(size=(200, 2)), rng.integers(0, 5, 200)
     options = {"n_clusters": 4, "gamma": 1.1, "sample_weight": weights, "fixed": [[1.0, 1.0]]}
@@ -76,7 +76,7 @@ def test_free_centres_and_other_methods_are_refused():
 
 
 def test_the_proof_spends_the_budget_better_than_dropping_the_farthest():
-    # The far row weighs 2 and leaves too little of m = 3 for the next, which is dearer in all.
+    # The far row weighs 2 and leaves too little of m = 3 for the next, which is costlier in all.
     X, weights = np.array([[0.0], [10.0], [-9.0]]), np.array([100, 2, 3])
     options = {"n_outliers": 3, "gamma": math.inf, "prove": True}
     model = StrictLSFO(1, **options).fit(X, sample_weight=weights)

@@ -45,8 +45,8 @@ def misled(terms, settings, least=0.97):
 
 
 def true_ratios(result, terms):
-    spots = None if terms.sites is None else np.vstack([terms.sites, terms.fixed])
-    radii = weighted_radii(X, K, terms.weights, terms.metric, spots)
+    sites = None if terms.sites is None else np.vstack([terms.sites, terms.fixed])
+    radii = weighted_radii(X, K, terms.weights, terms.metric, sites)
     return distances(X, result.centers, terms.metric).min(axis=1) / radii
 
 

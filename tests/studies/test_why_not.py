@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lsfo_core import StrictLSFO, why_not
-from lsfo_core.proof import closing
+from lsfo_core.proof import exact
 from lsfo_core.solvers.solve import solve
 from lsfo_core.studies import why_not as module
 from tests.proof.cases import optimum, posed, random_case, solve_here
@@ -17,7 +17,7 @@ FOUR_PAIRS = np.array([0, 1, 10, 11, 20, 21, 50, 51.0])[:, None]
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
-    monkeypatch.setattr(closing, "solve_mip", solve_here)
+    monkeypatch.setattr(exact, "solve_mip", solve_here)
     monkeypatch.setattr(module, "K_STEPS", (0, 1, 3))
 
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats
 
-MEMORY = 12
-SUFFICIENT_GAIN = 1e-4
-MAX_HALVINGS = 20
+MEMORY = 12  # pairs of a step and its change of gradient
+SUFFICIENT_GAIN = 1e-4  # Armijo's condition
+MAX_BACKTRACKS = 20
 
 
-def ascend(
+def maximize(
     function: Callable[[Floats], tuple[float, Floats]], start: Floats, scales: Floats
 ) -> Iterator[tuple[Floats, float]]:
     """Yield ever better points with their values, until no step gains.
@@ -29,7 +29,7 @@ def ascend(
     while True:
         yield point, value
         step = _direction(gradient, history, scales)
-        for _ in range(MAX_HALVINGS):
+        for _ in range(MAX_BACKTRACKS):
             new_value, new_gradient = function(point + step)
             if new_value > value + SUFFICIENT_GAIN * max(_dot(gradient, step), 0):
                 break
@@ -45,18 +45,18 @@ def ascend(
 def _direction(
     gradient: Floats, history: deque[tuple[Floats, Floats, float]], scales: Floats
 ) -> Floats:
-    """Nocedal's two-loop recursion."""
+    """Return the quasi-Newton step, by Nocedal's two-loop recursion."""
     direction = gradient.copy()
-    shares = []
+    alphas = []
     for step, change, curvature in reversed(history):
-        shares.append(_dot(step, direction) / curvature)
-        direction -= shares[-1] * change
+        alphas.append(_dot(step, direction) / curvature)
+        direction -= alphas[-1] * change
     direction *= scales
     if history:
         _, change, curvature = history[-1]
         direction *= curvature / _dot(change, scales * change)
     for step, change, curvature in history:
-        direction += (shares.pop() - _dot(change, direction) / curvature) * step
+        direction += (alphas.pop() - _dot(change, direction) / curvature) * step
     return direction
 
 
