@@ -1,1 +1,1 @@
-"""How kernels are compiled and run: vector lanes, the thread pool, batches."""
+"""How work is compiled and run: numba kernels, SIMD vectors, threads, batches and HiGHS."""

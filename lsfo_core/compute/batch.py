@@ -51,15 +51,15 @@ def run_batch(
     client = _cluster.get()
     at_once = min(len(todo), n_jobs or thread_count())
     if _listener.get() is not None or (client is None and at_once <= 1):
-        return _in_turn(function, todo, progress, label)
+        return _run_serially(function, todo, progress, label)
     if client is None:
         parallel = joblib.Parallel(at_once, prefer="threads", batch_size=1, return_as="generator")
     else:
         parallel = joblib.Parallel(-1, _DaskBackend(client), batch_size=1, return_as="generator")
-    return _together(parallel, _Job(function), todo, progress, label)
+    return _run_in_parallel(parallel, _Job(function), todo, progress, label)
 
 
-def _in_turn(
+def _run_serially(
     function: Callable[[Item], Answer], items: list[Item], progress: Progress, label: str
 ) -> Iterator[Answer]:
     """Run the items on the caller's thread."""
@@ -113,7 +113,7 @@ class _Job:
             raise Cancelled
 
 
-def _together(
+def _run_in_parallel(
     parallel: joblib.Parallel, job: _Job, items: list[Any], progress: Progress, label: str
 ) -> Iterator[Any]:
     """Run the items side by side. joblib blocks while it waits, so it waits on its own thread."""

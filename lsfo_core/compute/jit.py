@@ -1,4 +1,8 @@
-"""How kernels are compiled."""
+"""Decorators that compile functions with numba, all with the same options and the same cache.
+
+Python calls a ``kernel`` or an ``allocation_free`` one. Only kernels call a ``subroutine`` or an
+``inlined`` helper.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress

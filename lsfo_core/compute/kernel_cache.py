@@ -26,35 +26,35 @@ def stamp_module(name: str) -> str:
     _stamps[module] = ""  # ends a circle of imports
     digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
     for key, value in sorted(vars(module).items()):
-        if not key.startswith("__") and (essence := _essence(value, name)):
-            digest.update(f"{key}={essence};".encode())
+        if not key.startswith("__") and (fingerprint := _fingerprint(value, name)):
+            digest.update(f"{key}={fingerprint};".encode())
     _stamps[module] = digest.hexdigest()
     return _stamps[module]
 
 
-def _essence(value: Any, importer: str) -> str:
+def _fingerprint(value: Any, importer: str) -> str:
     """Describe what numba would compile in of a global: nothing, if it is plain Python."""
     if isinstance(value, Number | np.generic | str | bytes):
         return repr(value)
     if isinstance(value, np.ndarray):
         return f"{value.dtype}{value.shape}{value.tobytes().hex()}"
     if isinstance(value, tuple):
-        return ",".join(_essence(item, importer) for item in value)
+        return ",".join(_fingerprint(item, importer) for item in value)
     if isinstance(value, EnumMeta):
         return repr(dict(value.__members__))
     if isinstance(value, type) and hasattr(value, "_fields"):  # a named tuple, which may nest
         parts = (*getattr(value, "_field_defaults", {}).values(), *value.__annotations__.values())
-        return f"{value._fields}{_essence(parts, importer)}"
+        return f"{value._fields}{_fingerprint(parts, importer)}"
     if isinstance(value, ModuleType):
-        home = value.__name__
+        defined_in = value.__name__
     elif type(value).__module__.startswith("numba."):  # a kernel, a helper or an intrinsic
-        home = value.__module__
+        defined_in = value.__module__
     else:
         return ""
-    if home == importer or home.partition(".")[0] != importer.partition(".")[0]:
+    if defined_in == importer or defined_in.partition(".")[0] != importer.partition(".")[0]:
         return ""
-    known = _stamps.get(sys.modules[home])
-    return stamp_module(home) if known is None else known
+    known = _stamps.get(sys.modules[defined_in])
+    return stamp_module(defined_in) if known is None else known
 
 
 class _StampedCache(caching.FunctionCache):

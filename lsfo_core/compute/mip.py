@@ -60,7 +60,7 @@ def solve_mip(mip: Mip, tick: Callable[[], object]) -> Generator[float | Floats]
         except MemoryError:
             raise MipError(f"it reached its limit of {MEMORY_BYTES / 1e9:g} GB") from None
         except WorkerError as error:
-            words = error.complaints.decode(errors="replace").strip().rpartition("\n")[2]
+            words = error.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             raise MipError(words or f"its process ended with status {error.status}") from error
         except OSError as error:
             raise MipError(f"its process could not be run: {error}") from error

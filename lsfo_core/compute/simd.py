@@ -1,8 +1,9 @@
-"""A vector of 64 float32 values that kernels can hold in registers.
+"""SIMD for numba: a vector of 64 float32 values, its lanes, that kernels hold in registers.
 
 LLVM vectorises a loop over rows only if the loop over features is outside it, which sends every
 partial sum through memory. With this type the sums stay in registers, and the code is vector code
 by construction: LLVM splits the 64 lanes into whatever the processor has (AVX-512, AVX2, NEON).
+A tile is 64 rows stored feature by feature, shape (d, 64), so that each line is one vector.
 Everything here can be called from kernels only. Nothing checks bounds.
 """
 

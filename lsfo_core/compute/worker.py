@@ -20,9 +20,9 @@ _DONE = object()
 class WorkerError(Exception):
     """The process ended badly, with this exit status and these words."""
 
-    def __init__(self, status: int, complaints: bytes) -> None:
-        super().__init__(status, complaints)
-        self.status, self.complaints = status, complaints
+    def __init__(self, status: int, stderr: bytes) -> None:
+        super().__init__(status, stderr)
+        self.status, self.stderr = status, stderr
 
 
 def messages_of(
@@ -36,9 +36,9 @@ def messages_of(
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     command, pipe = [sys.executable, "-P", *arguments], subprocess.PIPE
     with (
-        tempfile.TemporaryFile() as complaints,
+        tempfile.TemporaryFile() as stderr,
         subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=complaints, env=environment
+            command, stdin=pipe, stdout=pipe, stderr=stderr, env=environment
         ) as worker,
     ):
         inbox: queue.Queue[Any] = queue.Queue()
@@ -54,8 +54,8 @@ def messages_of(
                         break
                     yield message
             if status := worker.wait():
-                complaints.seek(0)
-                raise WorkerError(status, complaints.read())
+                stderr.seek(0)
+                raise WorkerError(status, stderr.read())
         finally:
             worker.kill()
             worker.wait()

@@ -1,4 +1,10 @@
-"""Who may be dropped, and the one rule that spends the budget: dearest first, if it fits."""
+"""The outlier budget, and the greedy rule that spends it: costliest row first, if it fits.
+
+Dropped rows may weigh m in all, and no more than its allowance in any one group. Rows past their
+fairness limit must go (``drop_unfair``); the weight of those that do not fit is the violation.
+What remains trims the costliest of the rest (``drop_costliest``). Both write ``kinds``, shape (n,):
+0 is kept, 1 a fairness outlier and 2 a cost outlier. ``remaining`` is the unspent allowances.
+"""
 
 from typing import NamedTuple
 
@@ -8,13 +14,13 @@ from numpy.typing import NDArray
 from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.compute.jit import inlined, kernel
 
-LEEWAY = 1 + 1e-12  # ten weights of 0.1 fit in a budget of 1
+LEEWAY = 1 + 1e-12  # a factor against rounding, so that ten weights of 0.1 fit in a budget of 1
 NEVER = 0  # the group of rows that cannot be dropped
 _MISSES = 32  # after this many rows that do not fit, those that still do are listed anew
 
 
 class Budget(NamedTuple):
-    """Rows may be dropped while their weight fits in their group's room and in the whole."""
+    """Rows may be dropped while their weight fits in their group's allowance and in the whole."""
 
     weights: Floats  # (n,)
     groups: NDArray[np.int32]  # (n,)
@@ -36,98 +42,106 @@ def budget_for(
 
 @kernel
 def drop_unfair(
-    values: Floats, limits: Floats, budget: Budget, left: Floats, kinds: Kinds
+    values: Floats, limits: Floats, budget: Budget, remaining: Floats, kinds: Kinds
 ) -> float:
-    """Mark all rows past their limit with 1, and no other; return the weight that does not fit.
+    """Mark all rows past their limit with 1, and no other; return the violation.
 
-    ``left`` is set to what remains of each room, which is negative where it is overspent.
+    ``remaining`` is set to what remains of each allowance, which is negative where it is overspent.
     """
     weights, groups, allowances = budget
     for group in range(len(allowances)):
-        left[group] = allowances[group]
+        remaining[group] = allowances[group]
     for i in range(len(values)):
         kinds[i] = values[i] > limits[i]
     for i in range(len(values)):
         if kinds[i]:
-            left[groups[i]] -= weights[i]
-            left[-1] -= weights[i] * (groups[i] != NEVER)
-    return violation_of(left)
+            remaining[groups[i]] -= weights[i]
+            if groups[i] != NEVER:
+                remaining[-1] -= weights[i]
+    return violation_of(remaining)
 
 
 @inlined
-def violation_of(left: Floats) -> float:
-    """Return the weight that does not fit, given what remains of each room."""
+def violation_of(remaining: Floats) -> float:
+    """Return the weight that does not fit, given what remains of each allowance."""
     by_group = 0.0
-    for group in range(NEVER + 1, len(left) - 1):
-        by_group += max(0.0, -left[group])
-    return max(by_group, -left[-1]) - left[NEVER]
+    for group in range(NEVER + 1, len(remaining) - 1):
+        by_group += max(0.0, -remaining[group])
+    return max(by_group, -remaining[-1]) - remaining[NEVER]
 
 
 @kernel
 def drop_costliest(
-    keys: Floats, budget: Budget, left: Floats, guess: float, kinds: Kinds, heap: Indices
+    keys: Floats, budget: Budget, remaining: Floats, guess: float, kinds: Kinds, heap: Indices
 ) -> float:
-    """Mark unmarked rows with 2 by falling key, passing over those that do not fit in ``left``.
+    """Mark unmarked rows with 2 by falling key, passing over those that do not fit.
 
-    Ties go to the lower row, and a key of 0 stays. Returns the edge: the key at which the whole
-    budget ran out, or 0 if it did not. A ``guess`` a little below the edge only saves time.
+    Ties go to the lower row, and a key of 0 stays. Returns the trim threshold: the key at which the
+    whole budget ran out, or 0 if it did not. A ``guess`` a little below it only saves time.
     ``heap`` is scratch space for n + 1 rows.
     """
     weights, groups, _ = budget
-    edge, lowered = 0.0, 0
+    trim_threshold, n_lowered = 0.0, 0
     guess = guess or np.inf
     while True:
-        size, room = 0, left[-1] if edge else np.inf
+        # Only rows above the guess go on the heap. If they do not use up the budget, it is lowered.
+        size = 0
+        capacity = remaining[-1] if trim_threshold else np.inf
         for i in range(len(keys)):
             if keys[i] > guess:
                 heap[size] = i
-                fits = _fits(weights[i], groups[i], left, room)
+                fits = _fits(weights[i], groups[i], remaining, capacity)
                 size += fits & (kinds[i] == 0) & (groups[i] != NEVER)
         for top in range(size // 2 - 1, -1, -1):
-            _sink(keys, heap, top, size)
+            _sift_down(keys, heap, top, size)
         misses = 0
         while size and misses < _MISSES:
             row, size = heap[0], size - 1
             heap[0] = heap[size]
-            _sink(keys, heap, 0, size)
-            if not _fits(weights[row], groups[row], left, np.inf):
-                misses += size > len(keys) // _MISSES
-            elif weights[row] > left[-1]:
-                edge, misses = edge or keys[row], misses + 1
-                if left[-1] <= 1e-11 * budget.allowances[-1]:
-                    return edge
+            _sift_down(keys, heap, 0, size)
+            if not _fits(weights[row], groups[row], remaining, np.inf):
+                if size > len(keys) // _MISSES:  # a short heap is cheaper to finish than to rebuild
+                    misses += 1
+            elif weights[row] > remaining[-1]:
+                trim_threshold = trim_threshold or keys[row]
+                misses += 1
+                if remaining[-1] <= 1e-11 * budget.allowances[-1]:
+                    return trim_threshold
             else:
                 kinds[row] = 2
-                left[groups[row]] -= weights[row]
-                left[-1] -= weights[row]
+                remaining[groups[row]] -= weights[row]
+                remaining[-1] -= weights[row]
         if not size:
-            costliest = _dearest_that_fits(keys, budget, left, left[-1] if edge else np.inf, kinds)
+            capacity = remaining[-1] if trim_threshold else np.inf
+            costliest = _costliest_that_fits(keys, budget, remaining, capacity, kinds)
             if not costliest:
-                return edge
-            lowered += 1
-            guess = costliest * 0.6**lowered if lowered < 6 and costliest < np.inf else 0.0
+                return trim_threshold
+            n_lowered += 1
+            guess = costliest * 0.6**n_lowered if n_lowered < 6 and costliest < np.inf else 0.0
 
 
 @inlined
-def _dearest_that_fits(
-    keys: Floats, budget: Budget, left: Floats, room: float, kinds: Kinds
+def _costliest_that_fits(
+    keys: Floats, budget: Budget, remaining: Floats, capacity: float, kinds: Kinds
 ) -> float:
     weights, groups, _ = budget
     costliest = 0.0
     for i in range(len(keys)):
         if keys[i] > costliest and not kinds[i] and groups[i] != NEVER:
-            costliest = keys[i] if _fits(weights[i], groups[i], left, room) else costliest
+            costliest = keys[i] if _fits(weights[i], groups[i], remaining, capacity) else costliest
     return costliest
 
 
 @inlined
-def _fits(weight: float, group: int, left: Floats, room: float) -> bool:
-    """Tell whether a weight fits ``room``, and its group where that has less than the whole."""
-    return weight <= (room if left[group] >= left[-1] else min(room, left[group]))
+def _fits(weight: float, group: int, remaining: Floats, capacity: float) -> bool:
+    """Tell whether a weight fits ``capacity``, and its group if that has less than the whole."""
+    if remaining[group] < remaining[-1]:
+        capacity = min(capacity, remaining[group])
+    return weight <= capacity
 
 
 @inlined
-def _sink(keys: Floats, heap: Indices, place: int, size: int) -> None:
+def _sift_down(keys: Floats, heap: Indices, place: int, size: int) -> None:
     """Move the row at ``place`` down a heap that has the largest key, then lowest row, on top."""
     row = heap[place]
     while 2 * place + 1 < size:
@@ -163,5 +177,5 @@ def kept_sum(values: Floats, weights: Floats, kinds: Kinds) -> float:
 
 @inlined
 def _if_kept(values: Floats, weights: Floats, kinds: Kinds, i: np.uint64) -> float:
-    paid = values[i] * weights[i]
-    return 0.0 if kinds[i] else paid
+    cost = values[i] * weights[i]
+    return 0.0 if kinds[i] else cost

@@ -1,4 +1,8 @@
-"""With estimated radii, settle every row on which a result's claims rest against its true one."""
+"""Verify a result that was found with estimated fair radii against the true ones.
+
+Only rows that could change ρ or the verdict on γ have the bounds on their radii narrowed (see
+``geometry.radius_bounds``). A strict result that proves to miss γ is repaired and checked again.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,8 +20,9 @@ from lsfo_core.solvers.strict.solution import Path
 from lsfo_core.solvers.strict.solver import finish, path_of, repair
 
 WORST_SERVED = 32  # kept rows of highest ratio that are measured first, to show how high ρ is
-HOPEFUL_REPAIRS, CAUTIOUS_REPAIRS = 2, 2  # by the estimates, then by the least radii possible
-_HAIR = 1e-12  # so that no rounding leaves a narrowed row in doubt
+ESTIMATE_REPAIRS = 2  # repairs that go by the estimated radii
+LOWER_BOUND_REPAIRS = 2  # and then by the least radii possible
+_MARGIN = 1e-12  # so that no rounding leaves a narrowed row in doubt
 
 
 class RadiusVerifier:
@@ -68,11 +73,11 @@ class RadiusVerifier:
         points = problem.space.embed(problem.coordinates(path[-1]))  # as they will be reported
         squared = nearest(problem.X, points)[1]
         distances = problem.space.distances(squared)
-        kinds, excess = self._at(gamma).outliers(squared)
+        kinds, violation = self._at(gamma).outliers(squared)
         while self._narrow(distances, kinds, gamma):
-            kinds, excess = self._at(gamma).outliers(squared)
+            kinds, violation = self._at(gamma).outliers(squared)
         ratios = fairness_ratios(distances, self.radii)
-        return excess > 0, float(ratios.max(where=kinds == OutlierKind.KEPT, initial=0.0))
+        return violation > 0, float(ratios.max(where=kinds == OutlierKind.KEPT, initial=0.0))
 
     def _at(self, gamma: float) -> Problem:
         return replace(self._problem, radii=self.radii, gamma=gamma)
@@ -82,11 +87,11 @@ class RadiusVerifier:
     ) -> Path:
         """Return the first path that truly meets γ, or else the fairest."""
         paths, verdicts = [path], [self.verdict(path, gamma)]
-        for number in range(HOPEFUL_REPAIRS + CAUTIOUS_REPAIRS if seemed_fair else 0):
+        for number in range(ESTIMATE_REPAIRS + LOWER_BOUND_REPAIRS if seemed_fair else 0):
             if not verdicts[-1][0]:
                 break
             problem = self._at(gamma)
-            if number >= HOPEFUL_REPAIRS:
+            if number >= ESTIMATE_REPAIRS:
                 low = problem.space.arcs(self._bounds.low)
                 problem = replace(
                     problem, radii=np.where(self._bounds.low > self._bounds.floor, low, self.radii)
@@ -109,27 +114,27 @@ class RadiusVerifier:
         """
         bounds, space, kept = self._bounds, self._problem.space, kinds == OutlierKind.KEPT
         ratios = fairness_ratios(distances, self.radii)
-        served = np.where(kept, ratios, 0.0)
-        rho = float(served.max())
-        guessed = rho > 0 and not bounds.known(np.flatnonzero(served == rho)).any()
+        kept_ratios = np.where(kept, ratios, 0.0)
+        rho = float(kept_ratios.max())
+        guessed = rho > 0 and not bounds.known(np.flatnonzero(kept_ratios == rho)).any()
         if guessed:
-            bounds.measure(top := largest(served, WORST_SERVED))
+            bounds.measure(top := largest(kept_ratios, WORST_SERVED))
             exact = fairness_ratios(distances[top], space.arcs(bounds.low[top]))
             rho = min(rho, float(exact.max(where=kept[top], initial=0.0)))
 
         unknown = ~bounds.known()
         at_worst = fairness_ratios(distances, space.arcs(bounds.low))
         high = np.flatnonzero(kept & unknown & (at_worst > rho))
-        bounds.narrow(high, space.chords(distances[high] / rho) * (1 + _HAIR), -1)
+        bounds.narrow(high, space.chords(distances[high] / rho) * (1 + _MARGIN), -1)
         low = high[:0]
         if gamma is not None:
             low = np.flatnonzero((kinds == OutlierKind.FAIRNESS) & unknown & (ratios > gamma))
-            bars = np.where(ratios[low] > max(rho, gamma), max(rho, gamma), gamma)
-            open_ = (bars > 0) & (
-                fairness_ratios(distances[low], space.arcs(bounds.high[low])) <= bars
+            cutoffs = np.where(ratios[low] > max(rho, gamma), max(rho, gamma), gamma)
+            in_doubt = (cutoffs > 0) & (
+                fairness_ratios(distances[low], space.arcs(bounds.high[low])) <= cutoffs
             )
-            low, bars = low[open_], bars[open_]
-            bounds.narrow(low, space.chords(distances[low] / bars) * (1 - _HAIR), 1)
+            low, cutoffs = low[in_doubt], cutoffs[in_doubt]
+            bounds.narrow(low, space.chords(distances[low] / cutoffs) * (1 - _MARGIN), 1)
         if not (guessed or len(high) or len(low)):
             return False
         self.radii = np.clip(self._problem.radii, space.arcs(bounds.low), space.arcs(bounds.high))

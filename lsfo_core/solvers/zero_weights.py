@@ -1,4 +1,7 @@
-"""Rows of weight 0 get a label and have no other effect, so no solver sees them."""
+"""Take rows of weight 0 out of a problem, and put them back into its result.
+
+They get a label and have no other effect, so no solver sees them.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,7 +20,7 @@ from lsfo_core.model.trace import Step
 def without_zero_weights(
     problem: Problem, settings: Search
 ) -> tuple[Problem, Search, Callable[[Result], Result]]:
-    """Return the problem and settings for the rows that count, and the way back for a result."""
+    """Return the problem and settings for the rows that count, and a map back for a result."""
     if problem.weights is None or problem.weights.all():
         return problem, settings, lambda result: result
     rows = np.flatnonzero(problem.weights)
@@ -31,7 +34,7 @@ def without_zero_weights(
 def _on_all_rows(problem: Problem, rows: Indices, result: Result) -> Result:
     position = np.append(rows, -1)  # so that -1, no row, stays -1
 
-    def moved(step: Step) -> Step:
+    def renumbered(step: Step) -> Step:
         return replace(
             step,
             centers=position[step.centers],
@@ -58,5 +61,5 @@ def _on_all_rows(problem: Problem, rows: Indices, result: Result) -> Result:
         fairness_ratios=whole.fairness_ratios,
         anchor_indices=position[result.anchor_indices],
         held_rows=None if result.held_rows is None else position[result.held_rows],
-        trace=tuple(map(moved, result.trace)),
+        trace=tuple(map(renumbered, result.trace)),
     )

@@ -31,12 +31,12 @@ def zones_are_held(X, centers, anchors, radii):
     return (np.sqrt(squared_matrix(X[list(centers)], X[anchors])) <= radii).any(axis=0).all()
 
 
-def offer(X, centers, kept, m, room):
+def cost_after_discard(X, centers, kept, m, budget):
     """The cost of (S, Z ∪ far(S)), straight from the definition."""
     squared = squared_to_nearest(X, centers)
     far = sorted(range(len(X)), key=lambda row: (-squared[row], row))[:m]
     stay = kept.copy()
-    stay[[row for row in far if kept[row]][:room]] = False
+    stay[[row for row in far if kept[row]][:budget]] = False
     return squared[stay].sum()
 
 
@@ -74,7 +74,7 @@ def test_no_move_of_stage_two_or_three_is_left(problem, gamma, epsilon):
     result = run(X, k, m, gamma=gamma, epsilon=epsilon, swap_search="exhaustive")
     assert result.locally_optimal != result.limit_reached
     assert result.n_outliers <= 3 * m
-    room = 3 * m - result.n_outliers if result.limit_reached else m
+    budget = 3 * m - result.n_outliers if result.limit_reached else m
     centers = result.center_indices.tolist()
     swaps = [
         [*centers[:slot], row, *centers[slot + 1 :]]
@@ -83,7 +83,7 @@ def test_no_move_of_stage_two_or_three_is_left(problem, gamma, epsilon):
     ]
     for moved in [centers, *swaps]:
         if zones_are_held(X, moved, result.anchor_indices, result.anchor_radii):
-            cost = offer(X, moved, result.kept, m, room)
+            cost = cost_after_discard(X, moved, result.kept, m, budget)
             assert cost >= result.cost * (1 - epsilon / k) * (1 - 1e-12)
 
 

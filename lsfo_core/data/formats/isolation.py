@@ -35,7 +35,7 @@ def messages_from(
         except MemoryError:
             raise InputError(failures.too_large) from None
         except WorkerError as error:
-            raise InputError(_failure(error.status, error.complaints, failures)) from None
+            raise InputError(_failure(error.status, error.stderr, failures)) from None
 
 
 def _failure(status: int, complaints: bytes, failures: Failures) -> str:

@@ -70,9 +70,9 @@ def _fairness_outliers(problem: Problem) -> Kinds:
     """Mark up to m of largest radius, sparing any that are needed to leave k distinct rows."""
     kinds, out = problem.all_kept(), problem.costliest(np.maximum(problem.radii, 5e-324))
     kinds[out] = OutlierKind.FAIRNESS
-    last_to_go = out[np.lexsort((-out, problem.radii[out]))]
+    by_rising_radius = out[np.lexsort((-out, problem.radii[out]))]
     needed, _ = distinct_rows(
-        problem.X, np.append(np.flatnonzero(kinds == 0), last_to_go), problem.k
+        problem.X, np.append(np.flatnonzero(kinds == 0), by_rising_radius), problem.k
     )
     kinds[needed] = OutlierKind.KEPT
     return kinds

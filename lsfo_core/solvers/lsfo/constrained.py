@@ -20,7 +20,7 @@ def constrained_ls(state: State) -> None:
         rows = find.stratified_sample(state.kept, find.SCREEN_ROWS, state.rng)
         candidates = find.unoccupied(
             assignment,
-            state.dear_rows(rows, BATCH + k),
+            state.sample_by_cost(rows, BATCH + k),
             find.near_means(assignment, state.kept, per_cluster=3),
         )
         screen = Screen(Layout(assignment, rows))
@@ -34,34 +34,37 @@ def constrained_ls(state: State) -> None:
 
 
 def _take_swaps(state: State, candidates: Indices, costs: Floats) -> bool:
-    """Try each slot's best candidate, cheapest first. One swap seldom spoils another's gain."""
+    """Try each centre's best candidate, cheapest first. One swap seldom spoils another's gain."""
     best, least = costs.argmin(axis=0), costs.min(axis=0)
-    start, bar, misses = state.cost, state.bar, 0
-    for slot in np.argsort(least, kind="stable").tolist():
-        row = int(candidates[best[slot]])
-        if least[slot] >= bar or misses == MISSES + len(least) // 10:
+    start, cutoff, misses = state.cost, state.cutoff, 0
+    for center_index in np.argsort(least, kind="stable").tolist():
+        row = int(candidates[best[center_index]])
+        if least[center_index] >= cutoff or misses == MISSES + len(least) // 10:
             break
-        if state.assignment.squared[row] == 0 or state.zones.emptied(state.centers, slot, row) >= 0:
+        if (
+            state.assignment.squared[row] == 0
+            or state.zones.emptied(state.centers, center_index, row) >= 0
+        ):
             continue
-        cost = state.problem.cost(state.assignment.after_swap(slot, row), state.kinds)
-        if cost < state.bar:
-            state.move(1, cost, slot, row)
+        cost = state.problem.cost(state.assignment.after_swap(center_index, row), state.kinds)
+        if cost < state.cutoff:
+            state.move(1, cost, center_index, row)
         else:
             misses += 1
     return state.cost < start
 
 
 def _record_refusal(state: State, candidates: Indices, costs: Floats, allowed: Mask) -> None:
-    """If the batch's cheapest swap would empty a zone, trace that, once per slot and zone."""
-    best, slot = divmod(int(costs.argmin()), costs.shape[1])
-    if allowed[best, slot] or costs[best, slot] >= state.bar:
+    """If the batch's cheapest swap would empty a zone, trace that, once per centre and zone."""
+    best, center_index = divmod(int(costs.argmin()), costs.shape[1])
+    if allowed[best, center_index] or costs[best, center_index] >= state.cutoff:
         return
     row = int(candidates[best])
-    zone = state.zones.emptied(state.centers, slot, row)
-    if (slot, zone) in state.refused:
+    zone = state.zones.emptied(state.centers, center_index, row)
+    if (center_index, zone) in state.refused:
         return
-    cost = state.problem.cost(state.assignment.after_swap(slot, row), state.kinds)
-    if cost < state.bar:
-        state.refused.add((slot, zone))
-        swap = {"slot": slot, "row_out": int(state.centers[slot]), "row_in": row}
+    cost = state.problem.cost(state.assignment.after_swap(center_index, row), state.kinds)
+    if cost < state.cutoff:
+        state.refused.add((center_index, zone))
+        swap = {"slot": center_index, "row_out": int(state.centers[center_index]), "row_in": row}
         state.record(StepKind.REFUSED, stage=1, refused_cost=cost, zone=zone, **swap)

@@ -1,7 +1,8 @@
-"""The centres that join the anchors. The paper draws them at random, and its theorem allows any.
+"""Seeding: the centres that join the anchors. The paper's theorem allows any.
 
-Swaps of one centre cannot leave every poor arrangement. So on large data several arrangements are
-tried first on a small stand-in for the rows, and the search starts from the rows nearest the best.
+Small data gets k-means++. Single swaps cannot leave every poor arrangement, so large data first
+gets random swap (Fränti) with Lloyd's steps on a small weighted summary of the rows, and the search
+starts from the rows nearest the best centres found.
 """
 
 import numpy as np
@@ -16,7 +17,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.swaps.candidates import fill_centers, stratified_sample, weighted_sample
 
 LARGE = 10_000  # rows; up to here, D² sampling alone
-SAMPLE, CELL_ROWS = 16_384, 32  # the stand-in: a sample, as the means of groups of neighbours
+SAMPLE, CELL_ROWS = 16_384, 32  # the summary: a sample, as the means of groups of neighbours
 TRIALS, TRIAL_WORK = 48, 3000  # fewer trials once k·d times their number passes this
 STEPS = 15  # of Lloyd's, at most, in each trial
 FINALISTS = 4  # arrangements that are then judged on the rows
@@ -30,8 +31,8 @@ def first_centers(problem: Problem, anchors: Indices, kept: Indices, rng: Genera
         return fill_centers(problem, anchors, kept, rng)
     rows = stratified_sample(kept, SAMPLE, rng)
     sample, weights = X[rows], problem.row_weights[rows]
-    finalists = _arrangements(*_cells(sample, weights), k, trials, rng)[:FINALISTS]
-    points = min(finalists, key=lambda points: _settle(sample, weights, points, 2).sum())
+    finalists = _random_swaps(*_cells(sample, weights), k, trials, rng)[:FINALISTS]
+    points = min(finalists, key=lambda points: _run_lloyd(sample, weights, points, 2).sum())
     for anchor in anchors:  # each stands in for the point nearest to it
         points = np.delete(points, nearest(X[[anchor]], points)[0], axis=0)
     chosen = np.append(anchors, rows[nearest(points, sample)[0]])
@@ -52,50 +53,51 @@ def _cells(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return np.divide(sums, totals[:, None], out=cells, where=totals[:, None] > 0), totals
 
 
-def _arrangements(
+def _random_swaps(
     cells: Floats, weights: Floats, k: int, trials: int, rng: Generator
 ) -> list[Floats]:
-    """Move one point of the best so far to a D²-sampled cell, and settle. Best come first."""
+    """Move one point of the best so far to a D²-sampled cell, and run Lloyd. Best first."""
     everyone = np.arange(len(cells))
     best = cells[weighted_sample(everyone, weights, k, rng)]
-    paid = _settle(cells, weights, best, STEPS)
-    found = {paid.sum(): best}
-    for slot in np.resize(rng.permutation(k), trials):
+    costs = _run_lloyd(cells, weights, best, STEPS)
+    found = {costs.sum(): best}
+    for center_index in np.resize(rng.permutation(k), trials):
         points = best.copy()
-        for cell in weighted_sample(everyone, paid, 1, rng):
-            points[slot] = cells[cell]
-        now_paid = _settle(cells, weights, points, STEPS)
-        found[now_paid.sum()] = points
-        if now_paid.sum() < paid.sum():
-            best, paid = points, now_paid
+        for cell in weighted_sample(everyone, costs, 1, rng):
+            points[center_index] = cells[cell]
+        new_costs = _run_lloyd(cells, weights, points, STEPS)
+        found[new_costs.sum()] = points
+        if new_costs.sum() < costs.sum():
+            best, costs = points, new_costs
     return [found[cost] for cost in sorted(found)]
 
 
-def _settle(rows: Floats, weights: Floats, points: Floats, steps: int) -> Floats:
-    """Move ``points`` by Lloyd's steps, and return what each row paid before the last."""
-    paid = np.empty(len(rows))
-    _lloyd(rows, weights, points, steps, np.empty((len(points), rows.shape[1] + 1)), paid)
-    return paid
+def _run_lloyd(rows: Floats, weights: Floats, points: Floats, steps: int) -> Floats:
+    """Move ``points`` by Lloyd's steps, and return each row's cost before the last."""
+    costs = np.empty(len(rows))
+    _lloyd(rows, weights, points, steps, np.empty((len(points), rows.shape[1] + 1)), costs)
+    return costs
 
 
 @allocation_free
 def _lloyd(
-    rows: Floats, weights: Floats, points: Floats, steps: int, sums: Floats, paid: Floats
+    rows: Floats, weights: Floats, points: Floats, steps: int, sums: Floats, costs: Floats
 ) -> None:
     """Move each point to the mean of its rows. ``sums`` gets their moments, then their weight."""
     n_features, last_cost = rows.shape[1], np.inf
     for _step in range(steps):
         sums[:], cost = 0.0, 0.0
         for i in range(len(rows)):
-            slot, squared, _, _ = two_nearest(rows, i, points)
-            paid[i] = weights[i] * squared
-            cost += paid[i]
+            center_index, squared, _, _ = two_nearest(rows, i, points)
+            costs[i] = weights[i] * squared
+            cost += costs[i]
             for j in range(n_features):
-                sums[slot, j] += weights[i] * rows[i, j]
-            sums[slot, n_features] += weights[i]
-        for slot in range(len(points)):
-            for j in range(n_features if sums[slot, n_features] else 0):
-                points[slot, j] = sums[slot, j] / sums[slot, n_features]
+                sums[center_index, j] += weights[i] * rows[i, j]
+            sums[center_index, n_features] += weights[i]
+        for center_index in range(len(points)):
+            if sums[center_index, n_features]:
+                for j in range(n_features):
+                    points[center_index, j] = sums[center_index, j] / sums[center_index, n_features]
         if cost >= last_cost:
             return
         last_cost = cost

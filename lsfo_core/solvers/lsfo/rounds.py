@@ -1,4 +1,9 @@
-"""Algorithm 2, LSFO: local search for fair k-means with outliers."""
+"""Algorithm 2, LSFO: local search for fair k-means with outliers.
+
+Each round swaps centres with the outliers Z fixed (stage 1). It then adds far(S), the m rows
+farthest from the centres S, to Z: as they are (stage 2) or after one more swap (stage 3). A move is
+taken only if it cuts the cost by the fraction ε/k, and every anchor zone always holds a centre.
+"""
 
 from dataclasses import replace
 
@@ -13,8 +18,8 @@ from lsfo_core.model.settings import Search
 from lsfo_core.model.trace import Recorder, StepKind
 from lsfo_core.solvers.lsfo.basecent import base_cent
 from lsfo_core.solvers.lsfo.constrained import constrained_ls
+from lsfo_core.solvers.lsfo.discards import Move, best_swap_move, discard_move
 from lsfo_core.solvers.lsfo.first_centers import first_centers
-from lsfo_core.solvers.lsfo.offers import Offer, best_swap_offer, discard_offer
 from lsfo_core.solvers.lsfo.state import State
 from lsfo_core.solvers.swaps.assignment import Assignment
 
@@ -38,14 +43,14 @@ def lsfo(problem: Problem, settings: Search, rng: Generator, progress: Progress)
 
     while True:
         constrained_ls(state)  # stage 1
-        room = max(0.0, limit - float(problem.row_weights.sum(where=kinds > 0)))
-        offer = _best_offer(state, m, room, exhaustive)  # stages 2 and 3
-        if offer is None:
+        budget = max(0.0, limit - float(problem.row_weights.sum(where=kinds > 0)))
+        move = _best_move(state, m, budget, exhaustive)  # stages 2 and 3
+        if move is None:
             break
-        state.move(2 if offer.slot < 0 else 3, *offer)
+        state.move(2 if move.center_index < 0 else 3, *move)
 
-    # The limit also counts as reached if only an offer that does not fit in it would still gain.
-    limit_reached = room < m and (room == 0 or _best_offer(state, m, m, exhaustive) is not None)
+    # The limit also counts as reached if only a move that does not fit in it would still gain.
+    limit_reached = budget < m and (budget == 0 or _best_move(state, m, m, exhaustive) is not None)
     result = score(problem, state.centers, kinds)
     record(StepKind.DONE, cost=result.cost)
     what = "outliers" if problem.weights is None else "in weight"
@@ -61,9 +66,11 @@ def lsfo(problem: Problem, settings: Search, rng: Generator, progress: Progress)
     )
 
 
-def _best_offer(state: State, m: float, room: float, exhaustive: bool) -> Offer | None:
-    """Return the cheapest offer of stages 2 and 3, if it gains more than the fraction ε/k."""
-    discard = discard_offer(state, room)
-    bar = min(state.bar, discard.cost)
-    swap = best_swap_offer(state, m, room, bar, exhaustive) if bar > 0 else None
-    return swap or (discard if discard.cost < state.bar else None)
+def _best_move(state: State, m: float, budget: float, exhaustive: bool) -> Move | None:
+    """Return the cheapest move of stages 2 and 3, if it gains more than the fraction ε/k."""
+    discard = discard_move(state, budget)
+    cutoff = min(state.cutoff, discard.cost)
+    swap = best_swap_move(state, m, budget, cutoff, exhaustive) if cutoff > 0 else None
+    if swap is not None:
+        return swap
+    return discard if discard.cost < state.cutoff else None

@@ -26,7 +26,9 @@ class State:
     rng: Generator
     record: Recorder
     progress: Progress
-    refused: set[tuple[int, int]] = field(default_factory=set)  # (slot, zone) already in the trace
+    refused: set[tuple[int, int]] = field(
+        default_factory=set
+    )  # (centre, zone) already in the trace
 
     def __post_init__(self) -> None:
         self.kept = np.flatnonzero(self.kinds == OutlierKind.KEPT)
@@ -39,34 +41,39 @@ class State:
 
     @property
     def centers(self) -> Indices:
-        """The rows that are centres, by slot."""
+        """The rows that are centres, by centre index."""
         return self.assignment.centers
 
     @property
-    def bar(self) -> float:
+    def cutoff(self) -> float:
         """The cost that a move must get below to be taken."""
         return self.cost * (1 - self.least_gain)
 
-    def dear_rows(self, rows: Indices, count: int) -> Indices:
-        """Draw some of ``rows`` in proportion to what they pay: D² sampling."""
-        paid = self.problem.row_weights[rows] * self.assignment.squared[rows]
-        return weighted_sample(rows, paid, count, self.rng)
+    def sample_by_cost(self, rows: Indices, count: int) -> Indices:
+        """Draw some of ``rows`` in proportion to their costs: D² sampling."""
+        costs = self.problem.row_weights[rows] * self.assignment.squared[rows]
+        return weighted_sample(rows, costs, count, self.rng)
 
     def move(
-        self, stage: int, cost: float, slot: int = -1, row: int = -1, dropped: Indices | None = None
+        self,
+        stage: int,
+        cost: float,
+        center_index: int = -1,
+        row: int = -1,
+        dropped: Indices | None = None,
     ) -> None:
-        """Swap ``row`` into ``slot``, if one is given, and discard the rows ``dropped``."""
+        """Replace a centre by ``row``, if one is given, and discard the rows ``dropped``."""
         kinds = None
         if dropped is not None and len(dropped):
             kinds = self.kinds
             kinds[dropped] = OutlierKind.COST
             self.kept = np.flatnonzero(kinds == OutlierKind.KEPT)
         self.cost = cost
-        if slot < 0:
+        if center_index < 0:
             self.record(StepKind.DISCARD, stage=stage, cost=cost, kinds=kinds)
             return
-        swap = {"slot": slot, "row_out": int(self.centers[slot]), "row_in": row}
-        self.assignment.swap(slot, row)
+        swap = {"slot": center_index, "row_out": int(self.centers[center_index]), "row_in": row}
+        self.assignment.swap(center_index, row)
         self.record(
             StepKind.SWAP, stage=stage, cost=cost, kinds=kinds, centers=self.centers, **swap
         )

@@ -1,4 +1,7 @@
-"""The greedy pass that picks anchors."""
+"""Greedy filtering by rising radius (Jung, Kannan and Lutz), which picks the anchors.
+
+Run to the end, it leaves each row within its own reach of an anchor whose radius is no larger.
+"""
 
 import numpy as np
 
@@ -24,13 +27,13 @@ def greedy_filter(
     """
     X, radii = as_matrix(X), as_matrix(radii)
     lengths = as_matrix(reach * radii if np.ndim(reach) == 0 else np.asarray(reach))
-    waiting = np.arange(len(X)) if rows is None else rows.copy()
-    anchor = int(waiting[np.argmin(radii[waiting])])
+    uncovered = np.arange(len(X)) if rows is None else rows.copy()
+    anchor = int(uncovered[np.argmin(radii[uncovered])])
     anchors: list[int] = []
-    while len(waiting) and (limit is None or len(anchors) <= limit):
+    while len(uncovered) and (limit is None or len(anchors) <= limit):
         anchors.append(anchor)
-        left, anchor = keep_uncovered(X, radii, lengths, anchor, waiting)
-        waiting = waiting[:left]
+        n_uncovered, anchor = keep_uncovered(X, radii, lengths, anchor, uncovered)
+        uncovered = uncovered[:n_uncovered]
         progress("Placing anchors", None)
     return np.array(anchors, dtype=np.int64)
 
@@ -40,11 +43,11 @@ def keep_uncovered(
     X: Floats, radii: Floats, reach: Floats, anchor: int, rows: Indices
 ) -> tuple[int, int]:
     """Move rows that the anchor leaves uncovered to the front; return how many, and the next."""
-    left, following, smallest = 0, -1, np.inf
+    n_uncovered, following, smallest = 0, -1, np.inf
     for row in rows:
         if np.sqrt(squared_between(X, row, X, anchor)) > reach[row]:
-            rows[left] = row
-            left += 1
+            rows[n_uncovered] = row
+            n_uncovered += 1
             if radii[row] < smallest:
                 following, smallest = row, radii[row]
-    return left, following
+    return n_uncovered, following

@@ -1,4 +1,8 @@
-"""Where to look for a better centre."""
+"""Sampling candidates for swaps: stratified, by cost (k-means++), and near the clusters' means.
+
+The samplers return rows. ``unoccupied`` and ``fill_centers`` turn rows into candidates, which are
+positions in ``problem.candidates``.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -19,8 +23,8 @@ def stratified_sample(rows: Indices, size: int, rng: Generator) -> Indices:
     equal runs."""
     if len(rows) <= size:
         return rows
-    edges = np.arange(size + 1) * len(rows) // size
-    return rows[edges[:-1] + (rng.random(size) * np.diff(edges)).astype(np.int64)]
+    bounds = np.arange(size + 1) * len(rows) // size
+    return rows[bounds[:-1] + (rng.random(size) * np.diff(bounds)).astype(np.int64)]
 
 
 def weighted_sample(rows: Indices, weights: Floats, count: int, rng: Generator) -> Indices:
@@ -32,20 +36,23 @@ def weighted_sample(rows: Indices, weights: Floats, count: int, rng: Generator) 
 
 
 def fill_centers(problem: Problem, centers: Indices, rows: Indices, rng: Generator) -> Indices:
-    """Bring ``centers`` up to k with the spots of ``rows``, drawn by what those rows pay."""
-    spots, k = problem.candidates, problem.k
+    """Bring ``centers`` up to k by k-means++ seeding, with the candidates nearest ``rows``."""
+    candidates, k = problem.candidates, problem.k
     pool = stratified_sample(rows, SCREEN_ROWS, rng)
     if len(pool) < len(rows):
         pool = np.union1d(pool, distinct_rows(problem.X, rows, k)[0])
-    offered, weights = problem.nearest_candidate[pool], problem.row_weights[pool]
-    sample, chosen = spots[offered], list(centers) or [offered[rng.integers(len(pool))]]
+    pool_candidates, weights = problem.nearest_candidate[pool], problem.row_weights[pool]
+    sample = candidates[pool_candidates]
+    chosen = list(centers) or [pool_candidates[rng.integers(len(pool))]]
     squared = np.full(len(pool), np.inf)
     for count in range(k):
         if count == len(chosen):
-            chosen += list(weighted_sample(offered, weights * problem.costs(squared), 1, rng))
+            chosen += list(
+                weighted_sample(pool_candidates, weights * problem.costs(squared), 1, rng)
+            )
         if count == len(chosen):  # every row has its nearest site; any others will do
-            return distinct_rows(spots, np.append(chosen, np.arange(len(spots))), k)[0]
-        np.minimum(squared, squared_to(sample, spots[chosen[count]]), out=squared)
+            return distinct_rows(candidates, np.append(chosen, np.arange(len(candidates))), k)[0]
+        np.minimum(squared, squared_to(sample, candidates[chosen[count]]), out=squared)
     return np.array(chosen, dtype=np.int64)
 
 
@@ -54,10 +61,12 @@ def near_means(assignment: Assignment, rows: Indices, per_cluster: int) -> Indic
 
     Under squared distances the row nearest its mean is a cluster's best centre.
     """
-    X, slots, points = assignment.X, assignment.nearest.center_index, assignment.points
+    X, labels, points = assignment.X, assignment.nearest.center_index, assignment.points
     weights = assignment.problem.row_weights
     parts = map_chunks(
-        lambda a, b: _offset_sums(X, weights, slots, points, rows[a:b]), len(rows), assignment.chunk
+        lambda a, b: _offset_sums(X, weights, labels, points, rows[a:b]),
+        len(rows),
+        assignment.chunk,
     )
     sums = np.sum(parts, axis=0)
     means = points + sums[:, :-1] / np.where(sums[:, -1:] > 0, sums[:, -1:], 1)
@@ -71,9 +80,9 @@ def near_targets(
 
     ``rows`` are split round-robin into that many parts, and each part gives its nearest.
     """
-    X, slots = assignment.X, assignment.nearest.center_index
+    X, labels = assignment.X, assignment.nearest.center_index
     parts = map_chunks(
-        lambda a, b: _nearest_in_hands(X, slots, targets, rows[a:b], per_cluster),
+        lambda a, b: _nearest_in_parts(X, labels, targets, rows[a:b], per_cluster),
         len(rows),
         assignment.chunk,
     )
@@ -84,43 +93,48 @@ def near_targets(
 
 
 def unoccupied(assignment: Assignment, *groups: Indices) -> Indices:
-    """Return the spots of groups of rows, without repeats and without any that has a centre."""
-    spots = np.sort(assignment.problem.nearest_candidate[np.concatenate(groups)])
-    return spots[~assignment.on_a_center(spots) & (spots != np.append(spots[1:], -1))]
+    """Return the candidates nearest some rows, without repeats and without present centres."""
+    candidates = np.sort(assignment.problem.nearest_candidate[np.concatenate(groups)])
+    return candidates[
+        ~assignment.on_a_center(candidates) & (candidates != np.append(candidates[1:], -1))
+    ]
 
 
 @kernel
 def _offset_sums(
-    X: Floats, weights: Floats, slots: CenterIndices, points: Floats, rows: Indices
+    X: Floats, weights: Floats, labels: CenterIndices, points: Floats, rows: Indices
 ) -> Floats:
     """Return, per cluster, its rows' weighted offsets from its centre, then their weight."""
     n_features = X.shape[1]
     sums = np.zeros((len(points), n_features + 1))
     for position in range(len(rows)):
         row = np.uint64(rows[position])
-        slot = np.uint64(slots[row])
+        center_index = np.uint64(labels[row])
         for j in range(n_features):
-            sums[slot, j] += weights[row] * (X[row, j] - points[slot, j])
-        sums[slot, n_features] += weights[row]
+            sums[center_index, j] += weights[row] * (X[row, j] - points[center_index, j])
+        sums[center_index, n_features] += weights[row]
     return sums
 
 
 @kernel
-def _nearest_in_hands(
-    X: Floats, slots: CenterIndices, targets: Floats, rows: Indices, per_cluster: int
+def _nearest_in_parts(
+    X: Floats, labels: CenterIndices, targets: Floats, rows: Indices, per_cluster: int
 ) -> tuple[Indices, Floats]:
-    """Return the nearest row per (cluster, hand), or -1, and its squared distance."""
+    """Return the nearest row per (cluster, part), or -1, and its squared distance."""
     best, least = (
         np.empty(len(targets) * per_cluster, dtype=np.int64),
         np.empty(len(targets) * per_cluster),
     )
     for place in range(len(best)):
         best[place], least[place] = -1, np.inf
-    hand = 0
+    part = 0
     for row in rows:
-        slot = slots[np.uint64(row)]
-        squared, place = squared_between(X, row, targets, slot), slot * per_cluster + hand
+        center_index = labels[np.uint64(row)]
+        squared, place = (
+            squared_between(X, row, targets, center_index),
+            center_index * per_cluster + part,
+        )
         if squared < least[place]:
             best[place], least[place] = row, squared
-        hand = hand + 1 if hand + 1 < per_cluster else 0
+        part = part + 1 if part + 1 < per_cluster else 0
     return best, least
