@@ -1,6 +1,6 @@
-"""The distance from a point to its r-th nearest row, exactly, without sorting.
+"""Exact k-th nearest neighbour distances, by weight, without sorting.
 
-That distance differs between two points by no more than they lie apart, so the last answer gives
+Such a distance differs between two points by no more than they lie apart, so the last answer gives
 the next a window. Tiles whose box is wholly nearer count by their weight, those wholly farther not
 at all, and distances to the rest are taken in float32. A few counting passes close a bracket around
 the wanted rank. The bracket is then widened by the worst float32 error, and only the handful of
@@ -18,15 +18,15 @@ from lsfo_core.compute import simd
 from lsfo_core.compute.jit import allocation_free, inlined
 from lsfo_core.compute.pool import map_chunks
 from lsfo_core.compute.simd import WIDTH
-from lsfo_core.geometry.crowd import Crowd
 from lsfo_core.geometry.distances import squared_between
+from lsfo_core.geometry.point_blocks import PointBlocks
 from lsfo_core.geometry.tiling import compact_order
 
 _BRACKET_ROWS = 24  # a bracket this small is cheaper to measure than to narrow
 FLOAT32_ERROR = 2.0**-23
-_FARTHEST = 2.0**50  # no row of a crowd is as far from a point, in the crowd's scale
-_BOXES_HELP = 12  # with more features than this, nearly every box reaches into the window
-_DOTS_MAY_ERR = 1e-3  # as a share of the squared distance; past that, differences are taken
+_FARTHEST = 2.0**50  # no row is as far from a point, in the scale of the blocks
+_MAX_BOX_FEATURES = 12  # with more features than this, nearly every box reaches into the window
+_MAX_DOT_ERROR = 1e-3  # as a share of the squared distance; past that, differences are taken
 _FEATURES = 64  # so many of a tile stay in the fastest cache
 _SCRATCH_TILES = 1 << 17  # 32 MB
 
@@ -35,13 +35,13 @@ class _Scratch(NamedTuple):
     points: Singles  # (group, d): the queries that share one sweep through memory
     lengths: Floats  # (group,): their distances from the origin
     listed: Indices  # the tiles that reach into the group's windows
-    rough: Singles  # (group, tiles, 64): squared distances to the listed tiles
+    approximate: Singles  # (group, tiles, 64): squared distances to the listed tiles
     exact: Floats  # (2, rows); pages that are never touched cost nothing
 
 
 def distance_at_rank(
     X: Floats,
-    crowd: Crowd,
+    blocks: PointBlocks,
     queries: Indices,
     rank: float,
     report: Callable[[float], None] | None = None,
@@ -51,8 +51,8 @@ def distance_at_rank(
 
     With ``side`` -1 or 1, return sooner a distance that is at most or at least that, and near it.
     """
-    n_tiles, n_features, _ = crowd.tiles.shape
-    group = 2 if n_features <= _BOXES_HELP else min(max(n_features // 2, 8), 128)
+    n_tiles, n_features, _ = blocks.tiles.shape
+    group = 2 if n_features <= _MAX_BOX_FEATURES else min(max(n_features // 2, 8), 128)
     group = min(group, max(4, _SCRATCH_TILES // n_tiles))
     chunk = 1 + group * max(4, 6_000_000 // (n_tiles * (n_features + 8) * group))
     order = compact_order(X, 2, queries) if n_tiles > WIDTH else np.arange(len(queries))
@@ -64,10 +64,10 @@ def distance_at_rank(
             np.empty(group),
             np.empty(n_tiles, dtype=np.int64),
             simd.empty_tiles(group, n_tiles),
-            np.empty((2, len(crowd.rows))),
+            np.empty((2, len(blocks.rows))),
         )
         answers = np.empty(stop - start)
-        _rank(X, crowd, ordered[start:stop], rank / crowd.unit, side, scratch, answers)
+        _rank(X, blocks, ordered[start:stop], rank / blocks.unit, side, scratch, answers)
         found[order[start:stop]] = answers
 
     map_chunks(work, len(queries), chunk, report)
@@ -77,17 +77,17 @@ def distance_at_rank(
 @allocation_free
 def _rank(
     X: Floats,
-    crowd: Crowd,
+    blocks: PointBlocks,
     queries: Indices,
     rank: float,
     side: int,
     scratch: _Scratch,
     answers: Floats,
 ) -> None:
-    """Fill ``answers``. Lengths in here are in the crowd's scale."""
-    points, lengths, listed, rough, exact = scratch
-    n_features, scale = X.shape[1], crowd.scale
-    tolerance = crowd.mean * (max(_BRACKET_ROWS, math.sqrt(rank)) if side else _BRACKET_ROWS)
+    """Fill ``answers``. Lengths in here are in the scale of the blocks."""
+    points, lengths, listed, approximate, exact = scratch
+    n_features, scale = X.shape[1], blocks.scale
+    tolerance = blocks.mean * (max(_BRACKET_ROWS, math.sqrt(rank)) if side else _BRACKET_ROWS)
     slack = 3 * FLOAT32_ERROR * (min(n_features, _FEATURES) + n_features // _FEATURES + 4)
     inner, outer, guess, power = 0.0, _FARTHEST, 1.0, 2.0
 
@@ -98,22 +98,25 @@ def _rank(
         for q in range(size):
             norm, query = 0.0, queries[first + q]
             for j in range(n_features):
-                points[q, j] = (X[query, j] - crowd.origin[j]) * scale
+                points[q, j] = (X[query, j] - blocks.origin[j]) * scale
                 norm += float(points[q, j]) ** 2
             lengths[q] = math.sqrt(norm)
             longest = max(longest, lengths[q])
             apart = max(apart, squared_between(X, queries[max(first - 1, 0)], X, query))
         apart = math.sqrt(apart) * scale
         apart += slack * (apart + outer + longest) + 1e-14
-        inner, outer = inner - apart, outer + apart if n_features <= _BOXES_HELP else _FARTHEST
-        n_listed, passed = list_tiles(crowd, points, size, inner * abs(inner), outer**2, listed)
-        by_dots = n_features > _BOXES_HELP and slack * longest**2 <= _DOTS_MAY_ERR * guess
-        _sweep(crowd, scratch, n_listed, size, by_dots)
+        inner -= apart
+        outer = outer + apart if n_features <= _MAX_BOX_FEATURES else _FARTHEST
+        n_listed, weight_inside = list_tiles(
+            blocks, points, size, inner * abs(inner), outer**2, listed
+        )
+        by_dots = n_features > _MAX_BOX_FEATURES and slack * longest**2 <= _MAX_DOT_ERROR * guess
+        _approximate_distances(blocks, scratch, n_listed, size, by_dots)
 
         for q in range(size):
-            mine, query = rough[q, :n_listed], queries[first + q]
+            to_tiles, query = approximate[q, :n_listed], queries[first + q]
             low, high, guess, power = _bracket(
-                mine, listed, crowd.weights, passed, rank, tolerance, guess, power
+                to_tiles, listed, blocks.weights, weight_inside, rank, tolerance, guess, power
             )
             if by_dots:
                 error = slack * (2 * lengths[q] + math.sqrt(high)) ** 2 / 2
@@ -121,34 +124,37 @@ def _rank(
             error = 3 * FLOAT32_ERROR * lengths[q] + slack * math.sqrt(high) + 1e-14
             inner = math.copysign(math.sqrt(abs(low)), low) - error
             outer = math.sqrt(high) + error
-            if side and not len(crowd.fine):
+            if side and not len(blocks.exact_weights):
                 answers[first + q] = (outer if side > 0 else max(inner, 0.0)) / scale
                 continue
-            for attempt in range(3):  # counts of fine weights are rounded, so a bracket may miss
+            for attempt in range(3):  # float32 sums of weights round, so a bracket may miss
                 below, inside, n_inside = _measure(
-                    X, query, crowd, mine, listed, inner * abs(inner), outer**2, exact
+                    X, query, blocks, to_tiles, listed, inner * abs(inner), outer**2, exact
                 )
-                if not len(crowd.fine) or below < rank - passed <= below + inside:
+                if not len(blocks.exact_weights) or below < rank - weight_inside <= below + inside:
                     break
-                inner, outer = (-_FARTHEST, _FARTHEST) if attempt else (0.99 * inner, 1.01 * outer)
-            answers[first + q] = math.sqrt(select(exact, n_inside, rank - passed - below))
+                if attempt == 0:
+                    inner, outer = 0.99 * inner, 1.01 * outer
+                else:
+                    inner, outer = -_FARTHEST, _FARTHEST
+            answers[first + q] = math.sqrt(select(exact, n_inside, rank - weight_inside - below))
             inner = outer = answers[first + q] * scale
 
 
 @inlined
 def list_tiles(
-    crowd: Crowd, points: Singles, size: int, low: float, high: float, listed: Indices
+    blocks: PointBlocks, points: Singles, size: int, low: float, high: float, listed: Indices
 ) -> tuple[int, float]:
     """List the tiles that may have a squared distance in (low, high] from one of the points.
 
     Returns the length of the list, and the weight of the tiles that are nearer to all of them.
     """
-    boxes, n_features, zero = crowd.boxes, points.shape[1], simd.broadcast(0)
-    n_listed, passed = 0, 0.0
+    boxes, n_features, zero = blocks.boxes, points.shape[1], simd.broadcast(0)
+    n_listed, weight_inside = 0, 0.0
     if high >= _FARTHEST**2:
         for tile in range(len(listed)):
             listed[tile] = tile
-        return len(listed), passed
+        return len(listed), weight_inside
     for line in range(len(boxes)):
         reached, nearer = np.uint64(0), ~np.uint64(0)
         for q in range(size):
@@ -163,23 +169,25 @@ def list_tiles(
             nearer &= simd.bits_at_most(far, simd.broadcast(low))
         reached &= ~nearer
         while nearer:
-            passed += crowd.sums[line * WIDTH + simd.lowest_bit(nearer)]
+            weight_inside += blocks.sums[line * WIDTH + simd.lowest_bit(nearer)]
             nearer &= nearer - np.uint64(1)
         while reached:
             listed[n_listed] = line * WIDTH + simd.lowest_bit(reached)
             reached &= reached - np.uint64(1)
             n_listed += 1
-    return n_listed, passed
+    return n_listed, weight_inside
 
 
 @inlined
-def _sweep(crowd: Crowd, scratch: _Scratch, n_listed: int, size: int, by_dots: bool) -> None:
-    """Fill ``rough`` with the squared distances from the points to the listed tiles.
+def _approximate_distances(
+    blocks: PointBlocks, scratch: _Scratch, n_listed: int, size: int, by_dots: bool
+) -> None:
+    """Fill ``approximate`` with the squared distances from the points to the listed tiles.
 
     Dot products take half the steps of differences, but err by more far from the origin.
     """
-    points, lengths, listed, rough, _ = scratch
-    n_tiles, n_features, _ = crowd.tiles.shape
+    points, lengths, listed, approximate, _ = scratch
+    n_tiles, n_features, _ = blocks.tiles.shape
     for place in range(n_listed):
         first_line = listed[place] * n_features
         for start in range(0, n_features, _FEATURES):
@@ -189,27 +197,27 @@ def _sweep(crowd: Crowd, scratch: _Scratch, n_listed: int, size: int, by_dots: b
                 if by_dots:
                     for j in range(start, stop):
                         point = simd.broadcast(points[np.uint64(q), np.uint64(j)])
-                        sums = sums + point * simd.load(crowd.tiles, first_line + j)
+                        sums = sums + point * simd.load(blocks.tiles, first_line + j)
                     sums = sums * simd.broadcast(-2)
                 else:
                     for j in range(start, stop):
                         point = simd.broadcast(points[np.uint64(q), np.uint64(j)])
-                        gap = point - simd.load(crowd.tiles, first_line + j)
+                        gap = point - simd.load(blocks.tiles, first_line + j)
                         sums = sums + gap * gap
                 if start:
-                    sums = sums + simd.load(rough, q * n_tiles + place)
+                    sums = sums + simd.load(approximate, q * n_tiles + place)
                 elif by_dots:
-                    norms = simd.load(crowd.norms, listed[place])
+                    norms = simd.load(blocks.norms, listed[place])
                     sums = sums + norms + simd.broadcast(lengths[q] ** 2)
-                simd.store(rough, q * n_tiles + place, sums)
+                simd.store(approximate, q * n_tiles + place, sums)
 
 
 @inlined
 def _bracket(
-    rough: Singles,
+    approximate: Singles,
     listed: Indices,
     weights: Singles,
-    passed: float,
+    weight_inside: float,
     rank: float,
     tolerance: float,
     guess: float,
@@ -224,7 +232,7 @@ def _bracket(
     last, last_count = 0.0, 0.0
     for attempt in range(40):
         guess = float(np.float32(guess))
-        count = passed + _weight_within(rough, listed, weights, guess)
+        count = weight_inside + _weight_within(approximate, listed, weights, guess)
         if count >= rank:
             high, count_high = guess, count
         else:
@@ -246,16 +254,18 @@ def _bracket(
 
 
 @inlined
-def _weight_within(rough: Singles, listed: Indices, weights: Singles, limit: float) -> float:
+def _weight_within(approximate: Singles, listed: Indices, weights: Singles, limit: float) -> float:
     """Add up, in float32, the weight of the rows at a squared distance of at most ``limit``."""
     sums, zero, limits = simd.broadcast(0), simd.broadcast(0), simd.broadcast(limit)
     if len(weights) < len(listed):
-        for place in range(len(rough)):
-            sums = sums + simd.if_at_most(simd.load(rough, place), limits, simd.broadcast(1), zero)
+        for place in range(len(approximate)):
+            sums = sums + simd.if_at_most(
+                simd.load(approximate, place), limits, simd.broadcast(1), zero
+            )
         return simd.total(sums)
-    for place in range(len(rough)):
-        here, theirs = simd.load(rough, place), simd.load(weights, listed[place])
-        sums = sums + simd.if_at_most(here, limits, theirs, zero)
+    for place in range(len(approximate)):
+        here, tile_weights = simd.load(approximate, place), simd.load(weights, listed[place])
+        sums = sums + simd.if_at_most(here, limits, tile_weights, zero)
     return simd.total(sums)
 
 
@@ -263,8 +273,8 @@ def _weight_within(rough: Singles, listed: Indices, weights: Singles, limit: flo
 def _measure(
     X: Floats,
     query: int,
-    crowd: Crowd,
-    rough: Singles,
+    blocks: PointBlocks,
+    approximate: Singles,
     listed: Indices,
     low: float,
     high: float,
@@ -274,25 +284,26 @@ def _measure(
 
     Returns the weight below, the weight listed, and the length of the list.
     """
-    rows, weights, fine = crowd.rows, crowd.weights, crowd.fine
+    rows, weights, exact_weights = blocks.rows, blocks.weights, blocks.exact_weights
     lows, highs = simd.broadcast(low), simd.broadcast(high)
-    below, inside, size = 0.0 if len(fine) else _weight_within(rough, listed, weights, low), 0.0, 0
-    for place in range(len(rough)):
-        here, tile = simd.load(rough, place), listed[place]
+    below = 0.0 if len(exact_weights) else _weight_within(approximate, listed, weights, low)
+    inside, size = 0.0, 0
+    for place in range(len(approximate)):
+        here, tile = simd.load(approximate, place), listed[place]
         nearer = simd.bits_at_most(here, lows)
         between = simd.bits_at_most(here, highs) & ~nearer
-        if len(fine) and not ~nearer:
-            below += crowd.sums[tile]
-        while len(fine) and nearer and ~nearer:
-            below += fine[np.uint64(tile), np.uint64(simd.lowest_bit(nearer))]
+        if len(exact_weights) and not ~nearer:
+            below += blocks.sums[tile]
+        while len(exact_weights) and nearer and ~nearer:
+            below += exact_weights[np.uint64(tile), np.uint64(simd.lowest_bit(nearer))]
             nearer &= nearer - np.uint64(1)
         while between:
             lane = simd.lowest_bit(between)
             between &= between - np.uint64(1)
             exact[0, size] = squared_between(X, query, X, rows[tile * WIDTH + lane])
             exact[1, size] = weights[min(tile, len(weights) - 1), lane]
-            if len(fine):
-                exact[1, size] = fine[tile, lane]
+            if len(exact_weights):
+                exact[1, size] = exact_weights[tile, lane]
             inside += exact[1, size]
             size += 1
     return below, inside, size
@@ -300,7 +311,10 @@ def _measure(
 
 @inlined
 def select(exact: Floats, size: int, rank: float) -> float:
-    """Return the value of that weighted rank among the first ``size`` listed (quickselect)."""
+    """Return the value of that weighted rank among the first ``size`` listed (quickselect).
+
+    ``exact`` has the values in its first line and their weights in its second. It is overwritten.
+    """
     while True:
         pivot = exact[0, size // 2]
         below, through = 0.0, 0.0

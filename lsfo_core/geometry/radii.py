@@ -8,10 +8,10 @@ from scipy.special import bdtr
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.geometry.crowd import gather
 from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.distinct import distinct_rows
 from lsfo_core.geometry.kth_neighbor import distance_at_rank
+from lsfo_core.geometry.point_blocks import point_blocks
 
 EXACT_ROWS = 100_000  # above this many distinct rows, radii are estimated
 CONFIDENCE = 0.999  # that any one estimated radius is within the stated rank error
@@ -44,12 +44,12 @@ def compute_radii(
     if exact is False or (exact is None and len(firsts) > EXACT_ROWS):
         return _estimate(X, n_clusters, weights, progress)
     if weights is not None or len(firsts) < 0.8 * len(X):  # weights cost a fifth more per row
-        crowd = gather(X, firsts, np.bincount(groups, weights))
+        blocks = point_blocks(X, firsts, np.bincount(groups, weights))
     else:
-        crowd = gather(X, everyone)
+        blocks = point_blocks(X, everyone)
     rank = fair_weight(len(X), n_clusters, weights)
     values = distance_at_rank(
-        X, crowd, firsts, rank, lambda done: progress("Measuring fair radii", done)
+        X, blocks, firsts, rank, lambda done: progress("Measuring fair radii", done)
     )
     return Radii(values[groups])
 
@@ -73,7 +73,7 @@ def _estimate(X: Floats, n_clusters: int, weights: Floats | None, progress: Prog
     rank = math.ceil(size / n_clusters)
     values = distance_at_rank(
         X,
-        gather(X, sample),
+        point_blocks(X, sample),
         np.arange(len(X)),
         rank,
         lambda done: progress("Estimating fair radii", done),

@@ -1,4 +1,4 @@
-"""Bounds on the true fair radii of data too large for exact ones, narrowed only where asked.
+"""Confidence bounds on the fair radii of data too large for exact ones, narrowed only where asked.
 
 Of s rows drawn by weight, the number inside a row's fair ball is binomial. So the distance to a low
 enough rank among them is at most the radius, and to a high enough rank at least the radius, but for
@@ -15,11 +15,11 @@ from scipy.special import bdtr, bdtrc
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.progress import Progress
 from lsfo_core.geometry.counting import most_within
-from lsfo_core.geometry.crowd import Crowd, gather
 from lsfo_core.geometry.distinct import distinct_rows
-from lsfo_core.geometry.islands import island_bounds
 from lsfo_core.geometry.kth_neighbor import distance_at_rank
+from lsfo_core.geometry.point_blocks import PointBlocks, point_blocks
 from lsfo_core.geometry.radii import fair_weight
+from lsfo_core.geometry.separated_bounds import separated_bounds
 
 RISK = 5e-10  # that any bound of any row is wrong
 FIRST_BALL = 128  # rows that a fair ball holds in the smallest sample
@@ -43,33 +43,34 @@ class RadiusBounds:
         while GROWTH * size <= len(X):
             self._sizes.append(size)
             size *= GROWTH
-        self._crowds: dict[int, Crowd] = {}
+        self._blocks: dict[int, PointBlocks] = {}
         self._next_level = {side: np.zeros(len(X), dtype=np.int8) for side in (-1, 1)}
 
     def separate(self, points: Floats) -> None:
         """Raise the lower bounds in those clusters around ``points`` that stand apart."""
         np.maximum(
-            self.low, island_bounds(self._X, points, self._weights, self._rank), out=self.low
+            self.low, separated_bounds(self._X, points, self._weights, self._rank), out=self.low
         )
 
-    def narrow(self, rows: Indices, marks: Floats, side: int) -> None:
-        """Show that each row's radius is at least its mark (``side`` -1) or under it (1).
+    def narrow(self, rows: Indices, targets: Floats, side: int) -> None:
+        """Show that each row's radius is at least its target (``side`` -1) or under it (1).
 
         A row for which neither a sample nor a count shows that gets its exact radius.
         """
         levels, bound = self._next_level[side], self.low if side < 0 else self.high
         for level, size in enumerate(self._sizes):
-            rows, marks = self._in_doubt(rows, marks, side)
+            rows, targets = self._in_doubt(rows, targets, side)
             due, rank = rows[levels[rows] <= level], self._safe_rank(size, side)
             if len(due) and 1 <= rank <= size:
                 found = self._at_rank(due, level, rank, side)
-                bound[due] = (np.maximum if side < 0 else np.minimum)(bound[due], found)
+                tighter = np.maximum if side < 0 else np.minimum
+                bound[due] = tighter(bound[due], found)
                 levels[due] = level + 1
-        rows, marks = self._in_doubt(rows, marks, side)
+        rows, targets = self._in_doubt(rows, targets, side)
         if side < 0 and len(rows):
-            crowd = self._crowd(len(self._sizes))
-            is_light = most_within(self._X, crowd, rows, marks, self._report(rows)) < self._rank
-            bound[rows[is_light]], rows = marks[is_light], rows[~is_light]
+            blocks = self._blocks_at(len(self._sizes))
+            is_light = most_within(self._X, blocks, rows, targets, self._report(rows)) < self._rank
+            bound[rows[is_light]], rows = targets[is_light], rows[~is_light]
         self.measure(rows)
 
     def measure(self, rows: Indices) -> None:
@@ -84,11 +85,11 @@ class RadiusBounds:
         """Return which rows have their exact radius."""
         return self.low[rows] >= self.high[rows]
 
-    def _in_doubt(self, rows: Indices, marks: Floats, side: int) -> tuple[Indices, Floats]:
-        """Return the rows whose bounds do not yet show what ``narrow`` asks, with their marks."""
-        open_ = self.low[rows] < marks if side < 0 else self.high[rows] >= marks
-        open_ &= ~self.known(rows)
-        return rows[open_], marks[open_]
+    def _in_doubt(self, rows: Indices, targets: Floats, side: int) -> tuple[Indices, Floats]:
+        """Return the rows whose bounds do not yet show what ``narrow`` asks, and their targets."""
+        in_doubt = self.low[rows] < targets if side < 0 else self.high[rows] >= targets
+        in_doubt &= ~self.known(rows)
+        return rows[in_doubt], targets[in_doubt]
 
     def _safe_rank(self, size: int, side: int) -> int:
         """Return the rank in a sample that errs on the wrong side with one share of the risk."""
@@ -100,21 +101,23 @@ class RadiusBounds:
         return int(np.count_nonzero(bdtrc(counts, size, share) > risk)) + 1  # or its inside as many
 
     def _at_rank(self, rows: Indices, level: int, rank: float, side: int) -> Floats:
-        found = distance_at_rank(self._X, self._crowd(level), rows, rank, self._report(rows), side)
+        found = distance_at_rank(
+            self._X, self._blocks_at(level), rows, rank, self._report(rows), side
+        )
         return np.maximum(found, self.floor[rows])
 
     def _report(self, rows: Indices) -> Callable[[float], None]:
         return partial(self._progress, f"Checking {len(rows):,} rows against their true fair radii")
 
-    def _crowd(self, level: int) -> Crowd:
-        if level not in self._crowds:
-            self._crowds[level] = self._gather(level)
-        return self._crowds[level]
+    def _blocks_at(self, level: int) -> PointBlocks:
+        if level not in self._blocks:
+            self._blocks[level] = self._new_blocks(level)
+        return self._blocks[level]
 
-    def _gather(self, level: int) -> Crowd:
+    def _new_blocks(self, level: int) -> PointBlocks:
         X, weights = self._X, self._weights
         if level == len(self._sizes):
-            return gather(X, np.arange(len(X)), weights)
-        odds = None if weights is None else weights / weights.sum()
+            return point_blocks(X, np.arange(len(X)), weights)
+        probabilities = None if weights is None else weights / weights.sum()
         rng = np.random.default_rng([_SEED, level])
-        return gather(X, rng.choice(len(X), self._sizes[level], p=odds))
+        return point_blocks(X, rng.choice(len(X), self._sizes[level], p=probabilities))

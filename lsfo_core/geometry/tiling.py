@@ -1,4 +1,4 @@
-"""Ordering points so that neighbours share a block."""
+"""The k-d tree order of points, in which each run of consecutive ones has a small bounding box."""
 
 import numpy as np
 
@@ -61,4 +61,7 @@ def _partition(keys: Floats, order: Indices, first: int, last: int, place: int) 
             if i <= j:
                 keys[i], keys[j], order[i], order[j] = keys[j], keys[i], order[j], order[i]
                 i, j = i + 1, j - 1
-        first, last = i if j < place else first, j if place < i else last
+        if j < place:
+            first = i
+        if place < i:
+            last = j

@@ -57,11 +57,10 @@ def blocks_of(points: Floats, weights: Floats, form: int, cost_factor: float) ->
 def hinges_of(blocks: Blocks, max_costs: Floats, multipliers: Floats, widths: Floats) -> Hinges:
     """Return the hinges of rows that accept a centre up to a cost of ``max_costs``."""
     zeros_at = multipliers + widths / 2
-    limits = (
-        np.minimum(zeros_at, max_costs)
-        if blocks.cost_factor
-        else np.where(zeros_at > 0, max_costs, -1.0)
-    )
+    if blocks.cost_factor:
+        limits = np.minimum(zeros_at, max_costs)
+    else:
+        limits = np.where(zeros_at > 0, max_costs, -1.0)
     slopes = np.divide(1, widths, out=np.zeros(len(widths)), where=widths > 0)
     return Hinges(np.maximum.reduceat(limits, blocks.bounds[:-1]), limits, zeros_at, widths, slopes)
 

@@ -1,4 +1,8 @@
-"""Weighted rows in float32 tiles of 64 neighbours, each tile with the box that holds it."""
+"""Weighted rows in blocks of 64 neighbours with bounding boxes: the leaves of a k-d tree.
+
+Each block is a float32 SIMD tile, shape (d, 64). Rows are centred and scaled so that float32 loses
+little, and the last tile is padded with infinities, which are never within any distance.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,15 +16,15 @@ from lsfo_core.compute.simd import WIDTH
 from lsfo_core.geometry.tiling import compact_order
 
 
-class Crowd(NamedTuple):
-    """Weighted rows, laid out for ranking."""
+class PointBlocks(NamedTuple):
+    """Weighted rows, laid out for range counts and k-th neighbour queries."""
 
     rows: Indices
     tiles: Singles  # (tiles, d, 64): the rows, moved by `origin` and multiplied by `scale`
     norms: Singles  # (tiles, 64): their squared lengths
     boxes: Singles  # (tiles / 64, d, 2, 64): each tile's least and greatest value of each feature
     weights: Singles  # (tiles, 64), or one tile of ones that serves for all and stays in the cache
-    fine: Floats  # the weights in float64, or none if their sums are exact in float32
+    exact_weights: Floats  # in float64; empty if the weights' sums are exact in float32
     sums: Floats  # the weight of each tile
     mean: float  # the mean weight of a row
     unit: float  # what a weight of 1 stands for: a power of 2 that keeps them in float32's range
@@ -28,7 +32,7 @@ class Crowd(NamedTuple):
     scale: float
 
 
-def gather(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> Crowd:
+def point_blocks(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> PointBlocks:
     """Lay out ``rows`` of X, each of weight 1 or of the given weight."""
     order, n_tiles = compact_order(X, WIDTH, rows), -(-len(rows) // WIDTH)
     rows = rows[order]
@@ -41,18 +45,20 @@ def gather(X: Floats, rows: Indices, weights: np.ndarray | None = None) -> Crowd
     tiles[-1] = norms[-1] = boxes[:] = np.inf  # padding is never within any distance
     _fill(X, rows, origin, scale, tiles, norms, boxes)
 
-    fine, unit = np.zeros((n_tiles, WIDTH)), 1.0
-    fine.reshape(-1)[: len(rows)] = 1 if weights is None else weights[order]
-    size = float(fine.sum())
+    exact_weights, unit = np.zeros((n_tiles, WIDTH)), 1.0
+    exact_weights.reshape(-1)[: len(rows)] = 1 if weights is None else weights[order]
+    size = float(exact_weights.sum())
     whole = weights is None or (size <= 2**24 and not (weights % 1).any())
     if not whole:
         unit = 2.0 ** round(math.log2(size / len(rows)))
-        fine /= unit
-    coarse = simd.empty_tiles(1 if weights is None else n_tiles)
-    coarse[:] = 1 if weights is None else fine
-    sums, mean = fine.sum(axis=1), size / unit / len(rows)
-    fine = np.empty((0, WIDTH)) if whole else fine
-    return Crowd(rows, tiles, norms, boxes, coarse, fine, sums, mean, unit, origin, scale)
+        exact_weights /= unit
+    rounded_weights = simd.empty_tiles(1 if weights is None else n_tiles)
+    rounded_weights[:] = 1 if weights is None else exact_weights
+    sums, mean = exact_weights.sum(axis=1), size / unit / len(rows)
+    exact_weights = np.empty((0, WIDTH)) if whole else exact_weights
+    return PointBlocks(
+        rows, tiles, norms, boxes, rounded_weights, exact_weights, sums, mean, unit, origin, scale
+    )
 
 
 @allocation_free
