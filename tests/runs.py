@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from lsfo_core.assign import score
 from lsfo_core.data.prepare import Recipe, prepare
 from lsfo_core.data.reader import table_from_frame
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
@@ -106,6 +107,21 @@ WIDER = {
         ),
     }.items()
 }
+
+
+def reassigned(run):
+    """Send every seventh kept row to its farthest centre and drop one more, but keep the trace.
+
+    Returns the run, the rows that were sent, and their distances by the plain formula.
+    """
+    result, metric = run.result, "great-circle" if run.prepared.places else "euclidean"
+    table = distances(run.prepared.X, result.centers, metric)
+    kept = np.flatnonzero(result.kept & (result.distances > 0))
+    sent, labels = kept[::7], result.labels.copy()
+    labels[sent], labels[kept[1]] = table[sent].argmax(axis=1), -1
+    scored = score(run.problem, result.centers, labels=labels)
+    result = replace(scored, method=result.method, trace=result.trace)
+    return replace(run, result=result), sent, table[sent].max(axis=1)
 
 
 def plain_replay(run):

@@ -8,6 +8,10 @@ import { apart, nearestOf } from "./sketch.js";
 /** Rounding must not push the row that sets a radius out of its own ball. */
 const inBall = ({ points, radii }, row, point) => apart(points[row], point) <= radii[row] * (1 + 1e-12);
 
+/** The result's label. An outlier, or a row of a drawing not yet scored, takes the nearest centre. */
+const centerOf = ({ clusters, centers, points }, row) =>
+  clusters[row] >= 0 ? clusters[row] : nearestOf(centers, points[row]);
+
 export function drawPicture(picture) {
   const { look, view, map, pointed } = picture;
   const at = ([x, y]) => [view.toX(x), view.toY(y)];
@@ -41,7 +45,7 @@ function drawBall({ pen, look, view, map, at }, row) {
 function drawRows({ pen, look, map, at, dot }, balls) {
   const colorOf = (point, row) => {
     if (map.beyond) return map.beyond[row] ? look.ratio : look.accent;
-    if (map.centers.length) return clusterColor(look, nearestOf(map.centers, point));
+    if (map.centers.length) return clusterColor(look, centerOf(map, row));
     return balls.some((owner) => inBall(map, owner, point)) ? look.accent : look.unassigned;
   };
   map.points.forEach((point, row) => {
@@ -54,7 +58,7 @@ function drawRows({ pen, look, map, at, dot }, balls) {
 
 function drawWalk({ pen, look, map, at }, row) {
   const point = map.points[row];
-  linePath(pen, at(point), at(map.centers[nearestOf(map.centers, point)]));
+  linePath(pen, at(point), at(map.centers[centerOf(map, row)]));
   outline(pen, look.background, 4 * look.zoom);
   outline(pen, look.ink, 1.6 * look.zoom);
 }
@@ -120,10 +124,13 @@ export function describeRow(map, row) {
     const inside = map.points.filter((other) => inBall(map, row, other)).length;
     return `${start}, which holds ${number(inside)} of the ${number(map.points.length)} rows.`;
   }
-  const walk = apart(point, map.centers[nearestOf(map.centers, point)]);
+  const gaps = map.centers.map((center) => apart(point, center));
+  const gap = gaps[centerOf(map, row)];
+  const walk = map.distances[row] ?? gap;
+  const which = gap <= Math.min(...gaps) * (1 + 1e-9) ? "nearest" : "its";
   const ratio = ratioText(walk && walk / radius);
   const dropped = map.kinds[row] ? ` ${map.kindTitles[map.kinds[row]]}.` : "";
-  return `${start}, nearest centre ${number(walk, 3)} away, fairness ratio ${ratio}.${dropped}`;
+  return `${start}, ${which} centre ${number(walk, 3)} away, fairness ratio ${ratio}.${dropped}`;
 }
 
 export function legendOf(map, look) {

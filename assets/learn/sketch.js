@@ -46,7 +46,9 @@ export class Sketch {
     const { data, points } = this;
     const centers = this.centers.map((row) => points[row]);
     const unscored = points === this.scored ? {} : { radii: null, kinds: [], answer: [] };
-    return { ...data, points, centers, ...unscored };
+    const current = points === this.scored && String(centers) === String(data.centers);
+    const unlabeled = current ? {} : { clusters: [], distances: [] };
+    return { ...data, points, centers, ...unscored, ...unlabeled };
   }
 
   get brush() {

@@ -15,7 +15,7 @@ export class Replay {
     this.last = run.steps.length - 1;
     this.index = -1;
     this.kinds = new Int8Array(rows.count);
-    this.slots = new Int32Array(rows.count).fill(-1); // each row's nearest centre
+    this.slots = new Int32Array(rows.count).fill(-1); // each row's centre; before the end, its nearest
     this.squared = new Float64Array(rows.count).fill(Infinity);
     this.assignedTo = [];
   }
@@ -32,6 +32,7 @@ export class Replay {
 
   seek(index) {
     if (index < this.index) {
+      if (this.index === this.last) this.forgetResult();
       this.kinds.fill(KEPT);
       this.index = -1;
     }
@@ -52,23 +53,37 @@ export class Replay {
   }
 
   distance(row) {
+    if (this.index === this.last) return this.run.distances[row];
     return this.rows.length(this.squared[row]);
   }
 
   ratio(row) {
-    return this.squared[row] > 0 ? this.distance(row) / this.rows.radii[row] : 0;
+    const distance = this.distance(row);
+    return distance > 0 ? distance / this.rows.radii[row] : 0;
   }
 
-  /** The last step shows the result's own labels. */
+  /** Whether no centre is nearer to a row than its own, rounding aside. */
+  atNearest(row) {
+    const { centers } = this.step;
+    const own = this.rows.squared(row, centers[this.slots[row]]);
+    return centers.every((center) => own <= this.rows.squared(row, center) * (1 + 1e-9));
+  }
+
+  /** The last step shows the result's own labels. An outlier has none, and takes the nearest. */
   takeResult(centers) {
-    const { rows, slots, squared } = this;
-    const { labels } = this.run;
-    for (let row = 0; row < rows.count; row++) {
-      slots[row] = labels[row];
-      if (labels[row] >= 0) squared[row] = rows.squared(row, centers[labels[row]]);
-      else this.search(row, centers);
+    const { labels, kinds } = this.run;
+    this.kinds.set(kinds);
+    this.slots.set(labels);
+    for (let row = 0; row < labels.length; row++) {
+      if (labels[row] < 0) this.search(row, centers);
     }
-    this.assignedTo = centers;
+  }
+
+  /** The result's labels need not be the nearest centres, so `assign` cannot build on them. */
+  forgetResult() {
+    this.slots.fill(-1);
+    this.squared.fill(Infinity);
+    this.assignedTo = [];
   }
 
   /** Only a row whose own centre moved needs to look at every centre again. */

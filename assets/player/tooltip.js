@@ -52,8 +52,9 @@ function service(player, row) {
   if (scene.weight) pairs.unshift([scene.weight.title, number(rows.weights[row])]);
   if (replay.slots[row] >= 0) {
     const name = scene.map && centerName(player, replay.slots[row]);
-    if (name) pairs.push(["Nearest centre", name]);
-    pairs.push([scene.map ? "Trip" : "Nearest centre at", rows.lengthText(replay.distance(row))]);
+    const center = replay.atNearest(row) ? "Nearest centre" : "Its centre";
+    if (name) pairs.push([center, name]);
+    pairs.push([scene.map ? "Trip" : `${center} at`, rows.lengthText(replay.distance(row))]);
     pairs.push(["Fairness ratio", ratioText(replay.ratio(row))]);
   }
   return facts(pairs);

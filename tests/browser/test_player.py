@@ -11,7 +11,17 @@ from lsfo_app.shell.player import read_selection
 from lsfo_core.model.trace import StepKind
 from tests.browser.harness import visit
 from tests.browser.stand import picture, put, set_up, spot_of, stand
-from tests.runs import AWKWARD, MARKUP, WIDER, blobs, built_in, marked_up, plain_replay, run_on
+from tests.runs import (
+    AWKWARD,
+    MARKUP,
+    WIDER,
+    blobs,
+    built_in,
+    marked_up,
+    plain_replay,
+    reassigned,
+    run_on,
+)
 
 
 @pytest.fixture
@@ -46,6 +56,29 @@ def test_every_step_of_awkward_runs_equals_a_plain_replay(tab):
                 np.testing.assert_allclose(ratios, true_ratios, 1e-10, 1e-14, err_msg=name)
         px, py = np.array(tab.evaluate("[[...mainPlayer.scatter.px], [...mainPlayer.scatter.py]]"))
         assert max(np.ptp(px), np.ptp(py)) > 300, f"{name}: the rows do not fill the picture"
+
+
+@pytest.mark.parametrize("make", [AWKWARD["strict"], WIDER["weighted places"]])
+def test_the_last_step_shows_the_result_where_rows_are_not_at_their_nearest_centre(tab, make):
+    state = """index => {
+        const { replay } = mainPlayer;
+        mainPlayer.goTo(index);
+        const rows = [...replay.kinds.keys()];
+        const measures = [rows.map(i => replay.distance(i)), rows.map(i => replay.ratio(i))];
+        return [[...replay.kinds], [...replay.slots], ...measures];
+    }"""
+    run, sent, _ = reassigned(make())
+    result, last = run.result, len(run.result.trace) - 1
+    put(tab, run, focus_row=int(sent[0]))
+    expect(tab.locator("[data-part=picked]")).to_contain_text("Its centre")
+    _, earlier_kinds, nearest, _ = list(plain_replay(run))[last - 1]
+    for _ in range(2):
+        kinds, labels, distances, ratios = tab.evaluate(state, last)
+        assert kinds == result.outlier_kind.tolist()
+        assert np.where(result.kept, labels, -1).tolist() == result.labels.tolist()
+        assert distances == result.distances.tolist()
+        assert ratios == result.fairness_ratios.tolist()
+        assert tab.evaluate(state, last - 1)[:2] == [earlier_kinds.tolist(), nearest.tolist()]
 
 
 def test_keys_step_play_and_pause(tab):

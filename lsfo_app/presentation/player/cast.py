@@ -29,6 +29,7 @@ def named_rows(result: Result, steps: Trace) -> Indices:
     """Return the rows that are ever an outlier, anchor, centre or held, and the one that sets ρ."""
     worst = np.argmax(np.where(result.kept, result.fairness_ratios, -1))
     named = [np.array([worst, *(step.row_in for step in steps)]), result.center_indices]
+    named.append(np.flatnonzero(result.outlier_kind))
     for step, held in zip(steps, held_rows(result, steps), strict=True):
         named += [step.centers, step.anchors, step.changed, some_of(held)]
     rows = np.concatenate(named)

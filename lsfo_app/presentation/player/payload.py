@@ -123,7 +123,10 @@ def _describe_run(run: Run, scene: Scene, film: _Film, index: Indices) -> dict[s
         "block": film.extra_block,
         "points": cast.points,
         "radii": result.fair_radii[drawn],
+        # The last step shows these as they are; the script works out only the earlier ones.
         "labels": result.labels[drawn].astype(np.int16),
+        "kinds": result.outlier_kind[drawn].astype(np.int8),
+        "distances": result.distances[drawn],
         "loads": np.bincount(result.labels + 1, result.weights, len(result.centers) + 1)[
             1:
         ].tolist(),

@@ -56,6 +56,8 @@ def show_board(
         "radii": None if radii is None else radii.tolist(),
         "centers": result.centers.tolist() if result else [],
         "kinds": result.outlier_kind.tolist() if result else [],
+        "clusters": result.labels.tolist() if result else [],
+        "distances": result.distances.tolist() if result else [],
         "beyond": (result.fairness_ratios > 1).tolist() if result and board.by_fairness else None,
         "places": board.places,
         "labels": board.labels,
