@@ -135,12 +135,15 @@ def keywords_of(run):
     """Return all that a Python caller would write for this run."""
     values = vars(run.settings) | vars(data_of(run.prepared, run.settings))
     values["init"] = run.settings.init_points or run.settings.init
-    return {o.keyword: values[name] for name, o in OPTIONS.items() if o.is_set(values[name])}
+    return {
+        o.keyword: values[name]
+        for name, o in OPTIONS.items()
+        if o.public and o.is_set(values[name])
+    }
 
 
 def by_estimator(run, _):
     Model, keywords = ESTIMATORS[run.settings.method], keywords_of(run)
-    keywords.pop(None, None)
     inputs = {name: keywords.pop(name) for name in options.FIT_KEYWORDS if name in keywords}
     return handed_over(clone(Model(**keywords)).fit, run.prepared.X, **inputs)
 
@@ -148,7 +151,6 @@ def by_estimator(run, _):
 def by_function(function):
     def route(run, _):
         keywords = keywords_of(run)
-        keywords.pop(None, None)
         if function is not functions.tradeoff_curve:
             keywords.setdefault("gamma", 3.0)
         return handed_over(function, run.prepared.X, **keywords)

@@ -40,9 +40,9 @@ class Option:
     support: tuple[Support, ...] = (Support(),)  # the first that is about a value counts
 
     @property
-    def keyword(self) -> str | None:
-        """What the estimators and the public functions call it."""
-        return (self.alias or self.name) if self.public else None
+    def keyword(self) -> str:
+        """What the estimators and the public functions call it; "" if they do not take it."""
+        return (self.alias or self.name) if self.public else ""
 
     def is_set(self, value: Any) -> bool:
         """Say whether a value, which may be an array, is not the default."""

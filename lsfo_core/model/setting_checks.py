@@ -126,5 +126,5 @@ def proof(prove: Any, context: Context) -> None:
 
 def time_limit(seconds: Any, _: Context) -> None:
     """A time limit is positive, and may be infinite."""
-    if not (isinstance(seconds, Real) and seconds > 0):
+    if not (isinstance(seconds, Real) and float(seconds) > 0):
         raise InputError(f"The time limit must be above 0 seconds; got {seconds}.")
