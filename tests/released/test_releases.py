@@ -44,7 +44,7 @@ def wider(request):
 def test_calls_keep_their_meaning(release):
     now = surface.signatures()
     for name, old in release["signatures"].items():
-        positional = [p for p in old if p[1] != "KEYWORD_ONLY"]
+        positional = [p for p in old if "POSITIONAL" in p[1]]
         assert now[name][: len(positional)] == positional, name
         assert all(p in now[name] for p in old), name
         added = [p for p in now[name] if p not in old and not p[1].startswith("VAR")]
