@@ -46,6 +46,8 @@ CASES = {
     "protected": case(clumps(600, seed=9), 5, 12, 1.3, protected=np.arange(600) % 7 == 0),
     "caps": case(clumps(600, seed=10), 5, 18, 1.3, max_group_share=0.02, groups=np.arange(600) % 3),
     "places": case(places(600, 0), 8, 6, 1.3, **GLOBE),
-    "people": case(places(500, 1), 6, 0, 1.5, sample_weight=weights(500), objective="distance", **GLOBE),
+    "people": case(
+        places(500, 1), 6, 0, 1.5, sample_weight=weights(500), objective="distance", **GLOBE
+    ),
     "more rows": case(clumps(6000, 4, seed=11), 6, 60, 1.2),
 }
