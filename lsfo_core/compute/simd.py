@@ -24,6 +24,7 @@ from lsfo_core.compute.jit import inlined
 
 WIDTH = 64
 FOLDED = 16
+HUGE = 1e28  # stands for infinity, so that sums stay within float32
 Vector = Any  # for annotations: the type exists only inside compiled code
 
 # An intrinsic is called without its first parameter, which numba's annotations do not say.
@@ -101,13 +102,23 @@ def read(typing: Any, array: Any, tile: Any, line: Any) -> Any:
 
 
 @intrinsic
-def write(typing: Any, array: Any, tile: Any, line: Any, values: Any) -> Any:
-    """Write ``array[tile, line]``."""
+def get(typing: Any, array: Any) -> Any:
+    """Read an array of 64 values, such as a field of a record."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, args[0], _INT32(0)), align=4)
+
+    return _VECTOR(array), emit
+
+
+@intrinsic
+def put(typing: Any, array: Any, values: Any) -> Any:
+    """Write an array of 64 values."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[3], _position(context, builder, array, args), align=4)
+        builder.store(args[1], _address(context, builder, array, args[0], _INT32(0)), align=4)
 
-    return types.void(array, types.intp, types.intp, _VECTOR), emit
+    return types.void(array, _VECTOR), emit
 
 
 @intrinsic

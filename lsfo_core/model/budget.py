@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats, Indices, Kinds
-from lsfo_core.compute.jit import inlined, kernel
+from lsfo_core.compute.jit import inlined, kernel, subroutine
 
 LEEWAY = 1 + 1e-12  # a factor against rounding, so that ten weights of 0.1 fit in a budget of 1
+GUESS = 0.8  # the search for a trim threshold begins at this share of the last; it only saves time
 NEVER = 0  # the group of rows that cannot be dropped
 _MISSES = 32  # after this many rows that do not fit, those that still do are listed anew
 
@@ -179,3 +180,19 @@ def kept_sum(values: Floats, weights: Floats, kinds: Kinds) -> float:
 def _if_kept(values: Floats, weights: Floats, kinds: Kinds, i: np.uint64) -> float:
     cost = values[i] * weights[i]
     return 0.0 if kinds[i] else cost
+
+
+@subroutine
+def trimmed_sum(
+    paid: Floats, budget: Budget, threshold: float, remaining: Floats, kinds: Kinds, heap: Indices
+) -> tuple[float, float]:
+    """Drop the costliest rows that fit; return what the others pay, and the new trim threshold."""
+    for group in range(len(remaining)):
+        remaining[group] = budget.allowances[group]
+    for i in range(len(kinds)):
+        kinds[i] = 0
+    guess = GUESS * threshold
+    threshold = (
+        drop_costliest(paid, budget, remaining, guess, kinds, heap) if remaining[-1] > 0 else 0.0
+    )
+    return kept_sum(paid, budget.weights, kinds), threshold

@@ -19,14 +19,12 @@ from lsfo_core.solvers.baselines import BASELINES, fit_baseline, refusal
 from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.lsfo import first_centers
 from lsfo_core.solvers.lsfo.rounds import lsfo
-from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.search import polish, search
-from lsfo_core.solvers.strict.solver import strict
+from lsfo_core.solvers.strict import SearchContext, polish, search, strict
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.solvers.zero_weights import without_zero_weights
 
-SOLVERS = {"lsfo": lsfo, "strict": strict}
+SOLVERS = ("lsfo", "strict")
 METHODS = (*SOLVERS, *BASELINES)
 
 
@@ -69,10 +67,10 @@ def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
     Assignment(problem, first).least_after_drops(problem.all_kept(), first, first, 2, 2)
     first_centers.warm_up()
     if strict:
-        problem, effort = replace(problem, gamma=2.0), Effort(rng, report)
-        found = search(problem, effort, share=0.01)
-        polish(problem, found, effort)
-        search(replace(problem, free=True), effort, [found.path], share=0.01)
+        problem, context = replace(problem, gamma=2.0), SearchContext(rng, report)
+        found = search(problem, context, share=0.01)
+        polish(problem, found, context)
+        search(replace(problem, free=True), context, [found.path], share=0.01)
 
 
 def _check_offered(problem: Problem, settings: Search) -> None:
@@ -106,4 +104,6 @@ def _best_of_restarts(problem: Problem, settings: Search, progress: Progress) ->
 
 def _restart(problem: Problem, settings: Search, number: int, progress: Progress = relay) -> Result:
     rng = np.random.default_rng([settings.seed, number])
-    return SOLVERS[settings.method](problem, settings, rng, progress)
+    if settings.method == "lsfo":
+        return lsfo(problem, settings, rng, progress)
+    return strict(problem, settings, SearchContext(rng, progress))

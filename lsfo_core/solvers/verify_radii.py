@@ -15,9 +15,7 @@ from lsfo_core.geometry.distances import largest, nearest
 from lsfo_core.geometry.radius_bounds import RadiusBounds
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result, fairness_ratios
-from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.solution import Path
-from lsfo_core.solvers.strict.solver import finish, path_of, repair
+from lsfo_core.solvers.strict import Path, SearchContext, path_of, repair, result_of
 
 WORST_SERVED = 32  # kept rows of highest ratio that are measured first, to show how high ρ is
 ESTIMATE_REPAIRS = 2  # repairs that go by the estimated radii
@@ -34,7 +32,7 @@ class RadiusVerifier:
 
     def __init__(self, problem: Problem, seed: int, progress: Progress) -> None:
         self.radii, self._problem = problem.radii, problem
-        self._effort = Effort(np.random.default_rng(seed), progress)
+        self._context = SearchContext(np.random.default_rng(seed), progress)
         floor = np.zeros(len(problem.X))
         if problem.data.sites is not None:
             floor = np.sqrt(nearest(problem.X, problem.candidates)[1])
@@ -56,7 +54,7 @@ class RadiusVerifier:
             )
         else:
             path = self._repaired(path_of(self._problem, result), gamma, result.feasible, spares)
-            result = finish(self._at(gamma), path, self._effort.progress)
+            result = result_of(self._at(gamma), path, self._context)
         claims = "ρ holds" if result.feasible is None else "ρ and the verdict on γ hold"
         notice = (
             f"Most fair radii are estimated from a sample, but {claims} for the true radii: every "
@@ -96,7 +94,7 @@ class RadiusVerifier:
                 problem = replace(
                     problem, radii=np.where(self._bounds.low > self._bounds.floor, low, self.radii)
                 )
-            paths.append(repair(problem, paths[-1], self._effort))
+            paths.append(repair(problem, paths[-1], self._context))
             verdicts.append(self.verdict(paths[-1], gamma))
         for spare in spares if verdicts[-1][0] else ():
             paths.append((*path, spare[-1]))

@@ -13,16 +13,22 @@ from lsfo_core.base.progress import Progress, silent
 from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search
-from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.ladder import fairest
-from lsfo_core.solvers.strict.search import search
-from lsfo_core.solvers.strict.solution import Path, Solution, assess
-from lsfo_core.solvers.strict.solver import finish, path_of, round_up
+from lsfo_core.solvers.strict import (
+    Path,
+    SearchContext,
+    Solution,
+    assess,
+    min_gamma,
+    path_of,
+    result_of,
+    round_up,
+    search,
+)
 from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.solvers.zero_weights import without_zero_weights
 
 WARM_SHARE = 0.3  # of a cold search's effort, for a point that starts from its neighbours
-TRACED_ROWS = 200_000  # see ``finish``
+TRACE_SHARE = 0.25  # of the length of a single fit's trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,29 +70,29 @@ def walk_curve(
 
     Earlier points may improve on the way. The problem's own γ does not matter.
     """
-    ladder = _check_ladder(n_points, gammas)
+    planned_gammas = _check_gammas(n_points, gammas)
     problem, settings, on_all_rows = without_zero_weights(problem, settings)
-    planned = n_points if ladder is None else len(ladder)
+    planned = n_points if planned_gammas is None else len(planned_gammas)
     curve = _Curve(problem, settings.seed, planned, progress, on_all_rows)
-    rungs: list[tuple[Centers, float]] = []
-    guide = _Guide(curve) if problem.free else None
-    if ladder is None:
-        yield curve.add(np.inf, guide.starts(np.inf) if guide else [])
-        ends = [curve.solutions[np.inf].path, *(guide.fairest() if guide else [])]
-        path = fairest(curve.problem(0.0), ends, curve.effort)
-        rungs = [(centers, problem.gamma_met(centers)) for centers in path[len(ends[0]) : -1]]
-        rungs.append((path[-1], 0.0))
+    waypoints: list[tuple[Centers, float]] = []
+    on_rows = _OnRows(curve) if problem.free else None
+    if planned_gammas is None:
+        yield curve.add(np.inf, on_rows.starts(np.inf) if on_rows else [])
+        ends = [curve.solutions[np.inf].path, *(on_rows.fairest() if on_rows else [])]
+        path = min_gamma(curve.problem(0.0), ends, curve.context)
+        waypoints = [(centers, problem.gamma_met(centers)) for centers in path[len(ends[0]) : -1]]
+        waypoints.append((path[-1], 0.0))
         tightest = round_up(curve.gamma_met(path))
-        ladder = _rungs(curve.results[np.inf], tightest, n_points - 1)
-    for gamma in ladder:
+        planned_gammas = _spaced_gammas(curve.results[np.inf], tightest, n_points - 1)
+    for gamma in planned_gammas:
         # A point's trace begins where its neighbour's ended.
         neighbour = [solution.path[-1:] for solution in curve.solutions.values()][-1:]
-        spare = [(centers,) for centers, met in rungs if met <= gamma][:1]
-        yield curve.add(gamma, neighbour + spare + (guide.starts(gamma) if guide else []))
+        spare = [(centers,) for centers, met in waypoints if met <= gamma][:1]
+        yield curve.add(gamma, neighbour + spare + (on_rows.starts(gamma) if on_rows else []))
 
 
-class _Guide:
-    """Centres on rows, solved beside a free curve: swaps find what gliding misses."""
+class _OnRows:
+    """Centres on rows, solved beside a free curve: swaps find what Lloyd's steps miss."""
 
     def __init__(self, curve: "_Curve") -> None:
         self._curve = curve
@@ -100,13 +106,13 @@ class _Guide:
             return self._fairest
         starts = self._last + self._fairest
         share = WARM_SHARE if starts else 1.0
-        self._last = [search(self._on_rows(gamma), self._curve.effort, starts, share).path[-1:]]
+        self._last = [search(self._on_rows(gamma), self._curve.context, starts, share).path[-1:]]
         return self._last
 
     def fairest(self) -> list[Path]:
         """Return the fairest rows."""
         problem = self._on_rows(0.0)
-        self._fairest = [fairest(problem, self._last, self._curve.effort)[-1:]]
+        self._fairest = [min_gamma(problem, self._last, self._curve.context)[-1:]]
         self._tightest = problem.gamma_met(self._fairest[0][-1])
         return self._fairest
 
@@ -129,33 +135,33 @@ class _Curve:
         self._problem = problem
         self.solutions: dict[float, Solution] = {}
         self.results: dict[float, Result] = {}
-        self.effort = Effort(
+        self.context = SearchContext(
             np.random.default_rng([seed, 0]),
             lambda message, _: progress(message, len(self.results) / planned),
         )
-        self._referee = (
-            RadiusVerifier(problem, seed, self.effort.progress) if problem.rank_error else None
+        self._verifier = (
+            RadiusVerifier(problem, seed, self.context.progress) if problem.rank_error else None
         )
         self._clock = time.perf_counter()
 
     def problem(self, gamma: float) -> Problem:
         """Return the problem at γ, with the radii as they are best known."""
-        return replace(self._problem, gamma=gamma, radii=(self._referee or self._problem).radii)
+        return replace(self._problem, gamma=gamma, radii=(self._verifier or self._problem).radii)
 
     def gamma_met(self, path: Path) -> float:
         """Return the least γ that the end of a path truly meets."""
-        if self._referee:
-            return self._referee.verdict(path, 0.0)[1]
+        if self._verifier:
+            return self._verifier.verdict(path, 0.0)[1]
         return self._problem.gamma_met(path[-1])
 
     def add(self, gamma: float, starts: list[Path]) -> list[CurvePoint]:
         """Solve at a tighter γ. Its centres also serve each looser γ, which keeps cost in order."""
         share = WARM_SHARE if self.solutions else 1.0
-        new = search(self.problem(gamma), self.effort, starts, share)
+        new = search(self.problem(gamma), self.context, starts, share)
         new, result = self._judged(gamma, new, starts)
         least = assess(self.problem(np.inf), new.path).cost if self.solutions else 0.0
         for looser, old in self.solutions.items():
-            if not old.excess and old.cost <= least:
+            if not old.violation and old.cost <= least:
                 continue
             offered = assess(self.problem(looser), (*old.path, new.centers))
             if offered.rank() < old.rank():
@@ -170,9 +176,9 @@ class _Curve:
         self, gamma: float, solution: Solution, spares: Sequence[Path] = ()
     ) -> tuple[Solution, Result]:
         """Return a solution and its result, both by the true radii."""
-        result = finish(self.problem(gamma), solution.path, self.effort.progress, TRACED_ROWS)
-        if self._referee:
-            result = self._referee.check(result, gamma, spares)
+        result = result_of(self.problem(gamma), solution.path, self.context, TRACE_SHARE)
+        if self._verifier:
+            result = self._verifier.check(result, gamma, spares)
             solution = assess(self.problem(gamma), path_of(self._problem, result))
         return solution, result
 
@@ -181,18 +187,18 @@ class _Curve:
         self.results[gamma] = replace(self._on_all_rows(result), seconds=seconds)
 
 
-def _rungs(loosest: Result, tightest: float, count: int) -> list[float]:
+def _spaced_gammas(loosest: Result, tightest: float, count: int) -> list[float]:
     """Return values of γ below the unconstrained ρ, closer together where cost rises fastest."""
     ratios = np.minimum(loosest.fairness_ratios, loosest.max_fairness_ratio)
     top = float(ratios.max(where=loosest.kept & np.isfinite(ratios), initial=0.0))
     if tightest == np.inf:
         return []
     steps = np.arange(count) / count
-    rungs = tightest + np.round(max(0.0, min(top, 4 * tightest) - tightest) * steps**1.5, 3)
-    return sorted({round(float(rung), 3) for rung in rungs}, reverse=True)
+    gammas = tightest + np.round(max(0.0, min(top, 4 * tightest) - tightest) * steps**1.5, 3)
+    return sorted({round(float(gamma), 3) for gamma in gammas}, reverse=True)
 
 
-def _check_ladder(n_points: int, gammas: Iterable[float] | None) -> list[float] | None:
+def _check_gammas(n_points: int, gammas: Iterable[float] | None) -> list[float] | None:
     if not (isinstance(n_points, Integral) and 2 <= n_points <= 100):
         raise InputError(f"n_points must be a whole number from 2 to 100; got {n_points}.")
     if gammas is None:

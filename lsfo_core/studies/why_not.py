@@ -27,9 +27,7 @@ from lsfo_core.proof.clock import Clock, TimeUp
 from lsfo_core.proof.exact import evaluate, least_dropped
 from lsfo_core.proof.relaxation import Relaxation
 from lsfo_core.solvers.solve import solve
-from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.search import search
-from lsfo_core.solvers.strict.solver import round_up
+from lsfo_core.solvers.strict import SearchContext, round_up, search
 from lsfo_core.solvers.zero_weights import without_zero_weights
 
 TIME_LIMIT = 20.0
@@ -145,8 +143,10 @@ def _short_search(
 ) -> tuple[Floats, bool]:
     """Return the centres of a short strict search, and whether they meet γ."""
     problem = without_zero_weights(problem, settings)[0]
-    found = search(problem, Effort(np.random.default_rng(settings.seed), progress), (), share)
-    return problem.at(found.centers), not found.excess
+    found = search(
+        problem, SearchContext(np.random.default_rng(settings.seed), progress), (), share
+    )
+    return problem.at(found.centers), not found.violation
 
 
 def _unfair_rows(unlimited: Problem, points: Floats) -> tuple[Indices, Floats, bool]:

@@ -12,11 +12,12 @@ from lsfo_core.model.build import build_problem, radii_of
 from lsfo_core.model.problem_data import PLAIN, ProblemData
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve
-from lsfo_core.solvers.strict.solver import finish
+from lsfo_core.solvers.strict import result_of
 from lsfo_core.solvers.strict.starts import completed
 from lsfo_core.solvers.swaps import candidates
 from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.studies.curve import walk_curve
+from tests.solvers.strict.cases import new_context
 from tests.support import clumps, solved
 from tests.wider import distances, weighted_radii
 
@@ -61,7 +62,7 @@ def test_centers_that_only_seem_fair_are_repaired(case):
     problem = misled(terms, Settings(method="strict", n_clusters=K, **options), least=1.03)
     path = start_of(problem)
     problem = replace(problem, gamma=problem.gamma_met(path[0]) * 1.001)
-    seems = finish(problem, path, silent)
+    seems = result_of(problem, path, new_context())
     assert seems.feasible
     assert true_ratios(seems, terms)[seems.kept].max() > problem.gamma
 
@@ -83,7 +84,7 @@ def test_the_verdict_and_rho_are_those_of_the_true_radii(case, share):
     problem, truly = misled(terms, settings, least=0.92), build_problem(X, settings, data=terms)
     path = start_of(problem)
     gamma = share * truly.gamma_met(path[0])
-    true = finish(replace(truly, gamma=gamma), path, silent)
+    true = result_of(replace(truly, gamma=gamma), path, new_context())
     assert RadiusVerifier(problem, 0, silent).verdict(path, gamma) == (
         share < 1,
         true.max_fairness_ratio,

@@ -17,7 +17,7 @@ from lsfo_app.views.explore import finder
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
-from lsfo_core.solvers.strict.solver import round_up
+from lsfo_core.solvers.strict import round_up
 from lsfo_core.studies.why_not import TIME_LIMIT, Remedy, WhyNot, explain_miss
 
 MOST_UNASKED = 2000  # rows; on more, even a short look waits until the visitor asks for it

@@ -16,7 +16,7 @@ from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
-from lsfo_core.solvers.strict.solver import round_up
+from lsfo_core.solvers.strict import round_up
 from lsfo_core.studies.compare import lacking, with_dropped
 from lsfo_core.studies.curve import CurvePoint, walk_curve
 

@@ -1,4 +1,4 @@
-"""The search for one γ: which way it goes depends on the centres and on the size of the data."""
+"""The search at one γ, and the one place that chooses its engine."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,42 +6,46 @@ from dataclasses import replace
 import numpy as np
 
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.descent import refine
-from lsfo_core.solvers.strict.effort import Effort
-from lsfo_core.solvers.strict.free.roam import glide, roam
-from lsfo_core.solvers.strict.heats import run_heats
+from lsfo_core.solvers.strict.context import SearchContext
+from lsfo_core.solvers.strict.continuous.engine import ContinuousEngine
+from lsfo_core.solvers.strict.engine import Engine
+from lsfo_core.solvers.strict.matrix.engine import MatrixEngine
+from lsfo_core.solvers.strict.multistart import multistart
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
-from lsfo_core.solvers.strict.starts import sample
-from lsfo_core.solvers.strict.table.race import is_small, race
-from lsfo_core.solvers.swaps import candidates as find
+from lsfo_core.solvers.strict.tiled.engine import TiledEngine
+from lsfo_core.solvers.swaps.sampling import lifted, sample
+
+
+def choose_engine(problem: Problem, context: SearchContext, share: float = 1.0) -> Engine:
+    """Return the engine for free centres, for a matrix of costs that is quick to search, or else
+    for data of any size."""
+    params, n = context.params, len(problem.X)
+    fits = n <= params.matrix.max_rows and n * len(problem.candidates) <= params.matrix.max_cells
+    name = params.engine or ("matrix" if fits else "tiled")
+    kind = ContinuousEngine if problem.free else MatrixEngine if name == "matrix" else TiledEngine
+    context.engines.add(kind.name)
+    return kind(problem, context, share)
 
 
 def search(
-    problem: Problem, effort: Effort, starts: Sequence[Path] = (), share: float = 1.0
+    problem: Problem, context: SearchContext, starts: Sequence[Path] = (), share: float = 1.0
 ) -> Solution:
-    """Return the best solution found. It is never worse than the end of any of ``starts``.
-
-    ``share`` scales the effort; good starts need less.
-    """
-    if problem.free:
-        starts = starts or [search(replace(problem, free=False), effort).path]
-        return roam(problem, effort, starts, share)
+    """Return the best solution found, never worse than any start. ``share`` scales the effort."""
     if problem.n_fixed == problem.k:
         return assess(problem, (np.arange(problem.k),))
-    if is_small(problem):
-        return race(problem, effort, starts, share)
-    size = max(find.SCREEN_ROWS, 60 * problem.k)
-    if len(problem.X) <= 2 * size:
-        return run_heats(problem, effort, starts, share)
-    rows, smaller = sample(problem, size, effort.rng)
-    path = search(smaller, effort, (), share).path
-    found = rows[path[0]], rows[path[-1]]  # one jump: each step traced costs a pass over X
+    if problem.free and not starts:
+        starts = [search(replace(problem, free=False), context).path]
+    size = max(context.params.max_rows, context.params.max_rows_per_center * problem.k)
+    if problem.free or len(problem.X) <= 2 * size:
+        return multistart(choose_engine(problem, context, share), starts)
+    candidates, smaller = sample(problem, size, context.rng)
+    path = search(smaller, context, (), share).path
+    found = lifted((path[0], path[-1]), candidates)  # each step traced costs a pass over X
     best = min((assess(problem, path) for path in [*starts, found]), key=Solution.rank)
-    return polish(problem, best, effort)
+    return polish(problem, best, context)
 
 
-def polish(problem: Problem, best: Solution, effort: Effort) -> Solution:
-    """Improve a solution on all rows, without leaving its neighbourhood."""
-    if problem.free:
-        return min(best, glide(problem, best.path, effort), key=Solution.rank)
-    return refine(problem, best, effort, 1)
+def polish(problem: Problem, best: Solution, context: SearchContext) -> Solution:
+    """Improve an assessed solution by one close descent on all rows. No matrix is worth that."""
+    kind = ContinuousEngine if problem.free else TiledEngine
+    return kind(problem, context).polish(best)

@@ -1,6 +1,4 @@
-"""Where searches begin: greedy centres, the user's own, and smaller problems."""
-
-from dataclasses import replace
+"""Where searches begin: greedy centres, random ones, and the user's own."""
 
 import numpy as np
 from numpy.random import Generator
@@ -19,7 +17,7 @@ def greedy_start(problem: Problem, rng: Generator) -> Indices:
     With true fair radii and centres free to take any row, the factor is at most 2, so at γ ≥ 2
     this start is feasible.
     """
-    X, radii, room = problem.X, problem.radii, problem.k - problem.n_fixed
+    X, radii, n_open = problem.X, problem.radii, problem.k - problem.n_fixed
     rows = np.delete(np.arange(len(X)), problem.costliest(radii))
     to_fixed = np.full(len(X), np.inf)
     if problem.n_fixed:
@@ -30,14 +28,17 @@ def greedy_start(problem: Problem, rng: Generator) -> Indices:
         reach = problem.space.chords(factor * radii)
         found = rows[to_fixed[rows] > reach[rows]]
         if len(found):
-            found = greedy_filter(X, radii, reach, limit=room, rows=found)
-        anchors, low, high = (found, low, factor) if len(found) <= room else (anchors, factor, high)
+            found = greedy_filter(X, radii, reach, limit=n_open, rows=found)
+        if len(found) <= n_open:
+            anchors, high = found, factor
+        else:
+            low = factor
     return completed(problem, problem.nearest_candidate[anchors], rng)
 
 
-def completed(problem: Problem, spots: Indices, rng: Generator) -> Indices:
-    """Return k centres: the fixed ones, then those of ``spots`` that differ, then random ones."""
-    chosen = np.r_[np.arange(problem.n_fixed), spots].astype(np.int64)
+def completed(problem: Problem, candidates: Indices, rng: Generator) -> Indices:
+    """Return k centres: the fixed ones, the distinct ``candidates``, and then random ones."""
+    chosen = np.r_[np.arange(problem.n_fixed), candidates].astype(np.int64)
     chosen = distinct_rows(problem.candidates, chosen, problem.k)[0]
     return find.fill_centers(problem, chosen, np.arange(len(problem.X)), rng)
 
@@ -50,33 +51,7 @@ def with_fixed(problem: Problem, points: Floats) -> Floats:
     return np.vstack([fixed, points])
 
 
-def on_spots(problem: Problem, points: Floats, rng: Generator) -> Indices:
-    """Return k centres on the spots nearest to k points."""
+def on_candidates(problem: Problem, points: Floats, rng: Generator) -> Indices:
+    """Return k centres on the candidates nearest to k points."""
     others = with_fixed(problem, points)[problem.n_fixed :]
     return completed(problem, nearest(others, problem.candidates)[0], rng)
-
-
-def sample(problem: Problem, size: int, rng: Generator) -> tuple[Indices, Problem]:
-    """Return the same problem on about ``size`` rows, after the position of each of its spots.
-
-    Rows are spread evenly, by weight, along the fair radii, so that sparse rows get their share.
-    """
-    order, n_fixed = problem.by_radius, problem.n_fixed
-    distinct, _ = distinct_rows(problem.X, np.arange(len(problem.X)), problem.k)
-    if problem.weights is None and problem.data.protected is None:
-        rows = np.union1d(find.stratified_sample(order, size, rng), distinct)
-        smaller = problem.on_rows(rows)
-    else:
-        odds = problem.row_weights / problem.row_weights.sum()
-        if (protected := problem.data.protected) is not None:  # a single one can decide
-            odds = 0.9 * odds + 0.1 * protected / protected.sum()
-        odds = np.minimum(size * odds, 1)
-        odds[distinct] = 1
-        passed = np.floor(np.cumsum(odds[order]) + rng.random())
-        rows = np.union1d(order[np.diff(passed, prepend=0) > 0], distinct)
-        smaller = problem.on_rows(rows)
-        terms = replace(smaller.data, weights=problem.row_weights[rows] / odds[rows])
-        smaller = replace(smaller, data=terms, m=problem.m)
-    if problem.data.sites is not None:
-        return np.arange(len(problem.candidates)), smaller
-    return np.r_[np.arange(n_fixed), rows + n_fixed], smaller

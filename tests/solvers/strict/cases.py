@@ -1,11 +1,19 @@
 """Twenty small problems of different kinds, on which each engine's seeded cost is recorded."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 from sklearn.datasets import load_breast_cancer, load_iris, load_wine
 
+from lsfo_core import StrictLSFO
+from lsfo_core.model.build import build_problem
+from lsfo_core.model.problem_data import ProblemData
+from lsfo_core.model.settings import Settings
+from lsfo_core.solvers.strict import SearchContext, strict
+from lsfo_core.solvers.strict.params import Params
 from tests.support import clumps, standardise
+from tests.wider import assert_holds
 
 
 def places(n, seed):
@@ -51,3 +59,39 @@ CASES = {
     ),
     "more rows": case(clumps(6000, 4, seed=11), 6, 60, 1.2),
 }
+
+
+def problem_of(X, parameters, given):
+    """Return the problem and the settings that the estimator would make of these."""
+    parameters, given = dict(parameters), dict(given)
+    metric, weights = parameters.pop("metric", "euclidean"), given.pop("sample_weight", None)
+    settings = Settings(method="strict", **parameters)
+    data = ProblemData(metric=metric, weights=weights, **given)
+    return build_problem(X, settings, data=data), settings
+
+
+def new_context(engine=None):
+    return SearchContext(np.random.default_rng([0, 0]), params=Params(engine, self_check=True))
+
+
+def fit_with(engine, X, parameters, given):
+    """Solve on one engine, check that it ran, and recount all that the result claims."""
+    is_free = engine == "continuous"
+    model = StrictLSFO(**parameters, centers="free" if is_free else "rows")
+    context = new_context(None if is_free else engine)
+    result = strict(*problem_of(X, parameters | {"centers": model.centers}, given), context)
+    assert engine in context.engines
+    assert is_free or context.engines == {engine}
+    attributes = {
+        "labels_": result.labels,
+        "cluster_centers_": result.centers,
+        "center_indices_": result.center_indices,
+        "site_indices_": np.full(len(result.centers), -1),
+        "fair_radii_": result.fair_radii,
+        "inertia_": result.cost,
+        "feasible_": result.feasible,
+        "trace_": result.trace,
+    }
+    if len(X) <= 1000:  # the recount takes n² steps
+        assert_holds(SimpleNamespace(**model.get_params(), **attributes), X, **given)
+    return result

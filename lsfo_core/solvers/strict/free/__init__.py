@@ -1,1 +1,0 @@
-"""Centres that may stand anywhere, under the same two hard limits."""
