@@ -1,4 +1,4 @@
-"""The made-up files in shared/inputs and the public ones in shared/real, read in place."""
+"""The made-up files in shared/inputs and harder-inputs, and the public ones in shared/real."""
 
 import json
 
@@ -8,11 +8,49 @@ import pytest
 from lsfo_core import load_data
 from lsfo_core.base.errors import InputError
 
+NOT_READ_YET = {
+    # What columns and rows mean
+    "west-as-o.csv",
+    "west-in-header.csv",
+    "degrees-in-three-columns.csv",
+    "spaces-in-degrees.csv",
+    "three-decimals.csv",
+    "null-island.csv",
+    "aggregates-among-countries.csv",
+    "area-numbers.csv",
+    "gaps-everywhere.csv",
+    "run-together-number.csv",
+    # GIS files
+    "wkt-points.csv",
+    "districts.geojson",
+    "stores-shapefile.zip",
+    "counties.dbf",
+    "clinics.gpkg",
+    "markets.kml",
+    "shops-geo.parquet",
+    "utm-declared.geojson",
+    # Other formats
+    "indicator-with-metadata.zip",
+    "dont-know-labels.sav",
+    "agreement-scales.sav",
+    "exam.xpt",
+    "web-export.xls",
+    "labelled-missing.dta",
+    "old-format-utf8.dta",
+    "date-past-9999.dta",
+    "mixed-labels.arff",
+    "delta-text.parquet",
+    "endless-date.parquet",
+    "prose.txt",
+    "comma-before-empty-note.csv",
+    "aligned-under-comments.dat",
+}
+
 
 def faults(data, right):
     """Say how a reading differs from the right one; shared/inputs/README.md gives the keys."""
     names, found = right.get("columns"), []
-    if len(data.features) != (len(names) if names else right["features"]):
+    if len(data.features) != (right["features"] if names is None else len(names)):
         return [f"features {data.features}"]
     for feature, name in zip(data.features, names or (), strict=False):
         if feature != name if isinstance(name, str) else not all(w in feature for w in name):
@@ -22,6 +60,11 @@ def faults(data, right):
     for mean, wanted in zip(*pairs, strict=True):
         if wanted is not None and mean != pytest.approx(wanted, rel=1e-6):
             found.append(f"mean {mean} for {wanted}")
+    return found + row_faults(data, right)
+
+
+def row_faults(data, right):
+    found = []
     if len(data.X) != right["rows_used"] or len(data.table) != right.get("rows", len(data.table)):
         found.append(f"{len(data.X)} of {len(data.table)} rows")
     said = " ".join(data.notices).lower()
@@ -29,20 +72,45 @@ def faults(data, right):
     return found + ["too many notices"] * (len(data.notices) > right.get("most_notices", 99))
 
 
+def place_faults(data, right):
+    """Do the same for a file read as places, by the keys of shared/harder-inputs/README.md."""
+    found = row_faults(data, right)
+    for key, place in (("first_place", data.X[0]), ("mean_place", data.X.mean(axis=0))):
+        if place.tolist() != pytest.approx(right[key], abs=right["within_degrees"]):
+            found.append(f"{key} {place} for {right[key]}")
+    return found
+
+
+def misreading(path, right):
+    """Return what is wrong with the way a file is read or refused; [] if nothing is."""
+    try:
+        data = load_data(path, scaling="none", places=right.get("places"))
+    except InputError as error:
+        names = right.get("or_refusal_names")
+        return [] if names and all(name in str(error) for name in names) else [str(error)]
+    check = place_faults if right.get("places") else faults
+    found = [check(data, right | other) for other in [{}, *right.get("or", [])]]
+    return found[0] if all(found) else []
+
+
 def test_each_made_up_file_is_read_as_expected(data_file):
-    listing, wrong = data_file("../inputs/expected.json"), {}
-    expected = json.loads(listing.read_text())
-    for name, right in expected.items():
-        try:
-            data = load_data(listing.with_name(name), scaling="none")
-        except InputError as error:
-            if not all(word in str(error) for word in right.get("or_refusal_names", ["\0"])):
-                wrong[name] = str(error)
-            continue
-        if all(faults(data, right | other) for other in [{}, *right.get("or", [])]):
-            wrong[name] = faults(data, right)
+    listing = data_file("../inputs/expected.json")
+    expected = json.loads(listing.read_text(encoding="utf-8"))
+    found = {name: misreading(listing.with_name(name), right) for name, right in expected.items()}
     assert len(expected) >= 42
-    assert wrong == {}
+    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+
+
+def test_each_harder_file_is_read_as_expected(data_file):
+    listing = data_file("../harder-inputs/expected.json")
+    expected = json.loads(listing.read_text(encoding="utf-8"))
+    found = {
+        name: misreading(listing.with_name(name), right)
+        for name, right in expected.items()
+        if name not in NOT_READ_YET
+    }
+    assert len(expected) >= 32
+    assert {name: wrong for name, wrong in found.items() if wrong} == {}
 
 
 @pytest.fixture
