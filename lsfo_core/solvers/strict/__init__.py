@@ -1,4 +1,4 @@
-"""The strict solver: at most m outliers, and every kept row within γ·δ of a centre.
+"""The strict solver: at most m outliers, and each kept row within its limit, γ fair radii (γ·δ).
 
 Read from the top: ``solver`` runs a whole fit, ``search`` chooses an engine, ``multistart`` runs
 its chains, and ``ils`` improves one chain. ``docs/strict.md`` has the formulas and a glossary.

@@ -28,7 +28,7 @@ class Round(NamedTuple):
 
     width: int  # how many of the best chains go on
     effort: Effort
-    patience: float = math.inf  # stop after so many rounds without a gain
+    patience: float = math.inf  # stop after so many rounds without a gain; 0 is after this one
 
 
 class Chain(ABC):
@@ -56,7 +56,7 @@ class Engine(ABC):
 
     @abstractmethod
     def start_chains(self, starts: Sequence[Solution]) -> Sequence[Chain]:
-        """Return chains at their first local optima: from the given starts, and from its own."""
+        """Return chains that have searched from the starts, and from some of the engine's own."""
 
     def rounds(self) -> Iterator[Round]:
         """Yield the rounds that those chains deserve. Each is asked for when the last has run."""

@@ -1,4 +1,4 @@
-"""From the path of a search to a scored result with its trace for the animation, and back."""
+"""From the path of a search to a scored result, with its trace and its notice, and back."""
 
 import math
 from dataclasses import replace
@@ -19,10 +19,11 @@ from lsfo_core.solvers.swaps.assignment import Assignment
 HELD = 1e-4  # a row this near its squared limit is reported as holding its centre back
 
 
-def result_of(problem: Problem, path: Path, context: SearchContext, share: float = 1.0) -> Result:
-    """Score the centres at the end of a path. ``share`` scales the length of the trace."""
+def result_of(problem: Problem, path: Path, context: SearchContext, scale: float = 1.0) -> Result:
+    """Score the centres at the end of a path. ``scale`` scales the length of the trace."""
     params, n = context.params, len(problem.X)
-    path = _thinned(path, int(share * max(params.traced_rows // n, params.min_traced_steps)))
+    steps = max(params.traced_rows // n, params.min_traced_steps)
+    path = _thinned(path, max(4, int(scale * steps)))
     record, assignment = Recorder(n), Assignment(problem, path[0])
     for number, centers in enumerate(path):
         context.progress("Recording the run", number / len(path))

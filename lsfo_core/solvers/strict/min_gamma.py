@@ -9,7 +9,7 @@ from lsfo_core.solvers.strict.search import choose_engine
 from lsfo_core.solvers.strict.solution import Path
 from lsfo_core.solvers.strict.starts import greedy_start
 
-ALWAYS_MET = 2.0  # by a plain problem, so no higher γ is tried until this one is missed
+ALWAYS_MET = 2.0  # given true radii and any row as a centre, so it is tried before any higher γ
 HIGHEST = 1e6
 
 

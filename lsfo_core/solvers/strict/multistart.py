@@ -35,5 +35,5 @@ def best_first(chains: Sequence[Chain]) -> list[Chain]:
 
 def _gains(old: Solution, new: Solution, params: Params) -> bool:
     if old.violation:
-        return new.violation < params.violation_left * old.violation
-    return not new.violation and new.cost < params.cost_left * old.cost
+        return new.violation < params.gain_violation_ratio * old.violation
+    return not new.violation and new.cost < params.gain_cost_ratio * old.cost

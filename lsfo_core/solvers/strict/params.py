@@ -28,19 +28,19 @@ class MatrixParams:
     local_share: float = 0.5  # of perturbations stay near the centre's own cluster
     border_odds: float = 0.3  # where a row that has it as second nearest is drawn less often
     first_rises: int = 36  # of the penalties in a chain's first descent, each a doubling
-    rises: int = 12  # after each perturbation, by a factor that is drawn from this range:
-    min_rise: float = 1.2
-    rise_range: float = 1.5
+    rises: int = 12  # after each perturbation
+    min_rise: float = 1.2  # the least factor of a rise
+    extra_rise: float = 1.5  # the most that is added to it at random
     decay: float = 0.8  # each perturbation leaves this share of a penalty's height above its floor
     infeasible_decay: float = 0.97  # and this share while no feasible solution is known
     snap: float = 0.05  # a penalty this near its floor falls onto it, which ends its updates
-    many_unserved: int = 20  # when so many rows overfill the budget, the next could be any,
-    level_exponent: float = 0.7  # so all penalties rise, by this power of the factor,
-    max_level: float = 30.0  # up to this many times the trim threshold
+    many_unserved: int = 20  # when so many rows overfill the budget, all penalties rise
+    level_exponent: float = 0.7  # they then rise by this power of the factor
+    max_level: float = 30.0  # the most that they rise to, in trim thresholds
     max_penalty: float = 1e3  # a row that pays this many times the whole cost need pay no more
     drift: float = 0.1  # changing all penalties costs a rebuild, so they lag the threshold by this
     low_penalty: float = 0.3  # where every second chain starts rows of small radius
-    rebuild_every: int = 64  # perturbations, to clear rounding errors
+    rebuild_every: int = 64  # perturbations, at the most often, to clear rounding errors
     # For one step of ``min_gamma``, brief and thorough.
     brief_perturbations: int = 2
     brief_work: float = 5e5
@@ -70,9 +70,9 @@ class TiledKernelParams:
     draws_range: float = 8.0  # or of up to this many times more
     band: float = 0.2  # rows within this share of their limit draw the target towards them,
     band_range: float = 8.0  # or within up to this many times more
-    long_step: float = 1.8  # the target overshoots the mean by up to this factor,
-    short_step: float = 0.8  # or stops at this one at most, where rows in the band
-    smooth_share: float = 0.9  # leave the others less than this share of the weight
+    long_step: float = 1.8  # the longest step to the target, as a multiple of that to the mean
+    short_step: float = 0.8  # the longest where the objective is not smooth
+    smooth_share: float = 0.9  # it is smooth if rows' own weights make this share of the total
     n_relocations: int = 16  # candidates from all over, each evaluated for every centre
     noise: float = 0.5  # of one cluster's cost, added when a relocation is a perturbation
     border: float = 2.0  # a row's second centre matters if it costs less than this times the first
@@ -146,9 +146,9 @@ class TiledParams:
 class ContinuousParams:
     """The continuous engine. Work is in Lloyd steps."""
 
-    steps_per_center: int = 20  # in each chain; small data gets as many as make
-    min_work: int = 60_000_000  # this many multiply-adds, up to
-    max_steps_per_center: int = 200
+    steps_per_center: int = 20  # the least in each chain
+    min_work: int = 60_000_000  # multiply-adds, which buy small data more steps
+    max_steps_per_center: int = 200  # the most that they buy
     sample_rows: int = 3000  # a sample has the most of these three
     sample_rows_per_center: int = 300
     sample_rows_per_feature: int = 50
@@ -182,12 +182,12 @@ class Params:
     tiled: TiledParams = TiledParams()
     continuous: ContinuousParams = ContinuousParams()
     # Data of over twice this size is searched on a sample of this size, and polished on all rows.
-    max_rows: int = 65_536
-    max_rows_per_center: int = 60
+    search_rows: int = 65_536
+    search_rows_per_center: int = 60
     at_limit: float = 0.98  # a row past this share of its squared limit counts as held by it
     # A round of the multistart counts as a gain if it leaves these shares.
-    cost_left: float = 0.997
-    violation_left: float = 0.7
+    gain_cost_ratio: float = 0.997
+    gain_violation_ratio: float = 0.7
     # A violation past m and past both of these is hopeless: finer work would be wasted.
     hopeless_share: float = 0.02  # of all weight
     hopeless_rows: int = 8  # of the heaviest
@@ -201,6 +201,6 @@ class Params:
     thorough_step: float = 0.03  # shorter steps get a thorough search
     last_step: float = 0.003
     free_step_share: float = 0.1  # of a whole search, for a thorough step with free centres
-    # A step of a trace costs a pass over the rows: it keeps this over their number, or the least.
+    # A step costs a pass over the rows, so a trace keeps max(traced_rows // n, min_traced_steps).
     traced_rows: int = 800_000
     min_traced_steps: int = 24

@@ -1,4 +1,4 @@
-"""Perturbations: relocate a centre to another region, or shift it within its own cluster."""
+"""Perturbations in Python: relocate a centre to another region, or shift it within its cluster."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,7 +16,7 @@ from lsfo_core.solvers.swaps import candidates as find
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.swaps.evaluation import Layout, Screen
 
-WILD = 30  # times a far row's cost: no row counts for more, or one would decide everything
+WILD = 30  # a cap on what one row counts for, as a factor, or it would decide everything
 
 
 class Move(NamedTuple):

@@ -1,4 +1,4 @@
-"""The search at one γ, and the one place that chooses its engine."""
+"""The search at one γ: the one choice of engine, a sample for huge data, and a last polish."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -35,7 +35,7 @@ def search(
         return assess(problem, (np.arange(problem.k),))
     if problem.free and not starts:
         starts = [search(replace(problem, free=False), context).path]
-    size = max(context.params.max_rows, context.params.max_rows_per_center * problem.k)
+    size = max(context.params.search_rows, context.params.search_rows_per_center * problem.k)
     if problem.free or len(problem.X) <= 2 * size:
         return multistart(choose_engine(problem, context, share), starts)
     candidates, smaller = sample(problem, size, context.rng)

@@ -134,7 +134,7 @@ def test_a_move_on_tiles_is_exact_where_it_looks_and_never_flatters(problem):
     descent = tiled_descent(problem)
     cache, tiled = descent.state.cache, descent.tiled
     looked = np.repeat(cache.summaries["known"] & np.uint64(1 << 2) > 0, 64)
-    move(tiled.tiles, cache, 2, 200, descent.state.work.points)
+    move(tiled.tiles, cache, 2, 200, descent.state.space.points)
     costs = costs_and_limits(problem, problem.X[cache.centers])[0] / tiled.cost_unit
     first, is_exact = by_row(descent, cache.tiles["first"]), by_row(descent, looked) > 0
     own = costs[np.arange(len(costs)), by_row(descent, cache.tiles["nearest"]).astype(int)]

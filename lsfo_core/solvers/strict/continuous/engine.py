@@ -1,4 +1,4 @@
-"""The continuous engine: random swap, which relocates one centre and lets all of them descend."""
+"""The continuous engine: random swap (relocate one centre, then descend), with no rounds."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -81,7 +81,7 @@ class ContinuousEngine(Engine):
 
     def _search(self, starts: list[Floats], firm: bool, context: SearchContext) -> Chain:
         """Run one chain. On large data it relocates on a sample, and only descends on all rows."""
-        problem, params, most = self.problem, context.params.continuous, context.params.max_rows
+        problem, params, most = self.problem, context.params.continuous, context.params.search_rows
         (n, d), run = problem.X.shape, partial(self._run_chain, context, firm)
         size = max(params.sample_rows, params.sample_rows_per_center * problem.k)
         size = max(size, params.sample_rows_per_feature * d)

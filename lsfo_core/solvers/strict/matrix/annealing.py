@@ -106,7 +106,7 @@ def anneal(costs: Costs, state: State, work: float, perturbations: int, temperat
         _swap_downhill(costs, state, moved)
         interchange.set_barred(table, former, 0.0)
         cutoff = status.cost * (1 - temperature / k * math.log(uniform(rng)))
-        rise = params.min_rise + params.rise_range * uniform(rng)
+        rise = params.min_rise + params.extra_rise * uniform(rng)
         violation, cost = _descend(costs, state, cutoff, rise, params.rises)
         if status.violation or (not violation and cost < cutoff):
             if status.perturbations % params.rebuild_every < 2:

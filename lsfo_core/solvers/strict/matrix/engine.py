@@ -24,8 +24,8 @@ LOGGED_STEPS = 80  # the most that a chain adds to a path
 class MatrixChain(Chain):
     """It descends at once, and keeps its table and penalties from one round to the next.
 
-    With a ``low`` start, a row of small radius pays little at first for going unserved. Only so can
-    a dense town learn to do with one centre fewer.
+    With a ``low`` start, a row of small radius pays little at first for going unserved. That lets a
+    dense region give up a centre.
     """
 
     def __init__(
@@ -48,7 +48,7 @@ class MatrixChain(Chain):
             log=np.zeros((LOGGED_STEPS, problem.k), dtype=np.int64),
             rng=new_rng_state(context.rng),
             values=np.zeros(n),
-            left=problem.budget.allowances.copy(),
+            work_left=problem.budget.allowances.copy(),
             kinds=problem.all_kept(),
             heap=np.zeros(n + 1, dtype=np.int64),
         )
@@ -102,25 +102,25 @@ class MatrixEngine(Engine):
         problem, params, share = self.problem, self.context.params.matrix, self.share
         size = problem.k - problem.n_fixed + params.extra_centers
         first_round = share * params.perturbations * size
-        most = share * params.max_visits * problem.k * len(self._chains[0].matrix.candidates)
+        max_tries = share * params.max_visits * problem.k * len(self._chains[0].matrix.candidates)
         for number in range(params.max_rounds):
             statuses = [chain.status for chain in self._chains]
             work = np.mean([status.work for status in statuses])
-            done = np.mean([status.perturbations for status in statuses])
+            tries = np.mean([status.perturbations for status in statuses])
             tightness = np.array([min(s.rises / max(s.perturbations, 1), 1) for s in statuses])
-            due = params.loose_work + tightness.mean() * (params.tight_work - params.loose_work)
-            left = share**1.5 * size * due - work
+            per_center = np.interp(tightness.mean(), [0, 1], [params.loose_work, params.tight_work])
+            work_left = share**1.5 * size * per_center - work
             best, second = sorted((chain.best for chain in self._chains), key=Solution.rank)[:2]
             is_hopeless = self.context.is_hopeless(problem, best.violation)
-            if done and (is_hopeless or left <= 0 or done > most):
+            if tries and (is_hopeless or work_left <= 0 or tries > max_tries):
                 return
             agree = not second.violation and not best.beats(second)
-            is_long = done >= first_round * (1 + params.tight_perturbations * tightness.mean())
+            is_long = tries >= first_round * (1 + params.tight_perturbations * tightness.mean())
             least_work = share**3 * tightness.min() ** 2 * size * params.tight_work / 2
             if agree and is_long and work >= least_work:
                 return
-            effort = Effort(max(left / (8 if is_hopeless else 1), 1e6), first_round * 2**number)
-            yield Round(len(self._chains), effort)
+            allowed = max(work_left / (8 if is_hopeless else 1), 1e6)
+            yield Round(len(self._chains), Effort(allowed, first_round * 2**number))
 
     def finish(self, found: Solution, starts: Sequence[Solution]) -> Solution:
         return assess(self.problem, found.path)

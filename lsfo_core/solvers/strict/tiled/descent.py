@@ -47,9 +47,9 @@ class Descent:
             pairs=np.empty((2, n + 1)),
             left=np.empty(n_groups + 1),
         )
-        work = new_workspace(self.tiled.tiles, k, params.n_relocations, new_rng_state(context.rng))
+        space = new_workspace(self.tiled.tiles, k, params.n_relocations, new_rng_state(context.rng))
         shortlists, active = np.empty((k, params.shortlist), np.int64), np.ones(k, dtype=np.bool_)
-        self.state = DescentState(cache, trim, work, shortlists, np.empty(k), active)
+        self.state = DescentState(cache, trim, space, shortlists, np.empty(k), active)
         context.work += round(context.params.tiled.layout_work * n)
 
     def run(

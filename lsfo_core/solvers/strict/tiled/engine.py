@@ -123,7 +123,7 @@ class TiledEngine(Engine):
         how = replace(params.on_sample, slope=slope)
         chain = TiledChain(smaller, unassessed((start,)), how, params.sample_relocations)
         work = length * params.sample_work * max(problem.k / 10, 0.4) ** params.sample_work_exponent
-        best = iterated_local_search(chain, context, self._for_width(work))
+        best = iterated_local_search(chain, context, self._scaled_effort(work))
         return unassessed(lifted(best.path, candidates), best.penalty)
 
     def _rough_chain(self, start: Solution, context: SearchContext) -> Chain:
@@ -139,9 +139,9 @@ class TiledEngine(Engine):
     def _effort(self, length: float) -> Effort:
         params, growth = self.context.params.tiled, max(self.problem.k / 10, 1)
         rows = length * params.work_per_row * len(self.problem.X)
-        return self._for_width(rows * growth**params.work_exponent)
+        return self._scaled_effort(rows * growth**params.work_exponent)
 
-    def _for_width(self, work: float) -> Effort:
+    def _scaled_effort(self, work: float) -> Effort:
         """Cut the work on wide data in proportion. A tile's overhead is that of six features."""
         narrow = self.context.params.tiled.many_features
         return Effort(work * min(1, (narrow + 6) / (self.problem.X.shape[1] + 6)))

@@ -1,8 +1,8 @@
 """What a swap would do to the objective, as a bound from below.
 
 For any threshold τ the objective is at least Σ w·min(paid, τ) − m·τ, and equal to that at the trim
-threshold. A low τ sees what dropping far rows saves, and a high one what unfair rows cost, so the
-bound is taken at two.
+threshold. A low τ sees what dropping far rows saves, and a high one what unfair rows cost, so a
+shift is evaluated at two, and a relocation at the higher.
 """
 
 from typing import NamedTuple
@@ -47,40 +47,40 @@ def new_workspace(tiles: Tiles, k: int, n_relocations: int, rng: RngState) -> Wo
 
 @subroutine
 def evaluate_shifts(
-    tiles: Tiles, cache: NearestCache, work: Workspace, center: int, n_listed: int, count: int
+    tiles: Tiles, cache: NearestCache, space: Workspace, center: int, n_listed: int, count: int
 ) -> None:
     """Set ``changes[c]`` for the move of one centre to each candidate, by the listed tiles."""
-    status, sums, cluster = cache.status, work.sums, -1
+    status, sums, cluster = cache.status, space.sums, -1
     slope, has_other = status.slope, status.other_threshold != status.trim_threshold
     clear(sums, 2 * count + 2)
-    for tile in work.listed[:n_listed]:
+    for tile in space.listed[:n_listed]:
         rows, near = tiles.rows[tile], cache.tiles[tile]
         if tiles.clusters[tile] != cluster:
             cluster = tiles.clusters[tile]
             for c in range(count):
-                locate(tiles, tile, work.candidates[c], work.points, c)
+                locate(tiles, tile, space.candidates[c], space.points, c)
         first, weights = get(near.first), get(rows.weight)
         rest = simd.if_equal(get(near.nearest), broadcast(center), get(near.second), first)
         for side in range(2 if has_other else 1):
             cap = most_paid(near, status.other_threshold if side else status.trim_threshold)
-            simd.store(work.vectors, side, minimum(penalized(rest, rows, slope), cap))
+            simd.store(space.vectors, side, minimum(penalized(rest, rows, slope), cap))
             fold_into(sums, 2 * count + side, weights * minimum(penalized(first, rows, slope), cap))
         for c in range(count):
-            new = penalized(costs_at(tiles, tile, work.points, c), rows, slope)
-            fold_into(sums, 2 * c, minimum(new, simd.load(work.vectors, 0)) * weights)
+            new = penalized(costs_at(tiles, tile, space.points, c), rows, slope)
+            fold_into(sums, 2 * c, minimum(new, simd.load(space.vectors, 0)) * weights)
             if has_other:
-                fold_into(sums, 2 * c + 1, minimum(new, simd.load(work.vectors, 1)) * weights)
+                fold_into(sums, 2 * c + 1, minimum(new, simd.load(space.vectors, 1)) * weights)
     before, other_before = total(sums, 2 * count), total(sums, 2 * count + 1) + status.slack
     for c in range(count):
         other = total(sums, 2 * c + 1) - other_before if has_other else -np.inf
-        work.changes[c] = max(total(sums, 2 * c) - before, other)
+        space.changes[c] = max(total(sums, 2 * c) - before, other)
     status.work += n_listed * (count + 2)
 
 
 @subroutine
-def evaluate_relocations(tiles: Tiles, cache: NearestCache, work: Workspace, count: int) -> None:
+def evaluate_relocations(tiles: Tiles, cache: NearestCache, space: Workspace, count: int) -> None:
     """Set ``changes[c * k + center]`` for every centre and candidate, as FasterPAM does."""
-    status, sums, owners, zero = cache.status, work.sums, work.listed, broadcast(0)
+    status, sums, owners, zero = cache.status, space.sums, space.listed, broadcast(0)
     k, slope = len(cache.centers), status.slope
     threshold = max(status.trim_threshold, status.other_threshold)
     clear(sums, count * (k + 1))
@@ -88,7 +88,7 @@ def evaluate_relocations(tiles: Tiles, cache: NearestCache, work: Workspace, cou
         rows, near = tiles.rows[tile], cache.tiles[tile]
         if not tile or tiles.clusters[tile] != tiles.clusters[tile - 1]:
             for c in range(count):
-                locate(tiles, tile, work.candidates[c], work.points, c)
+                locate(tiles, tile, space.candidates[c], space.points, c)
         first = minimum(penalized(get(near.first), rows, slope), most_paid(near, threshold))
         second = minimum(penalized(get(near.second), rows, slope), most_paid(near, threshold))
         lanes, n_owners = ~simd.bits_at_most(get(rows.weight), zero), 0
@@ -96,19 +96,19 @@ def evaluate_relocations(tiles: Tiles, cache: NearestCache, work: Workspace, cou
             center = near.nearest[simd.lowest_bit(lanes)]
             lanes &= ~simd.bits_equal(get(near.nearest), broadcast(center))
             weights = simd.if_equal(get(near.nearest), broadcast(center), get(rows.weight), zero)
-            simd.store(work.vectors, n_owners, weights)
+            simd.store(space.vectors, n_owners, weights)
             owners[n_owners], n_owners = center, n_owners + 1
         for c in range(count):
-            new = penalized(costs_at(tiles, tile, work.points, c), rows, slope)
+            new = penalized(costs_at(tiles, tile, space.points, c), rows, slope)
             stays = minimum(new, first)
             fold_into(sums, c * (k + 1) + k, get(rows.weight) * (stays - first))
             loss = minimum(new, second) - stays
             for owner in range(n_owners):
-                fold_into(sums, c * (k + 1) + owners[owner], simd.load(work.vectors, owner) * loss)
+                fold_into(sums, c * (k + 1) + owners[owner], simd.load(space.vectors, owner) * loss)
     for c in range(count):
         gain = total(sums, c * (k + 1) + k)
         for owner in range(k):
-            work.changes[c * k + owner] = gain + total(sums, c * (k + 1) + owner)
+            space.changes[c * k + owner] = gain + total(sums, c * (k + 1) + owner)
     status.work += len(cache.tiles) * (1.5 * count + 5)
 
 

@@ -1,6 +1,6 @@
 """Local search at one set of penalties: evaluate shifts of all centres, and take the best first.
 
-When no shift gains, try relocations. A move is chosen by a bound, and undone if it does not gain.
+A shift is chosen by a bound, and undone if it does not gain. When none gains, try relocations.
 """
 
 import math
@@ -26,7 +26,7 @@ class DescentState(NamedTuple):
 
     cache: NearestCache
     trim: TrimmedCost
-    work: Workspace
+    space: Workspace
     shortlists: Indices  # (k, length): each centre's best candidates, or -1
     promised: Floats  # (k,): the change that the first of them promises
     active: Mask  # (k,): centres that may have a move; the complement of "don't look" bits
@@ -59,7 +59,7 @@ def local_search(problem: TiledProblem, state: DescentState, task: Task) -> bool
     while True:
         if is_stale or status.objective < refreshed_at * (1 - params.refresh_gain):
             if is_stale or refreshed_at < np.inf:
-                refresh(problem.tiles, cache, state.work.points)
+                refresh(problem.tiles, cache, state.space.points)
             update_objective(problem, cache, state.trim, True)
             refreshed_at, is_stale = status.objective, False
         if relocate:
@@ -110,13 +110,13 @@ def _shortlist(
     problem: TiledProblem, state: DescentState, center: int, n_candidates: int, enough: float
 ) -> None:
     """Evaluate candidates in and around one cluster, and keep the few that gain most."""
-    cache, work = state.cache, state.work
-    n_listed = list_tiles(cache, center, work.listed)
-    count = propose.shifts(problem, cache, work, center, n_listed, n_candidates)
-    evaluate_shifts(problem.tiles, cache, work, center, n_listed, count)
+    cache, space = state.cache, state.space
+    n_listed = list_tiles(cache, center, space.listed)
+    count = propose.shifts(problem, cache, space, center, n_listed, n_candidates)
+    evaluate_shifts(problem.tiles, cache, space, center, n_listed, count)
     for place in range(state.shortlists.shape[1]):
-        best, change = _take_least(work.changes, count, -enough)
-        state.shortlists[center, place] = work.candidates[best] if change else -1
+        best, change = _take_least(space.changes, count, -enough)
+        state.shortlists[center, place] = space.candidates[best] if change else -1
         state.promised[center] = min(state.promised[center], change)
     state.active[center] = state.promised[center] < 0
 
@@ -124,25 +124,25 @@ def _shortlist(
 @inlined
 def _shift(problem: TiledProblem, state: DescentState, center: int, enough: float) -> None:
     """Evaluate a shortlist again, now that others have moved, and take a move that truly gains."""
-    cache, work, tiles = state.cache, state.work, problem.tiles
-    n_listed, count = list_tiles(cache, center, work.listed), 0
+    cache, space, tiles = state.cache, state.space, problem.tiles
+    n_listed, count = list_tiles(cache, center, space.listed), 0
     for candidate in state.shortlists[center]:
         if candidate >= 0:
-            count = propose.add(tiles.candidates, cache.centers, candidate, work.candidates, count)
-    evaluate_shifts(tiles, cache, work, center, n_listed, count)
+            count = propose.add(tiles.candidates, cache.centers, candidate, space.candidates, count)
+    evaluate_shifts(tiles, cache, space, center, n_listed, count)
     before, former = cache.status.objective, cache.centers[center]
     for attempt in range(3):  # two candidates, then back to the former place
-        best, change = _take_least(work.changes, count if attempt < 2 else 0, -enough)
+        best, change = _take_least(space.changes, count if attempt < 2 else 0, -enough)
         if not change and not attempt:
             return
-        move(tiles, cache, center, work.candidates[best] if change else former, work.points)
+        move(tiles, cache, center, space.candidates[best] if change else former, space.points)
         update_objective(problem, cache, state.trim, False)
         if not change:
             return
         if cache.status.objective < before - enough:
             break
     neighbors = np.uint64(0)
-    for tile in work.listed[:n_listed]:
+    for tile in space.listed[:n_listed]:
         neighbors |= cache.summaries[tile].affecting
     for other in range(len(state.active)):
         state.active[other] |= neighbors & bit_of(other) != 0
@@ -154,20 +154,20 @@ def _relocate(problem: TiledProblem, state: DescentState, cutoff: float) -> int:
 
     With no cutoff it is a perturbation: noise is added, and the centre must leave its cluster.
     """
-    cache, work, points, k = state.cache, state.work, problem.tiles.candidates, len(state.active)
-    count = propose.relocations(problem, cache, work, state.trim.pairs[0])
-    evaluate_relocations(problem.tiles, cache, work, count)
+    cache, space, points, k = state.cache, state.space, problem.tiles.candidates, len(state.active)
+    count = propose.relocations(problem, cache, space, state.trim.pairs[0])
+    evaluate_relocations(problem.tiles, cache, space, count)
     noise = cache.params.noise * cache.status.objective / k if cutoff == np.inf else 0.0
     best, target = -1, -1
     for c in range(count):
         cluster, least = -1, math.inf
         for center in range(k if noise else 0):
-            squared = squared_between(points, work.candidates[c], points, cache.centers[center])
+            squared = squared_between(points, space.candidates[c], points, cache.centers[center])
             cluster, least = (center, squared) if squared < least else (cluster, least)
         for center in range(problem.n_fixed, k):
-            change = work.changes[c * k + center] + noise * uniform(work.rng)
+            change = space.changes[c * k + center] + noise * uniform(space.rng)
             if change < cutoff and center != cluster:
-                cutoff, best, target = change, center, work.candidates[c]
+                cutoff, best, target = change, center, space.candidates[c]
     if best >= 0:
         cache.centers[best] = target
         for center in range(k):

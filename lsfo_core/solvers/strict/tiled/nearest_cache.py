@@ -91,7 +91,7 @@ def refresh(tiles: Tiles, cache: NearestCache, points: Singles) -> None:
         put(near.nearest, zero)
         put(near.runner_up, zero)
         for turn in range(len(centers)):  # the tile's own centre changes places with the first
-            center = turn ^ cluster if not turn or turn == cluster else turn
+            center = cluster if turn == 0 else 0 if turn == cluster else turn
             new = costs_at(tiles, tile, points, center)
             if simd.bits_at_most(new, get(near.second)):
                 new = simd.minimum(new, huge)

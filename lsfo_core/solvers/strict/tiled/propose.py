@@ -18,16 +18,16 @@ from lsfo_core.solvers.strict.tiled.nearest_cache import NearestCache
 def shifts(
     problem: TiledProblem,
     cache: NearestCache,
-    work: Workspace,
+    space: Workspace,
     center: int,
     n_listed: int,
     wanted: int,
 ) -> int:
     """List up to so many candidates: at the centre's target, near it, and farther out."""
-    params, rng, listed, count = cache.params, work.rng, work.listed[:n_listed], 0
-    distances, tile_of_lane = work.vectors[0], work.vectors[1]
-    _set_target(problem.tiles, cache, work, center, listed)
-    _find_near_target(problem.tiles, cache, work, center, listed)
+    params, rng, listed, count = cache.params, space.rng, space.listed[:n_listed], 0
+    distances, tile_of_lane = space.vectors[0], space.vectors[1]
+    _set_target(problem.tiles, cache, space, center, listed)
+    _find_near_target(problem.tiles, cache, space, center, listed)
     for turn in range(2 * wanted if n_listed else 0):
         at, wants_nearest = -1, count < params.nearest_share * wanted
         if (wants_nearest and turn < wanted) or uniform(rng) < 0.5:
@@ -47,7 +47,7 @@ def shifts(
                     at, least = listed[entry] * WIDTH + lane, near.first[lane]
         if at >= 0 and problem.order[at] >= 0:
             new = problem.nearest_candidate[problem.order[at]]
-            count = add(problem.tiles.candidates, cache.centers, new, work.candidates, count)
+            count = add(problem.tiles.candidates, cache.centers, new, space.candidates, count)
         if count == wanted:
             break
     cache.status.work += 2 * n_listed + 5 * wanted
@@ -56,15 +56,15 @@ def shifts(
 
 @subroutine
 def relocations(
-    problem: TiledProblem, cache: NearestCache, work: Workspace, running: Floats
+    problem: TiledProblem, cache: NearestCache, space: Workspace, running: Floats
 ) -> int:
     """List the candidates of rows that are drawn in proportion to what they pay."""
-    n_tiles, paid, whole, count = len(cache.tiles), work.vectors[0], 0.0, 0
+    n_tiles, paid, whole, count = len(cache.tiles), space.vectors[0], 0.0, 0
     for tile in range(n_tiles):
         whole += simd.total(_paid(problem.tiles, cache, tile))
         running[tile] = whole
     for _ in range(cache.params.n_relocations if whole > 0 else 0):
-        drawn, low, high = whole * uniform(work.rng), 0, n_tiles - 1
+        drawn, low, high = whole * uniform(space.rng), 0, n_tiles - 1
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if running[middle] < drawn else (low, middle)
@@ -75,7 +75,7 @@ def relocations(
             rest -= paid[lane]
         if problem.order[low * WIDTH + lane] >= 0:
             new = problem.nearest_candidate[problem.order[low * WIDTH + lane]]
-            count = add(problem.tiles.candidates, cache.centers, new, work.candidates, count)
+            count = add(problem.tiles.candidates, cache.centers, new, space.candidates, count)
     return count
 
 
@@ -101,14 +101,15 @@ def _paid(tiles: Tiles, cache: NearestCache, tile: int) -> simd.Vector:
 
 @inlined
 def _set_target(
-    tiles: Tiles, cache: NearestCache, work: Workspace, center: int, listed: Indices
+    tiles: Tiles, cache: NearestCache, space: Workspace, center: int, listed: Indices
 ) -> None:
     """Write to ``points[1]`` a step from a centre towards the weighted mean of its kept rows.
 
     Rows near their limit get extra weight: the slope of their penalty, were it spread over a band.
     Where that weight counts, the objective is rough and the step is short.
     """
-    status, params, points, sums, rng = cache.status, cache.params, work.points, work.sums, work.rng
+    status, params = cache.status, cache.params
+    points, sums, rng = space.points, space.sums, space.rng
     n_features, own, zero, cluster = points.shape[1], broadcast(center), broadcast(0), -1
     clear(sums, n_features + 2)
     band, threshold = params.band * params.band_range ** uniform(rng), status.trim_threshold
@@ -148,10 +149,10 @@ def _set_target(
 
 @inlined
 def _find_near_target(
-    tiles: Tiles, cache: NearestCache, work: Workspace, center: int, listed: Indices
+    tiles: Tiles, cache: NearestCache, space: Workspace, center: int, listed: Indices
 ) -> None:
     """Find each lane's row nearest the target. ``vectors`` gets its distance, then its tile."""
-    points, distances, tile_of_lane, cluster = work.points, work.vectors[0], work.vectors[1], -1
+    points, distances, tile_of_lane, cluster = space.points, space.vectors[0], space.vectors[1], -1
     put(distances, broadcast(HUGE))
     for tile in listed:
         near = cache.tiles[tile]

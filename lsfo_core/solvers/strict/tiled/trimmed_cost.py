@@ -1,7 +1,8 @@
 """The objective: what all rows pay, less the costliest that fit in the budget.
 
 Only rows above their group's floor are listed and ranked. The last row to be dropped may go in
-part, so with unequal weights the cost is a little low; the violation is exact.
+part, so with unequal weights the cost is a little low; the violation is exact. At a finite slope it
+counts as 0.
 """
 
 from collections.abc import Sequence
