@@ -48,7 +48,7 @@ class MatrixChain(Chain):
             log=np.zeros((LOGGED_STEPS, problem.k), dtype=np.int64),
             rng=new_rng_state(context.rng),
             values=np.zeros(n),
-            work_left=problem.budget.allowances.copy(),
+            left=problem.budget.allowances.copy(),
             kinds=problem.all_kept(),
             heap=np.zeros(n + 1, dtype=np.int64),
         )
