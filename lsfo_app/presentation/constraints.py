@@ -79,6 +79,16 @@ def pushes_of(prepared: Prepared, settings: Settings, result: Result | None = No
     ]
 
 
+def lock_of(prepared: Prepared, settings: Settings, point: tuple[float, ...]) -> Push:
+    """Return one lock where no result numbers the centres: named by its row, or by its turn."""
+    locked = settings.steering.locked
+    name = "a centre" if len(locked) == 1 else f"lock {locked.index(point) + 1}"
+    if len(on := np.flatnonzero((point == prepared.X).all(axis=1))):
+        name = f"centre on row {prepared.rows[on[0]] + 1:,}"
+    others = tuple(other for other in locked if other != point)
+    return Push("lock", name.capitalize(), "Locking a centre", steered(settings, locked=others))
+
+
 def steered(settings: Settings, **fields: Any) -> Settings:
     """Return settings with some fields of their steering changed."""
     return replace(settings, steering=replace(settings.steering, **fields))
@@ -101,13 +111,16 @@ def share(value: float) -> str:
 
 def _locks(prepared: Prepared, settings: Settings, result: Result | None) -> Iterator[Push]:
     locked = settings.steering.locked
-    if len(locked) > MOST_APART or (result is None and len(locked) > 1):
+    if result is None:  # no price is worked out, so each has a chip of its own
+        yield from (lock_of(prepared, settings, point) for point in locked)
+        return
+    if len(locked) > MOST_APART:
         these = f"{len(locked)} centres"
         yield Push("lock", these, f"Locking these {these}", steered(settings, locked=()))
         return
     for point in locked:
         name, where = "a centre", ""
-        if result and len(at := np.flatnonzero(np.isclose(result.centers, point, 1e-12, 0).all(1))):
+        if len(at := np.flatnonzero(np.isclose(result.centers, point, 1e-12, 0).all(1))):
             place = centers_of(prepared, result).names[at[0]] if prepared.places else ""
             name = f"centre {at[0]}"
             where = f" {'' if place.startswith('near ') else 'at '}{place}" if place else " there"

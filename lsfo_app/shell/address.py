@@ -80,7 +80,7 @@ def read() -> None:
     name = query.get("data")
     if name in DATASETS and not is_available(name):
         st.session_state[PENDING] = query
-    elif query:
+    elif query and not (_READ in st.session_state and query == _query_of(state.current())):
         follow(query)
     st.session_state[_READ] = True
 
@@ -92,20 +92,33 @@ def follow(query: Mapping[str, str]) -> None:
     if name not in DATASETS:
         notices.append(f"The link names data that is not built in: {name[:40]}.")
         name = state.FIRST_DATASET
+    before = state.session().choice
     try:
-        choice = state.use_dataset(name, parse_recipe(query.get("prepare"), DATASETS[name].recipe))
+        recipe = parse_recipe(query.get("prepare"), DATASETS[name].recipe)
+        choice = state.use_dataset(name, recipe)
     except InputError as error:
         notices.append(f"The link's way of preparing the data was left out. {error}")
         choice = state.use_dataset(name)
+    if before and (before.source, before.prepared.recipe) == (
+        choice.source,
+        choice.prepared.recipe,
+    ):
+        # No address carries files of sites or fixed centres, so none can ask to be without them.
+        choice = state.choose(replace(choice, prepared=before.prepared))
     prepared, preset = choice.prepared, state.plain(choice.settings)
     settings, refused = parse_settings(query, preset, len(prepared.X), prepared.total_weight)
     settings, unusable = links.parse_pushes(query, settings, prepared)
     if settings != state.plain(settings) and "solver" not in query:
         settings = replace(settings, method="strict")
     elif settings.method == "lsfo" and settings.objective != Settings.objective:
-        notices.append("The link's objective was left out: it needs solver=strict.")
+        notices.append("The link's objective is not in force: it waits for the solver Strict.")
     try:
         state.use_settings(settings)
+        # Under LSFO these wait, and a link that names them means them.
+        named = {
+            name: getattr(settings, name) for name in ("centers", "objective") if name in query
+        }
+        state.choose(replace(state.current(), wanted=replace(state.current().wanted, **named)))
     except InputError as error:
         notices.append(f"The link's settings were left out. {error}")
     st.session_state[NOTICES] = notices + refused + unusable
@@ -115,15 +128,24 @@ def write() -> None:
     """Bring the address up to date, leaving other pages' parameters alone."""
     if _went_back_or_forward():
         return  # a new entry in the history would keep the visitor from going further
-    choice = state.current()
-    wanted = {}
-    if state.is_built_in(choice.source):
-        wanted = to_query(choice.source.name, choice.prepared.recipe, choice.settings)
-        wanted |= links.to_query(choice.prepared, choice.settings)
+    wanted = _query_of(state.current())
     present = st.query_params.to_dict()
     wanted |= {name: value for name, value in present.items() if name not in _OURS}
     if wanted != present:
         st.query_params.from_dict(wanted)
+
+
+def _query_of(choice: state.Choice) -> dict[str, str]:
+    """Return all that was asked for, what waits for Strict included."""
+    if not state.is_built_in(choice.source):
+        return {}
+    wanted = choice.wanted
+    query = to_query(choice.source.name, choice.prepared.recipe, wanted)
+    if wanted.method != "strict":  # here a link without it means the kind that suits the data
+        query.pop("centers", None)
+        if wanted.centers != state.first_centers(choice.prepared, None):
+            query["centers"] = wanted.centers
+    return query | links.to_query(choice.prepared, wanted)
 
 
 def _went_back_or_forward() -> bool:

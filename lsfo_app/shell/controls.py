@@ -8,10 +8,11 @@ import streamlit as st
 
 from lsfo_app.presentation import style, text
 from lsfo_app.presentation.units import Units
-from lsfo_app.shell import address, state
+from lsfo_app.shell import address, state, undo
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
+from lsfo_core.explain.carry import round_weight
 from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.options import SWAP_SEARCHES
 from lsfo_core.model.setting_checks import MAX_CLUSTERS
@@ -115,7 +116,7 @@ def _key(name: str) -> str:
 def _data_picker() -> None:
     choice = state.current()
     built_in = state.is_built_in(choice.source)
-    own = state.session().own if built_in else choice
+    own = state.own_choice()
     titles = {_OWN: state.title_of(own)} if own else {}
     for name, dataset in DATASETS.items():
         titles[name] = dataset.title if is_available(name) else f"{dataset.title} (download)"
@@ -136,7 +137,7 @@ def _data_picker() -> None:
             if own and picked == _OWN:
                 state.choose(own)
             else:
-                state.use_dataset(picked)
+                undo.open_dataset(picked)
         except InputError as error:
             st.session_state[address.NOTICES] = [str(error)]
             state.choose(choice)
@@ -231,7 +232,7 @@ def _outlier_notches(prepared: Prepared) -> list[float]:
     n_rows, total = len(prepared.X), prepared.total_weight
     if total is None:
         return [m for m in M_NOTCHES if m <= min(n_rows - 1, max(20, n_rows // 5))]
-    return [0, *(s if s * total < 1 else state.round_weight(s * total) for s in SHARE_NOTCHES)]
+    return [0, *(s if s * total < 1 else round_weight(s * total) for s in SHARE_NOTCHES)]
 
 
 def _notch_label(value: float) -> str:

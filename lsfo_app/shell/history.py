@@ -12,12 +12,14 @@ from lsfo_app.presentation import runs, style
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import weigh
 from lsfo_core.base.arrays import Indices
+from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.numbering import numbered_apart, numbered_like, renumbered
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 
 MOST_RUNS = 40
+MOST_PINS = 4  # that wait for their data; each holds a whole run
 MOST_BYTES = 16 * 2**20
 N_COLORS = len(style.LIGHT.clusters)
 _KEY = "history"
@@ -58,6 +60,7 @@ class History:
     shown: Seen | None = None
     before: Entry | None = None
     pinned: Seen | None = None
+    waiting: list[Seen] = field(default_factory=list)  # pins on other data, oldest first
     recalled: Entry | None = None  # asked for by a click, so it gets its own numbering back
 
     def admit(self, run: Run, asked: Settings, *, stored: bool) -> Run:
@@ -65,7 +68,8 @@ class History:
         entry = next((entry for entry in self.entries if _is_of(entry, run, asked, stored)), None)
         shown, recalled, self.recalled = self.shown, self.recalled, None
         if shown and shown.run.prepared is not run.prepared:
-            shown = self.pinned = None  # other rows, or a saved run, whose labels are its own
+            shown = None  # other rows, or a saved run, whose labels are its own
+        self._take_up_pin(run, stored)
         if shown and entry is shown.entry:
             return shown.run
         result = run.result
@@ -94,6 +98,19 @@ class History:
         """The pinned run, unless it is the one shown."""
         pinned, shown = self.pinned, self.shown
         return pinned if pinned and shown and pinned.entry is not shown.entry else None
+
+    def _take_up_pin(self, run: Run, stored: bool) -> None:
+        """Make the pin on this run's data the pinned run, and let any other wait for its own."""
+        pins = [*self.waiting, *filter(None, [self.pinned])]
+        self.pinned = None
+        for pin in reversed(pins):
+            data = pin.run.prepared
+            if data is run.prepared or (not stored and _same_matrix(data, run.prepared)):
+                moved = Seen(pin.entry, replace(pin.run, prepared=run.prepared))
+                self.pinned = pin if data is run.prepared else moved
+                pins.remove(pin)
+                break
+        self.waiting = pins[-MOST_PINS:]
 
     def _add(self, run: Run, asked: Settings, stored: bool) -> Entry:
         self.count += 1
@@ -146,6 +163,28 @@ def pin() -> None:
 def unpin() -> None:
     """Stop comparing."""
     history().pinned = None
+
+
+def forget_waiting_pin() -> None:
+    """Let go of the last pin on other data."""
+    del history().waiting[-1:]
+
+
+def go_to_waiting_pin() -> None:
+    """Return to the data and settings of the last pin on other data."""
+    for pin in history().waiting[-1:]:
+        opened = pin.run if pin.entry.stored else None
+        state.choose(state.Choice(pin.run.prepared, pin.run.source, pin.entry.settings, opened))
+
+
+def _same_matrix(one: Prepared, other: Prepared) -> bool:
+    """Say whether two preparations differ in no more than what rows are called."""
+
+    def key(data: Prepared) -> tuple[object, ...]:
+        recipe = replace(data.recipe, name_column=None, columns=data.numeric_features)
+        return data.table.digest, recipe, [t and t.digest for t in data.second_tables.values()]
+
+    return key(one) == key(other)
 
 
 def _is_of(entry: Entry, run: Run, asked: Settings, stored: bool) -> bool:

@@ -1,5 +1,6 @@
 """Locks, protections, caps and first centres as query parameters."""
 
+import hashlib
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -9,26 +10,41 @@ from urllib.parse import urlencode
 import numpy as np
 
 from lsfo_app.presentation import constraints, text
+from lsfo_app.shell.cache import Cache
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
+from lsfo_core.explain.carry import in_force
 from lsfo_core.explain.table_problem import check_settings
 from lsfo_core.model.data_checks import LARGEST
+from lsfo_core.model.setting_checks import MAX_CLUSTERS
 from lsfo_core.model.settings import Settings
 
 LONGEST = 1800  # characters; with the rest of the address, within what mail and chat programs pass
-PARAMETERS = ("lock", "protect", "keep", "cap", "groups", "pooled", "from")
+PARAMETERS = ("lock", "waiting", "protect", "keep", "cap", "groups", "pooled", "from", "held")
+WORDS = {
+    "lock": "locked centres",
+    "waiting": "locks that wait",
+    "protect": "protected values",
+    "keep": "protected rows",
+    "from": "centres to start from",
+}
+# What is too long for an address stays on the server, under a hash of itself that the address has.
+_held = Cache(max_bytes=32 * 2**20, max_entries=2000)
 
 
 def to_query(prepared: Prepared, settings: Settings) -> dict[str, str]:
-    """Return the pushes if they fit in an address, and the first centres if they do too."""
-    pushed = _pushes(prepared, settings)
-    start = "_".join(_spell_point(prepared, point) for point in settings.init_points or ())
-    choices: tuple[dict[str, str], ...] = (
-        pushed | {"from": start} if start else pushed,
-        pushed,
-        {},
-    )
-    return next(query for query in choices if len(urlencode(query)) <= LONGEST)
+    """Return the pushes and the first centres. The server holds the longest, until the rest fit."""
+    query, held = _pushes(prepared, settings), {}
+    if settings.init_points:
+        query["from"] = "_".join(_spell_point(prepared, point) for point in settings.init_points)
+    while len(urlencode(query)) > LONGEST:
+        longest = max(query, key=lambda name: (name == "from", len(query[name])))
+        held[longest] = query.pop(longest)
+    if held:
+        key = ".".join([*held, hashlib.sha256(urlencode(held).encode()).hexdigest()[:20]])
+        _held.get(key, lambda: held, lambda: None)
+        query["held"] = key
+    return query
 
 
 def fits(prepared: Prepared, settings: Settings) -> bool:
@@ -36,10 +52,23 @@ def fits(prepared: Prepared, settings: Settings) -> bool:
     return len(urlencode(_pushes(prepared, settings))) <= LONGEST
 
 
+def _fetch(key: str) -> dict[str, str]:
+    def gone() -> dict[str, str]:
+        parts = " and ".join(WORDS[name] for name in key.split(".") if name in WORDS) or "limits"
+        raise InputError(
+            f"This is not the run that the link was made from. Its {parts} were too long for an "
+            "address, and this server does not hold them. A saved run carries everything."
+        )
+
+    return _held.get(key, gone, lambda: None)
+
+
 def _pushes(prepared: Prepared, settings: Settings) -> dict[str, str]:
-    steering = settings.steering
+    steering = in_force(prepared, settings).steering
+    waiting = [point for point in settings.steering.locked if point not in steering.locked]
     query = {
         "lock": "_".join(_spell_point(prepared, point) for point in steering.locked),
+        "waiting": "_".join(_spell_point(prepared, point) for point in waiting),
         "keep": _spell_rows(steering.protected_rows),
     }
     if steering.protected_values:
@@ -68,6 +97,9 @@ def parse_pushes(
 
     readers: dict[str, Callable[[str], Settings]] = {
         "lock": lambda word: steered(locked=_read_points(prepared, word, settings.n_clusters)),
+        "waiting": lambda word: steered(
+            locked=(*settings.steering.locked, *_read_points(prepared, word, MAX_CLUSTERS))
+        ),
         "protect": lambda word: steered(protected_values=_read_values(prepared, word)),
         "keep": lambda word: steered(protected_rows=_read_rows(word, len(prepared.X))),
         "cap": capped,
@@ -76,12 +108,17 @@ def parse_pushes(
         ),
     }
     notices = []
+    if "held" in query:
+        try:
+            query = {**_fetch(query["held"]), **query}
+        except InputError as error:
+            notices.append(str(error))
     for name, read in readers.items():
         if name not in query:
             continue
         try:
             changed = read(query[name])
-            check_settings(prepared, changed)
+            check_settings(prepared, in_force(prepared, changed))
             settings = changed
         except (ValueError, TypeError, RecursionError) as error:
             why = error if isinstance(error, InputError) else "It is not of that form."

@@ -8,7 +8,7 @@ import streamlit as st
 
 from lsfo_app.presentation import text
 from lsfo_app.presentation.paths import APP_FOLDER, ASSETS
-from lsfo_app.shell import address, controls, state
+from lsfo_app.shell import address, controls, state, undo
 from lsfo_app.shell.work import NeedsStrictError
 from lsfo_core.base.errors import InputError
 
@@ -53,10 +53,13 @@ def enter_page(name: str, *, sidebar: bool = True) -> None:
         _register_pages()
         st.rerun()
     state.begin_page(name)
+    undo.note_change()
     if sidebar:
         controls.sidebar()
     address.write()
     controls.link_notices()
+    if sidebar:
+        undo.show()
 
 
 def show_parts(parts: Mapping[str, Callable[[], None]], *, key: str) -> None:

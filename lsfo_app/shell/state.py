@@ -9,15 +9,16 @@ import streamlit as st
 from lsfo_app.presentation.style import SOLVER_TITLES
 from lsfo_app.shell.cache import remember
 from lsfo_app.shell.progress import progress_bar
+from lsfo_core.data.matching import is_version_of
 from lsfo_core.data.prepare import Prepared, Recipe, prepare
 from lsfo_core.data.sources.catalogue import DATASETS, load_dataset
 from lsfo_core.data.sources.source import Source
 from lsfo_core.data.table import Table
+from lsfo_core.explain import carry
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import budget_of, check_settings, data_of
 from lsfo_core.model.options import refused
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.steering import Steering
 
 FIRST_DATASET = "city"
 MAX_SEED = 2**32 - 1
@@ -31,14 +32,16 @@ class Choice:
     prepared: Prepared
     source: Source
     # The method is one of the two solvers, and m is a count or a weight. What only Strict offers
-    # waits here while LSFO is chosen.
+    # waits here while LSFO is chosen, as do locks that k has no room for.
     wanted: Settings
     opened: Run | None = None  # shown in place of a fresh fit until a setting moves
 
     @property
     def settings(self) -> Settings:
         """The settings that the chosen solver is given."""
-        return self.wanted if self.wanted.method == "strict" else plain(self.wanted)
+        if self.wanted.method == "strict":
+            return carry.in_force(self.prepared, self.wanted)
+        return plain(self.wanted)
 
 
 @dataclass
@@ -48,6 +51,8 @@ class Session:
     choice: Choice | None = None
     own: Choice | None = None  # the visitor's own data, set aside while a built-in set is open
     wanted_k: int | None = None  # what k was before data too small for it lowered it
+    drawn: Choice | None = None  # what ``undo`` measures a loss against
+    refusal: tuple[str, str] | None = None  # a digest, and why the Data page could not change it
     page: str = ""
     # The sidebar's widgets hold their own values. To set them from code we draw new ones: their
     # keys end in this number, and they start from `initial`.
@@ -117,26 +122,46 @@ def use_data(table: Table, recipe: Recipe, source: Source, preset: Settings | No
     use_prepared(prepare(table, recipe), source, preset)
 
 
+def is_same_data(old: Choice, prepared: Prepared, source: Source) -> bool:
+    """Say whether data is a choice's own table, or a corrected version of its file."""
+    before, table = old.prepared.table, prepared.table
+    if old.source.kind == source.kind == "file":
+        return is_version_of(before, table)
+    return old.source == source and (source.kind != "drawn" or before.digest == table.digest)
+
+
+def own_choice() -> Choice | None:
+    """Return the visitor's own data, whether it is in use or set aside."""
+    choice = session().choice
+    return choice if choice and not is_built_in(choice.source) else session().own
+
+
 def use_prepared(prepared: Prepared, source: Source, preset: Settings | None = None) -> Choice:
     """Like ``use_data``, for a table that is prepared already.
 
-    Without a preset the settings stay, except that m keeps its share of the rows for the same
-    table and returns to the default share for a new one.
+    Without a preset the settings stay, as far as they apply. For other data that is only the
+    sliders, and m returns to the default share.
     """
     old = session().choice
+    if (own := own_choice()) and is_same_data(own, prepared, source):
+        old = own
     if preset is None and old is not None:
         if (old.prepared.digest, old.source) == (prepared.digest, source):
-            return old
-        preset = _carried_over(old, prepared)
-    settings = replace(preset or Settings(), centers=_first_centers(prepared, old))
+            return old if old is session().choice else choose(old)
+        preset = _carried_over(old, prepared, source)
+    settings = replace(preset or Settings(), centers=first_centers(prepared, old))
     if needs_strict(prepared):
         settings = replace(settings, method="strict")
     k = _possible_k(prepared, settings.n_clusters)
     session().wanted_k = settings.n_clusters if k != settings.n_clusters else None
+    was_share = settings.n_outliers < 1
     settings = _fit_to(replace(settings, n_clusters=k), prepared)
-    if prepared.total_weight is not None and settings.n_outliers >= 1:
-        settings = replace(settings, n_outliers=round_weight(settings.n_outliers))
-    return choose(Choice(prepared, source, settings))
+    if prepared.total_weight is not None and was_share and settings.n_outliers >= 1:
+        settings = replace(settings, n_outliers=carry.round_weight(settings.n_outliers))
+    if settings.max_outliers is not None:
+        least = budget_of(prepared, settings)
+        settings = replace(settings, max_outliers=max(settings.max_outliers, least))
+    return choose(Choice(prepared, source, carry.accepted(settings, prepared)))
 
 
 def use_dataset(name: str, recipe: Recipe | None = None) -> Choice:
@@ -157,7 +182,7 @@ def use_dataset(name: str, recipe: Recipe | None = None) -> Choice:
 def use_settings(settings: Settings, opened: Run | None = None) -> None:
     """Move the sidebar's controls to these settings. ``opened`` is shown in place of their fit."""
     choice = current()
-    check_settings(choice.prepared, settings)
+    check_settings(choice.prepared, carry.in_force(choice.prepared, settings))
     choose(Choice(choice.prepared, choice.source, _adopted(settings, choice.prepared), opened))
 
 
@@ -172,14 +197,11 @@ def open_in_explore(run: Run) -> None:
     st.switch_page("pages/explore.py")
 
 
-def round_weight(weight: float) -> int:
-    """Round a weight down to two digits, as a slider's notch."""
-    unit = 10 ** max(0, len(str(int(weight))) - 2)
-    return int(weight * (1 + 1e-12)) // unit * unit
+def choose(choice: Choice, *, knowingly: bool = False) -> Choice:
+    """Replace the data and settings, and have the sidebar drawn anew.
 
-
-def choose(choice: Choice) -> Choice:
-    """Replace the data and settings, and have the sidebar drawn anew."""
+    The next page says what this lost and offers it back, unless it was given up ``knowingly``.
+    """
     visitor = session()
     if not is_built_in(choice.source):
         visitor.own = None
@@ -187,6 +209,8 @@ def choose(choice: Choice) -> Choice:
         visitor.own = visitor.choice
     visitor.choice, visitor.initial = choice, choice.wanted
     visitor.edition += 1
+    if knowingly:
+        visitor.drawn = choice
     return choice
 
 
@@ -197,7 +221,8 @@ def follow_sidebar(settings: Settings) -> None:
         session().wanted_k = None
     if settings != choice.wanted:
         # Starting centres were chosen for one setting of the sliders, and go when it does.
-        session().choice = replace(choice, wanted=unstarted(settings), opened=None)
+        moved = replace(choice, wanted=unstarted(settings), opened=None)
+        session().choice = session().drawn = moved
 
 
 def begin_page(name: str) -> None:
@@ -214,21 +239,17 @@ def changed_since_drawn() -> bool:
     return session().edition != session().drawn_edition
 
 
-def _carried_over(old: Choice, prepared: Prepared) -> Settings:
-    """Return old settings for new data. Pushes on rows and points mean nothing there."""
-    same_table = old.prepared.table.digest == prepared.table.digest
-    settings, steering = old.wanted, old.wanted.steering
-    share = budget_of(old.prepared, settings) / (old.prepared.total_weight or len(old.prepared.X))
-    return replace(
-        unstarted(settings if same_table else plain(settings)),
-        n_clusters=session().wanted_k or settings.n_clusters,
-        n_outliers=share if same_table else Settings.n_outliers,
-        max_outliers=None,
-        steering=replace(steering, locked=(), protected_rows=()) if same_table else Steering(),
+def _carried_over(old: Choice, prepared: Prepared, source: Source) -> Settings:
+    """Return old settings for new data. Limits mean nothing for another table."""
+    settings = replace(
+        unstarted(old.wanted), n_clusters=session().wanted_k or old.wanted.n_clusters
     )
+    if is_same_data(old, prepared, source):
+        return carry.translated(settings, old.prepared, prepared)
+    return replace(plain(settings), n_outliers=Settings.n_outliers, max_outliers=None)
 
 
-def _first_centers(prepared: Prepared, old: Choice | None) -> str:
+def first_centers(prepared: Prepared, old: Choice | None) -> str:
     """Centres start anywhere in a table and at real places on a map. A choice made stays."""
     if prepared.sites is not None:
         return "rows"
@@ -243,7 +264,7 @@ def _adopted(settings: Settings, prepared: Prepared) -> Settings:
     if settings.method == "strict" or settings.centers != Settings.centers:
         return settings
     objective = old.wanted.objective if old else settings.objective
-    return replace(settings, centers=_first_centers(prepared, old), objective=objective)
+    return replace(settings, centers=first_centers(prepared, old), objective=objective)
 
 
 def _possible_k(prepared: Prepared, k: int) -> int:

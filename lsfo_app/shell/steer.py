@@ -29,7 +29,9 @@ def push(settings: Settings, *, switch: bool = True) -> None:
     """Take new pushes. A button that says so switches to Strict; a gesture only offers it."""
     method = "strict" if switch else settings.method
     choice = state.current()
-    state.choose(replace(choice, wanted=replace(settings, method=method), opened=None))
+    state.choose(
+        replace(choice, wanted=replace(settings, method=method), opened=None), knowingly=True
+    )
 
 
 def lock(point: Sequence[float], *, instead_of: Sequence[float] = (), switch: bool = True) -> None:
@@ -125,8 +127,13 @@ def chips(run: Run | None, *, but: str = "") -> None:
     for i, price in enumerate(prices_of(run)):
         if price.push.kind != but:
             _line(price, f"{i}")
-    if state.is_built_in(run.source) and not links.fits(run.prepared, choice.settings):
-        st.caption("This is too much for the address to carry. To pass it on, save the run.")
+    if _locks_without_room():
+        _no_room()
+    if state.is_built_in(run.source) and not links.fits(run.prepared, choice.wanted):
+        st.caption(
+            "This is too much for an address, so a link repeats it only while this server runs. "
+            "To keep it or pass it on, save the run."
+        )
 
 
 def cap_control(run: Run, column: str, *, key: str = "groups") -> None:
@@ -176,7 +183,9 @@ def _report_button(run: Run, key: str) -> None:
 
 def _line(price: Price, key: str) -> None:
     with st.container(key=f"line-{key}", horizontal=True, vertical_alignment="center"):
-        _chip(price.push, key)
+        without = price.push.without  # of the settings in force, so the waiting locks are added
+        locked = (*without.steering.locked, *_locks_without_room())
+        _chip(replace(price.push, without=constraints.steered(without, locked=locked)), key)
         st.caption(text.escape(price.sentence))
 
 
@@ -191,6 +200,25 @@ def _chip(one: Push, key: str) -> None:
         kwargs={"switch": False},
         help={"lock": "Unlock.", "protect": "Stop protecting.", "cap": "Lift the cap."}[one.kind],
     )
+
+
+def _locks_without_room() -> list[tuple[float, ...]]:
+    choice = state.current()
+    return [p for p in choice.wanted.steering.locked if p not in choice.settings.steering.locked]
+
+
+def _no_room() -> None:
+    """Draw the locks that wait for a larger k."""
+    choice, waiting = state.current(), _locks_without_room()
+    wanted, k = choice.wanted, choice.wanted.n_clusters
+    with st.container(key="line-no-room", horizontal=True, vertical_alignment="center"):
+        for i, point in enumerate(waiting):
+            _chip(constraints.lock_of(choice.prepared, wanted, point), f"no-room-{i}")
+        st.caption(f"Not in force: every centre counts toward k, and k = {k} has no room for more.")
+        enough = replace(state.unstarted(wanted), n_clusters=k + len(waiting))
+        st.button(
+            f"Raise k to {enough.n_clusters}", key="steer.room", on_click=push, args=(enough,)
+        )
 
 
 def _waiting(asked: Sequence[Push]) -> None:

@@ -90,7 +90,9 @@ def likely_weight(table: Table) -> str | None:
         named = [name for name in table.with_role("number") if _is_amount(name, pattern)]
         for name in sorted(named, key=lambda name: len(_without(name, r"total|\d+"))):
             values = table.numbers(name)[is_data]
-            if (values > 0).any() and not (values < 0).any() and np.isnan(values).mean() < 0.5:
+            # A few negative cells are slips, which are named once the column is chosen.
+            slips = (values < 0).sum() <= max(1, len(values) // 20)
+            if (values > 0).any() and slips and np.isnan(values).mean() < 0.5:
                 return name
     return None
 

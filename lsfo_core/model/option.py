@@ -64,6 +64,9 @@ class Setting(Option):
 
     check: SettingCheck | None = None
     search: bool = False  # it says how to look for the answer, and is no part of the question
+    # What ties a value to one table, for ``explain/carry.py`` to translate when the table changes:
+    # "weight", "distance", or a tuple of "rows", of "points" or of a column's "values".
+    refers_to: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,7 +24,7 @@ _NOT_STRICT = ("lsfo", BASELINES)
 
 OPTIONS: tuple[Option, ...] = (
     Setting(name="n_clusters", default=10, check=setting_checks.clusters),
-    Setting(name="n_outliers", default=0.01, check=setting_checks.outliers),
+    Setting(name="n_outliers", default=0.01, check=setting_checks.outliers, refers_to="weight"),
     DataOption(
         name="metric",
         default="euclidean",
@@ -125,6 +125,7 @@ OPTIONS: tuple[Option, ...] = (
     Setting(
         name="max_outliers",
         check=setting_checks.max_outliers,
+        refers_to="weight",
         search=True,
         support=(Support(methods=("lsfo",)),),
     ),

@@ -1,15 +1,23 @@
 """How an analyst has pushed on a result: locked centres, protected rows, groups to even out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def _items(refers_to: str, words: str) -> Any:
+    """Declare a tuple: what it refers to, as a ``Setting`` does, and what one item is called."""
+    return field(default=(), metadata={"refers_to": refers_to, "words": words})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Steering:
     """Hashable, and false when empty. ``Steering(**asdict(steering))`` survives JSON."""
 
-    locked: tuple[tuple[float, ...], ...] = ()  # points in the units of X, as in Result.centers
-    protected_rows: tuple[int, ...] = ()  # positions in X
-    protected_values: tuple[tuple[str, str], ...] = ()  # (column, value): every row that has it
+    # Points in the units of X, as in Result.centers.
+    locked: tuple[tuple[float, ...], ...] = _items("points", "locked centre")
+    protected_rows: tuple[int, ...] = _items("rows", "protected row")  # positions in X
+    # (column, value): every row that has it.
+    protected_values: tuple[tuple[str, str], ...] = _items("values", "protected value")
     groups: str | None = None  # the column whose values ``max_group_share`` applies to
     pooled: bool = False  # group as Who pays does, by ``group_rows``; else a group for each value
 

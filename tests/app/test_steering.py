@@ -30,7 +30,7 @@ def test_pushes_survive_the_address_unless_they_are_too_long():
     assert (query["lock"][:2], query["keep"]) == ("7_", "3-5_12")
     assert links.parse_pushes(query, STRICT, iris) == (pushed, [])
     many = constraints.steered(STRICT, locked=[(i / 7,) * 4 for i in range(60)])
-    assert links.to_query(iris, many) == {}
+    assert set(links.to_query(iris, many)) == {"lock", "held"}
     assert not links.fits(iris, many)
 
 

@@ -1,15 +1,17 @@
 """Which columns are clustered, and what is done to them first."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from lsfo_app.shell import state
+from lsfo_app.shell import state, undo
 from lsfo_app.shell.navigation import plain_errors
 from lsfo_app.views.data import centers, places
 from lsfo_app.views.data.form import Form, current_form
 from lsfo_app.views.data.uploads import uploads
+from lsfo_core.base.errors import InputError
 from lsfo_core.data.features import MAX_CATEGORIES
 from lsfo_core.data.prepare import Prepared, prepare
 from lsfo_core.data.recipe import Recipe, default_columns
@@ -24,6 +26,7 @@ def choose_preparation() -> None:
     prepared, form = state.current_data(), current_form()
     table, before = prepared.table, _spelled_out(prepared, prepared.recipe)
     start = _spelled_out(prepared, form.draft) if form.draft else before
+    state.session().refusal = None
     edition = f"{form.edition}.{uploads().edition}"
 
     places.choose_kind(form, table, start, edition)
@@ -47,7 +50,9 @@ def choose_preparation() -> None:
     if not start.places:
         chosen["log"] = [name for name in chosen["log"] if name != chosen["weight_column"]]
     elif len(set(chosen["columns"])) < 2:
-        trouble.info("Choose a column of latitudes and another of longitudes.")
+        line = "Choose a column of latitudes and another of longitudes."
+        state.session().refusal = prepared.digest, line
+        trouble.info(line)
         return
     recipe = replace(start, **chosen)
     own_lists = replace(before, site_rows=recipe.site_rows, fixed_rows=recipe.fixed_rows)
@@ -55,19 +60,37 @@ def choose_preparation() -> None:
         if recipe != before or form.second != prepared.second_tables:
             if recipe.columns == start.columns:
                 recipe = replace(recipe, columns=(form.draft or prepared.recipe).columns)
-            _use(form, prepare(table, recipe, **form.second))
+            _try(form, table, recipe)
         elif form.draft:
             form.draft = None
             st.rerun()
 
 
-def _use(form: Form, prepared: Prepared) -> None:
+def _try(form: Form, table: Table, recipe: Recipe) -> None:
+    """Use a recipe. If it is refused, every page says so; a bad weight does not stop a map."""
+    try:
+        prepared = prepare(table, recipe, **form.second)
+    except InputError as error:
+        if recipe.places and recipe.weight_column and not state.current_data().places:
+            with suppress(InputError):
+                unweighted = prepare(table, replace(recipe, weight_column=None), **form.second)
+                _use(form, unweighted, draft=recipe)
+        state.session().refusal = state.current_data().digest, str(error)
+        raise
+    _use(form, prepared)
+
+
+def _use(form: Form, prepared: Prepared, draft: Recipe | None = None) -> None:
+    before, drafted = state.current(), form.draft
+    now = state.use_prepared(prepared, before.source)
+    undo.undo().same_file = now is not before
+    # Equal data is not replaced, so the form must hold the very tables that are in use.
+    form.draft, form.second = draft, now.prepared.second_tables
     # A weight is no feature, so a new one needs the list of features drawn anew.
-    if prepared.recipe.weight_column == state.current_data().recipe.weight_column:
+    if draft or prepared.recipe.weight_column == before.prepared.recipe.weight_column:
         form.shows = prepared.digest
-    form.draft = None
-    state.use_prepared(prepared, state.current_source())
-    st.rerun()
+    if now is not before or drafted != draft:
+        st.rerun()
 
 
 def _spelled_out(prepared: Prepared, recipe: Recipe) -> Recipe:

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from lsfo_app.presentation import text
-from lsfo_app.shell import state
+from lsfo_app.shell import state, undo
 from lsfo_app.shell.navigation import plain_errors
 from lsfo_app.shell.progress import progress_bar
 from lsfo_app.views.data import reading
-from lsfo_app.views.data.uploads import Upload, current_upload, open_upload, uploads
+from lsfo_app.views.data.uploads import Upload, current_upload, open_new_file, open_upload, uploads
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints, limits
 from lsfo_core.data.places import as_places
@@ -42,7 +42,7 @@ def _own_file() -> None:
     if file is not None and file.name.endswith(RUN_SUFFIX):
         _reopen(file.getvalue())
     elif file is not None:
-        open_upload(Upload(file.name, file.getvalue()), ReadOptions())
+        open_new_file(file.name, file.getvalue())
     if kept.refused:
         _refusal(kept.refused)
     elif upload := current_upload():
@@ -97,7 +97,7 @@ def _built_in() -> None:
     )
     if picked not in (None, shown):
         try:
-            state.use_dataset(picked)
+            undo.open_dataset(picked)
         except InputError:
             uploads().edition += 1  # or every later rerun would try the download again
             raise

@@ -20,6 +20,8 @@ def line(run: Run) -> None:
     """Say, above the picture, what is pinned and what has changed since."""
     past = history.history()
     if past.pinned is None:
+        if past.waiting:
+            _waiting(past.waiting[-1], run)
         return
     with st.container(key="line-pin", horizontal=True, vertical_alignment="center"):
         st.button(
@@ -35,6 +37,21 @@ def line(run: Run) -> None:
         else:
             said = text.escape(runs.what_changed(past.rival.run, run))
             st.caption(f"{said} [Compare them below](#pinned).")
+
+
+def _waiting(pin: history.Seen, run: Run) -> None:
+    where = "this data as it was prepared before" if pin.run.source == run.source else "other data"
+    with st.container(key="line-pin", horizontal=True, vertical_alignment="center"):
+        st.button(
+            f":material/keep: Run {pin.entry.number}",
+            key="chip-pin",
+            icon=":material/close:",
+            icon_position="right",
+            on_click=history.forget_waiting_pin,
+            help="Unpin it.",
+        )
+        st.caption(f"Still pinned, but on {where}, so this run is not set against it.")
+        st.button("Go back to it", type="tertiary", on_click=history.go_to_waiting_pin)
 
 
 def comparison(run: Run) -> None:
