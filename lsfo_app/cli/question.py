@@ -8,7 +8,7 @@ from lsfo_app.cli import columns, common
 from lsfo_app.presentation.text import read_count_or_share
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints
-from lsfo_core.data.marks import split_mark
+from lsfo_core.data.marks import find_column, split_mark
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.table import quoted
 from lsfo_core.explain.table_problem import protected_rows
@@ -100,7 +100,8 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
 def steered(settings: Settings, prepared: Prepared, arguments: argparse.Namespace) -> Settings:
     """Return the settings with the protections and groups, whose columns can now be looked up."""
     pairs: Any = [split_mark(prepared.table, mark) for mark in arguments.protect or ()]
-    steering = Steering(protected_values=pairs, groups=arguments.groups)
+    groups = arguments.groups and find_column(prepared.table, arguments.groups)
+    steering = Steering(protected_values=pairs, groups=groups)
     return replace(settings, steering=steering)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from lsfo_core.data.columns.roles import YES_NO
+from lsfo_core.data.columns.roles import PART, YES_NO
 from lsfo_core.data.marks import split_mark
 from lsfo_core.data.prepared import Prepared
 from lsfo_core.data.table import CHOSEN
@@ -43,6 +43,8 @@ def account(prepared: Prepared) -> dict[str, Use]:
         recipe.weight_column: "the weights",
         **dict.fromkeys(named, "the names of the centres"),
     }
+    if prepared.places:
+        jobs |= {name: PART for name, column in table.columns.items() if column.note == PART}
     for mark, job in ((recipe.site_rows, "sites"), (recipe.fixed_rows, "fixed centres")):
         if mark:
             jobs[split_mark(table, mark)[0]] = f"the marks of the {job}"

@@ -1,25 +1,17 @@
 """What a table's columns are likely to be: coordinates, weights, names. By name, then by value."""
 
 import re
-import unicodedata
-from itertools import product
 
 import numpy as np
 
 from lsfo_core.base.arrays import Floats
-from lsfo_core.data.degrees import read_degrees
+from lsfo_core.data.columns.compass import LATITUDE, LONGITUDE, NAMES, named_pairs, pair_rank
+from lsfo_core.data.columns.words import plain_words as words
+from lsfo_core.data.degrees import part_columns, read_degrees
 from lsfo_core.data.features import BLANK, labels
 from lsfo_core.data.table import Table
 
 # Patterns are matched against a name's words, in lower case and without accents.
-_LATITUDE = (
-    r"latt?itud(?:e|es|ine)?|lats?|breite(?:ngrad)?|breedtegraad|breddgrad|szerokosc|enlem"
-    r"|широта|纬度|緯度|위도"
-)
-_LONGITUDE = (
-    r"long(?:t?i|it)tud(?:e|es|ine)?|longs?|lons?|lng|la?e?nge(?:ngrad|n?grad)?|lengtegraad"
-    r"|langdgrad|d[lł]ugosc|boylam|долгота|经度|経度|경도"
-)
 _AXES = (r"y|ycoord(?:inate)?|northing", r"x|xcoord(?:inate)?|easting")
 _PEOPLE = (
     r"(?:tot(?:al)?)?pop(?:ulation|ulacao|olazione|est(?:imate)?|total)?|poblacion|people|persons"
@@ -46,19 +38,12 @@ GLANCE = 2000  # rows, spread over the table, by which text columns are judged
 LONGEST_NAME = 60
 
 
-def words(name: str) -> list[str]:
-    """Split PickupLat, pickup_lat and "Pickup lat (°)" alike, and drop the accents."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
-    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare))
-
-
 def find_places(table: Table) -> tuple[str, str] | None:
     """Return the latitude and longitude columns, if names and values both say that there are."""
     for pair in named_coordinates(table):
         if (values := _values(table, pair)) is not None and _mostly_degrees(*values):
             return pair
-    for pair in _pairs(table, *_AXES):
+    for pair in named_pairs(table.columns, *_AXES):
         if (values := _values(table, pair)) is not None and _like_a_region(*values):
             return pair
     return None
@@ -66,12 +51,15 @@ def find_places(table: Table) -> tuple[str, str] | None:
 
 def named_coordinates(table: Table, *, axes: bool = False) -> list[tuple[str, str]]:
     """Return the pairs named like latitude and longitude; with ``axes``, like y and x too."""
-    return _pairs(table, _LATITUDE, _LONGITUDE) + (_pairs(table, *_AXES) if axes else [])
+    pairs = named_pairs(table.columns, *NAMES)
+    parts = {part for name, _ in pairs for part in part_columns(table, name).values()}
+    pairs.sort(key=lambda pair: pair[0] in parts)  # "lats" beside "latd" and "latm" is seconds
+    return pairs + (named_pairs(table.columns, *_AXES) if axes else [])
 
 
 def named_in_reverse(latitude: str, longitude: str) -> bool:
     """Say whether the names of two columns tell that they were given the wrong way round."""
-    return _fit(longitude, latitude, _LATITUDE, _LONGITUDE) is not None
+    return pair_rank(longitude, latitude, *NAMES) is not None
 
 
 def joint_coordinates(table: Table) -> str | None:
@@ -132,35 +120,12 @@ def _is_amount(name: str, pattern: str) -> bool:
     return _has(name, pattern) and not _has(name, _NO_AMOUNT) and "%" not in name
 
 
-def _pairs(table: Table, first: str, second: str) -> list[tuple[str, str]]:
-    """Return the pairs of columns whose names match, the plainest first."""
-    sides = (
-        [name for name in table.columns if re.search(pattern, "".join(words(name)))][:50]
-        for pattern in (first, second)
-    )
-    fits = {(a, b): _fit(a, b, first, second) for a, b in product(*sides) if a != b}
-    return sorted((pair for pair in fits if fits[pair] is not None), key=lambda p: fits[p] or 0)
-
-
-def _fit(one: str, other: str, first: str, second: str) -> int | None:
-    """Rank two names as a pair, 0 being the best; None if they are none."""
-    if _has(one, first) and _has(other, second):
-        rests = _without(one, first), _without(other, second)
-        return len(rests[0]) if rests[0] == rests[1] else 100
-    # Run together, as in INTPTLAT and INTPTLON, the rest must agree: "flat" and "salon" do not.
-    glued = [
-        re.subn(f"^(?:{pattern})|(?:{pattern})$", "", "".join(words(name)), count=1)
-        for name, pattern in ((one, first), (other, second))
-    ]
-    return 50 if glued[0] == glued[1] and glued[0][1] else None
-
-
 def _values(table: Table, pair: tuple[str, str]) -> tuple[Floats, Floats] | None:
-    first, second = (read_degrees(table, name) for name in pair)
-    if first is None or second is None:
-        return None
-    known = ~np.isnan(first + second)
-    return (first[known], second[known]) if known.any() else None
+    first, second = (read_degrees(table, pair, axis) for axis in (LATITUDE, LONGITUDE))
+    known = ~np.isnan(first.values + second.values)
+    if first.question or second.question:  # offer them, so that preparing them can ask
+        return np.zeros(1), np.zeros(1)
+    return (first.values[known], second.values[known]) if known.any() else None
 
 
 def _mostly_degrees(latitude: Floats, longitude: Floats) -> bool:

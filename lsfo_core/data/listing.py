@@ -7,7 +7,7 @@ import numpy as np
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.errors import InputError
-from lsfo_core.data import hints, places
+from lsfo_core.data import geocodes, hints, places
 from lsfo_core.data.features import BLANK, Feature, labels
 from lsfo_core.data.table import Table, counted, listed, quoted
 
@@ -74,6 +74,10 @@ def from_table(
             raise InputError(f"The {what} need a number in every feature, but {where}.")
         notices.append(f"{counted(int(lacking.sum()), 'site')} left out: {where}.")
         rows = rows[~lacking]
+    if what == SITES and len(failed := geocodes.failed_geocodes(read, numeric, places=degrees)):
+        whose = f" of {quoted(table.name)}"
+        notices.append(geocodes.failure_notice(failed, numeric, places=degrees, whose=whose))
+        rows = np.setdiff1d(rows, failed)
     points = from_rows(read, rows, features, what)
     if near is not None:
         whose = f" of {quoted(table.name)}"

@@ -83,7 +83,7 @@ def load_data(
     subsample, noise, seed : use this many random rows; add the paper's noise to this share of them
     encoding, separator, decimal, header_row, sheet : how to read a file, in place of detection
     roles : for any column, one of ``"number"``, ``"text"``, ``"id"`` and ``"date"``
-    keep_totals : take rows that look like totals, means or labels as data
+    keep_totals : take rows that look like totals, regions, labels or failed geocodes as data
     places : X is latitude and longitude, found by name or given as ``columns``, and not scaled
     weight_column : a column that says how many people each row stands for; it is no feature
     sites, fixed : files or DataFrames of candidate sites and fixed centres, with the same features
@@ -179,7 +179,7 @@ def load_prepared(
     table = _read(source, progress)
     second = _second_tables(sites, fixed, progress)
     progress("Preparing the features", None)
-    return prepare(table, _by_true_names(recipe, table), **second)
+    return prepare(table, recipe, **second)
 
 
 def _second_tables(
@@ -196,22 +196,6 @@ def _second_tables(
             what = "sites" if name == "sites" else "fixed centres"
             raise InputError(f"The {what} could not be read: {error}") from error
     return tables
-
-
-def _by_true_names(recipe: Recipe, table: Table) -> Recipe:
-    if not table.aliases:
-        return recipe
-
-    def true(names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(table.aliases.get(name, name) for name in names)
-
-    return replace(
-        recipe,
-        columns=recipe.columns and true(recipe.columns),
-        log=true(recipe.log),
-        one_hot=true(recipe.one_hot),
-        radius_column=recipe.radius_column and true((recipe.radius_column,))[0],
-    )
 
 
 def _read(source: Source, progress: Progress) -> Table:
@@ -234,7 +218,8 @@ def _read(source: Source, progress: Progress) -> Table:
 
 def _change(recipe: Recipe, choices: Mapping[str, Any]) -> Recipe:
     given = {name: value for name, value in choices.items() if value is not None}
-    others = set(given.get("columns", ())) - set(recipe.columns or ())
+    others = {name.casefold() for name in given.get("columns", ())}
+    others -= {name.casefold() for name in recipe.columns or ()}
     if recipe.places and others and "places" not in given:  # those are no coordinates
         recipe = replace(recipe, places=False, scaling=Recipe.scaling)
     changed = replace(recipe, **given)

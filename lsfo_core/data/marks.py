@@ -7,6 +7,7 @@ import pandas as pd
 
 from lsfo_core.base.arrays import Mask
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.columns.names import meant
 from lsfo_core.data.features import BLANK, labels
 from lsfo_core.data.table import Table, listed, quoted
 
@@ -14,8 +15,9 @@ YES = ("yes", "y", "true", "t", "x", "1", "1.0", "ja", "oui", "si", "sí", "✓"
 NO = ("no", "n", "false", "f", "0", "0.0", "nein", "non", "-", "na", "n/a", "nan", BLANK)
 
 
-def check_column(table: Table, name: str) -> None:
-    """Refuse a column that the table lacks, naming the nearest that it has."""
+def find_column(table: Table, name: str) -> str:
+    """Return the column of this name, in whatever letter case, or refuse and name the nearest."""
+    name = meant(name, table.columns, table.aliases)
     if name not in table.columns:
         by_lower = {column.lower(): column for column in table.columns}
         close = difflib.get_close_matches(name.lower(), by_lower, n=1)
@@ -24,17 +26,20 @@ def check_column(table: Table, name: str) -> None:
             f"did you mean {quoted(by_lower[close[0]])}?" if close else f"the table has {others}."
         )
         raise InputError(f"There is no column {quoted(name)}; {hint}")
+    return name
 
 
 def split_mark(table: Table, mark: str) -> tuple[str, str | None]:
     """Return the column and the value of ``COLUMN=VALUE`` or ``COLUMN``. Either may hold a "="."""
-    if mark in table.columns:
-        return mark, None
+
+    def known(name: str) -> bool:
+        return meant(name, table.columns, table.aliases) in table.columns
+
     cuts = [at for at, sign in enumerate(mark) if sign == "="]
-    at = next((at for at in cuts if mark[:at].strip() in table.columns), cuts[0] if cuts else None)
-    column, value = (mark, None) if at is None else (mark[:at].strip(), mark[at + 1 :])
-    check_column(table, column)
-    return column, value
+    if known(mark) or not cuts:
+        return find_column(table, mark), None
+    at = next((at for at in cuts if known(mark[:at].strip())), cuts[0])
+    return find_column(table, mark[:at].strip()), mark[at + 1 :]
 
 
 def marked(table: Table, column: str, value: str | None = None) -> Mask:
@@ -42,7 +47,7 @@ def marked(table: Table, column: str, value: str | None = None) -> Mask:
 
     A value that no cell spells exactly may match in another case, or as a number.
     """
-    check_column(table, column)
+    column = find_column(table, column)
     cells = labels(table, column, slice(None))
     if value is None:
         lower = cells.str.lower()

@@ -8,12 +8,15 @@ from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints
 from lsfo_core.data.columns import interpret
+from lsfo_core.data.columns.roles import PART
 from lsfo_core.data.degrees import read_degrees
 from lsfo_core.data.features import BLANK, labels
+from lsfo_core.data.notices import Rank, notice
 from lsfo_core.data.recipe import Recipe
 from lsfo_core.data.table import Column, Table, counted, listed, quoted
 from lsfo_core.geometry.space import GREAT_CIRCLE
 
+DEGREES = "degrees"  # the note on a column that is read as a coordinate
 ANTARCTIC = -60.0  # degrees; hardly anyone lives south of it
 FAR = 1000.0  # km; a second table that comes no nearer to the data is probably wrong
 
@@ -63,18 +66,26 @@ def coordinate_columns(table: Table, given: tuple[str, ...] | None = None) -> tu
 
 
 def with_degrees(table: Table, names: list[str]) -> Table:
-    """Return the table with these columns read as coordinates, however they are written."""
-    changed = {}
-    for name in names:
-        values, column = read_degrees(table, name), table.columns[name]
-        if values is None or (
-            column.values is not None and np.array_equal(values, column.values, equal_nan=True)
-        ):
+    """Return the table with a latitude and a longitude read as such, however they are written."""
+    columns, notices = dict(table.columns), []
+    for axis, name in enumerate(names):
+        if columns[name].note == DEGREES:
             continue
-        n_missing = int(np.delete(np.isnan(values), list(table.left_out)).sum())
-        changed[name] = Column("number", values, n_missing=n_missing, note="degrees")
-    read = replace(table, columns={**table.columns, **changed}) if changed else table
-    return with_numbers(read, names)
+        found = read_degrees(table, (names[0], names[1]), axis)
+        if found.question:
+            raise InputError(found.question)
+        if np.isnan(found.values).all():
+            raise _no_numbers(table, name)
+        before = columns[name].values
+        if found.sources or before is None or not np.array_equal(found.values, before, True):
+            n_missing = int(np.delete(np.isnan(found.values), list(table.left_out)).sum())
+            columns[name] = Column("number", found.values, n_missing=n_missing, note=DEGREES)
+        for source in found.sources:
+            columns[source] = replace(columns[source], note=PART)
+        notices += [notice(Rank.GUESS, sentence) for sentence in found.notices]
+    if columns == table.columns and not notices:
+        return table
+    return interpret.with_columns(table, columns, notices)
 
 
 def with_numbers(table: Table, names: list[str]) -> Table:
@@ -87,10 +98,7 @@ def with_numbers(table: Table, names: list[str]) -> Table:
     for name in unread:
         column = read.columns[name]
         if column.values is None or np.isnan(column.values).all():
-            raise InputError(
-                f"The column {quoted(name)} of {quoted(table.name)} must hold numbers, but data "
-                f"row 1 has {typed(table, name, 0)}."
-            )
+            raise _no_numbers(table, name)
     return read
 
 
@@ -158,6 +166,13 @@ def typed(table: Table, column: str, row: int) -> str:
     return "an empty cell" if cell == BLANK else quoted(cell)
 
 
+def _no_numbers(table: Table, name: str) -> InputError:
+    return InputError(
+        f"The column {quoted(name)} of {quoted(table.name)} must hold numbers, but data "
+        f"row 1 has {typed(table, name, 0)}."
+    )
+
+
 def _others(bad: Mask) -> str:
     more = int(bad.sum()) - 1
     return f" (and {counted(more, 'more such row')})" if more else ""
@@ -167,6 +182,11 @@ def _doubts(latitude: Floats, longitude: Floats, columns: str) -> list[str]:
     notices = []
     if latitude.max() < ANTARCTIC < longitude.min() and longitude.max() <= 90:
         notices.append(f"By {columns}, every place is in the Antarctic: are the two swapped?")
+    if len(latitude) >= 10 and not (np.r_[latitude, longitude] % 1).any():
+        notices.append(
+            f"{columns} hold only whole degrees, which are up to 111 km apart: are their minutes "
+            "or decimals in other columns?"
+        )
     nowhere = (latitude == 0) & (longitude == 0)
     if nowhere.any() and np.hypot(latitude, longitude)[~nowhere].min(initial=np.inf) > 10:
         notices.append(

@@ -4,16 +4,17 @@ The order is fixed: leave out or fill, subsample, add noise, take logarithms, sc
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from lsfo_core.base.arrays import Indices
 from lsfo_core.base.errors import InputError
-from lsfo_core.data import gaps, limits, listing, places
+from lsfo_core.data import gaps, geocodes, limits, listing, places
 from lsfo_core.data.columns.interpret import with_numbers
 from lsfo_core.data.features import MAX_CATEGORIES, Feature, one_hot_features
 from lsfo_core.data.listing import FIXED, SITES, Listing
-from lsfo_core.data.marks import check_column, marked, split_mark
+from lsfo_core.data.marks import find_column, marked, split_mark
 from lsfo_core.data.notices import Rank, notice, ranked
 from lsfo_core.data.prepared import Prepared, unusable
 from lsfo_core.data.recipe import Recipe, default_columns
@@ -33,7 +34,7 @@ def prepare(
 
     ``sites`` and ``fixed`` are second tables with the same features, which are scaled alike.
     """
-    _check_names(table, recipe)
+    recipe = _by_true_names(table, recipe)
     named = {*(recipe.columns or ()), *recipe.log} - set(recipe.one_hot)
     jobs = {recipe.radius_column, recipe.weight_column}
     table = with_numbers(table, [name for name in table.offered if name in named or name in jobs])
@@ -107,11 +108,16 @@ def prepare(
     )
 
 
-def _check_names(table: Table, recipe: Recipe) -> None:
-    single = (recipe.radius_column, recipe.weight_column, recipe.name_column)
-    for name in (*(recipe.columns or ()), *recipe.log, *recipe.one_hot, *single):
-        if name is not None:
-            check_column(table, name)
+def _by_true_names(table: Table, recipe: Recipe) -> Recipe:
+    """Return the recipe with its columns spelt as the table has them; refuse one that it lacks."""
+    true: dict[str, Any] = {}
+    for option in ("columns", "log", "one_hot"):
+        if names := getattr(recipe, option):
+            true[option] = tuple(find_column(table, name) for name in names)
+    for option in ("radius_column", "weight_column", "name_column"):
+        if (name := getattr(recipe, option)) is not None:
+            true[option] = find_column(table, name)
+    return replace(recipe, **true)
 
 
 def _numeric_features(table: Table, recipe: Recipe) -> list[str]:
@@ -197,7 +203,10 @@ def _notices(prepared: Prepared, n_usable: int) -> list[str]:
         if sparse := [quoted(name) for name in table.with_role("number") if name not in taken]:
             sentence = f"Not used unless chosen, being mostly empty: {listed(sparse, 12)}."
             notices.append(notice(Rank.COLUMNS, sentence, "columns"))
-    if lost := table.n_rows - len(table.left_out) - n_usable:
+    columns = prepared.numeric_features
+    if len(failed := geocodes.failed_geocodes(table, columns, places=recipe.places)):
+        notices.append(geocodes.failure_notice(failed, columns, places=recipe.places))
+    if lost := table.n_rows - len(table.left_out) - len(failed) - n_usable:
         lack = "a number" if recipe.radius_column is None else "a number or a fair radius"
         numeric = [f.column for f in prepared.transforms if f.categories is None and f.fill is None]
         notices.append(gaps.loss_notice(table, numeric, lost, lack, may_fill=not recipe.places))

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
-from lsfo_core.data import hints
+from lsfo_core.data import geocodes, hints
 from lsfo_core.data.features import Feature, labels
 from lsfo_core.data.groups import group_rows
 from lsfo_core.data.listing import Listing, row_names
-from lsfo_core.data.marks import check_column, marked
+from lsfo_core.data.marks import find_column, marked
 from lsfo_core.data.recipe import Recipe
 from lsfo_core.data.table import TEXT, Table
 
@@ -119,14 +119,14 @@ class Prepared:
 
     def column(self, name: str) -> pd.Series:
         """Return any column over the rows of X: as numbers if it is numeric, else as text."""
-        check_column(self.table, name)
+        name = find_column(self.table, name)
         if self.table.columns[name].values is None:
             return labels(self.table, name, self.rows).rename(name)
         return pd.Series(self.table.numbers(name)[self.rows], name=name)
 
     def groups(self, column: str, pooled: bool = False) -> NDArray[np.object_]:
         """Return each row's group: its value in a column or, ``pooled``, one of a few groups."""
-        check_column(self.table, column)
+        column = find_column(self.table, column)
         if not pooled:
             return labels(self.table, column, self.rows).to_numpy(object)
         codes, names = group_rows(self.column(column))
@@ -140,10 +140,10 @@ class Prepared:
         """Return, for each row of the table, why it is not in X; "" if it is."""
         reasons = {"not in the subsample": 0, "": 1}
         codes = np.zeros(self.table.n_rows, dtype=np.int16)
-        codes[self.rows] = 1
         columns = list(self.numeric_features)
         for reason, rows in reversed(unusable(self.table, self.recipe, columns)):
             codes[rows] = reasons.setdefault(reason, len(reasons))
+        codes[self.rows] = 1
         return pd.Series(pd.array(list(reasons), dtype=TEXT).take(codes))
 
 
@@ -153,6 +153,8 @@ def unusable(table: Table, recipe: Recipe, columns: list[str]) -> list[tuple[str
         (reason, np.array([row for row, why in table.left_out.items() if why == reason]))
         for reason in dict.fromkeys(table.left_out.values())
     ]
+    if len(failed := geocodes.failed_geocodes(table, columns, places=recipe.places)):
+        found.append((geocodes.REASON, failed))
     if recipe.missing == "drop":
         found += [
             (f"no number in {name}", np.flatnonzero(np.isnan(table.numbers(name))))

@@ -1,25 +1,17 @@
 """The made-up files in shared/inputs and harder-inputs, and the public ones in shared/real."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from lsfo_app.cli import columns
 from lsfo_core import load_data
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.load import find_source, load_prepared
 
 NOT_READ_YET = {
-    # What columns and rows mean
-    "west-as-o.csv",
-    "west-in-header.csv",
-    "degrees-in-three-columns.csv",
-    "spaces-in-degrees.csv",
-    "three-decimals.csv",
-    "null-island.csv",
-    "aggregates-among-countries.csv",
-    "area-numbers.csv",
-    "gaps-everywhere.csv",
-    "run-together-number.csv",
     # GIS files
     "wkt-points.csv",
     "districts.geojson",
@@ -81,10 +73,17 @@ def place_faults(data, right):
     return found
 
 
+def as_the_command_reads(path, places):
+    found = load_prepared(find_source(path), {"scaling": "none", "places": places})
+    return SimpleNamespace(
+        X=found.X, features=found.features, table=found.table.cells, notices=columns.notices(found)
+    )
+
+
 def misreading(path, right):
     """Return what is wrong with the way a file is read or refused; [] if nothing is."""
     try:
-        data = load_data(path, scaling="none", places=right.get("places"))
+        data = as_the_command_reads(path, right.get("places"))
     except InputError as error:
         names = right.get("or_refusal_names")
         return [] if names and all(name in str(error) for name in names) else [str(error)]

@@ -102,7 +102,7 @@ def test_a_likely_weight_is_found_with_what_it_counts(name, unit):
         ({"pop": [5, 2, None, 1]}, {}, "“pop” has an empty cell in data row 3"),
         ({"pop": 0}, {}, "Every weight in “pop” is 0"),
         ({}, {"weight_column": "town"}, "“town” of “table” must hold numbers"),
-        ({}, {"weight_column": "POP"}, "did you mean “pop”"),
+        ({}, {"weight_column": "pops"}, "did you mean “pop”"),
         ({"Lon": [1.5, 2.5, 400.5, 3]}, {}, "longitude lies .* “400.5” in data row 3.$"),
         ({"Lat": [-122.1, -121, -120, -119], "Lon": 37.5}, {}, "“Lat” and “Lon” look swapped"),
         ({}, {"columns": ["Lon", "Lat"]}, "look swapped: the latitude comes first"),

@@ -127,14 +127,15 @@ def sparse_column() -> None:
     if (costly := costly_columns(prepared.table, features)) is None:
         return
     names = text.escape(listed([quoted(name) for name in costly.columns]))
+    names = names or "the features"
     it = "it" if len(costly.columns) == 1 else "them"
     with st.container(horizontal=True, vertical_alignment="center", key="data-sparse"):
         st.warning(
-            f"**Gaps in {names} cost {costly.n_rows:,} of the {prepared.table.n_rows:,} rows**, "
-            "which have every other number.",
+            f"**Gaps in {names} cost {costly.n_rows:,} of the {prepared.table.n_rows:,} rows**"
+            + (", which have every other number." if costly.columns else "."),
             icon=":material/warning:",
         )
-        leave = st.button(
+        leave = costly.columns and st.button(
             f"Leave {it} out of the features", help="Cluster these rows by the other features."
         )
         fill = st.button(

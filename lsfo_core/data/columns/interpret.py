@@ -12,8 +12,10 @@ import pyarrow.compute as pc
 from lsfo_core.base.arrays import Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.data.columns import numerals, remarks, roles
+from lsfo_core.data.columns import names, numerals, remarks, roles
+from lsfo_core.data.columns.aggregates import find_aggregates
 from lsfo_core.data.columns.cells import Cells
+from lsfo_core.data.columns.compass import Header
 from lsfo_core.data.columns.totals import find_label_rows, find_summary_rows
 from lsfo_core.data.columns.values import Reading, read_all_numbers
 from lsfo_core.data.notices import ranked
@@ -26,56 +28,67 @@ def interpret(cells: Cells, name: str, options: ReadOptions, progress: Progress 
     if frame.empty:
         raise InputError("The table has no rows of data.")
     aliases = {alias: now for alias, now in cells.aliases.items() if alias not in frame}
-    told = {aliases.get(column, column): role for column, role in options.roles}
+    told = {names.meant(column, list(frame), aliases): role for column, role in options.roles}
     if unknown := [column for column in told if column not in frame]:
         raise InputError(f"There is no column {quoted(unknown[0])} to give a role to.")
     options = replace(options, roles=tuple(told.items()))
     return replace(_table(cells, name, options, progress), aliases=aliases)
 
 
-def with_numbers(table: Table, names: Sequence[str]) -> Table:
+def with_numbers(table: Table, wanted: Sequence[str]) -> Table:
     """Return the table with these columns read as numbers after all."""
-    if not names:
+    if not wanted:
         return table
-    frame, told = table.cells[list(names)], dict(table.options.roles)
-    readings = read_all_numbers(Cells(frame, table.detected), table.options, silent, names)
+    frame, told = table.cells[list(wanted)], dict(table.options.roles)
+    header = Header(tuple(table.columns))
+    readings = read_all_numbers(Cells(frame, table.detected), header, table.options, silent, wanted)
     is_data = np.ones(table.n_rows, dtype=bool)
     is_data[list(table.left_out)] = False
     columns = dict(table.columns)
     for name, reading in readings.items():
         note = "yes is 1 and no is 0" if columns[name].note == roles.YES_NO else CHOSEN
         columns[name] = _with_role("number", note, reading, is_data)
+    return with_columns(table, columns, remarks.number_notices(frame, readings, is_data, told))
+
+
+def with_columns(table: Table, columns: Mapping[str, Column], notices: Sequence[str]) -> Table:
+    """Return the table with its columns understood anew, and the notices that say how."""
+    told = dict(table.options.roles)
     stale = remarks.role_notices(table.columns, told)
-    notices = [
-        *(sentence for sentence in table.notices if sentence not in stale),
-        *remarks.number_notices(frame, readings, is_data, told),
-        *remarks.role_notices(columns, told),
-    ]
-    return replace(table, columns=columns, notices=ranked(notices))
+    kept = [sentence for sentence in table.notices if sentence not in stale]
+    said = dict.fromkeys([*kept, *notices, *remarks.role_notices(columns, told)])
+    return replace(table, columns=columns, notices=ranked(said))
 
 
 def _table(cells: Cells, name: str, options: ReadOptions, progress: Progress) -> Table:
     frame, told = cells.frame, dict(options.roles)
-    readings = read_all_numbers(cells, options, progress)
-    numbers = {column: reading.values for column, reading in readings.items()}
+    readings = read_all_numbers(cells, Header(tuple(frame)), options, progress)
+    numbers = {
+        column: reading.values
+        for column, reading in readings.items()
+        if reading.role is None or reading.role[0] == "number"
+    }
     is_data = np.ones(len(frame), dtype=bool)
     left_out = dict(cells.left_out)
     is_data[list(left_out)] = False
-    for find in () if options.keep_totals else (find_label_rows, find_summary_rows):
+    finders = (find_label_rows, find_summary_rows, find_aggregates)
+    for find in () if options.keep_totals else finders:
         left_out |= find(frame, numbers, is_data)
         is_data[list(left_out)] = False
 
     columns, declared = {}, {**cells.declared, **roles.earlier_results(list(frame))}
+    about = names.About(tuple(frame))
     for done, column in enumerate(frame):
         progress("Looking at the columns", done / frame.shape[1])
         reading = readings.get(column)
         if column in told:
             columns[column] = _with_role(told[column], CHOSEN, reading, is_data)
         else:
-            columns[column] = _understand(cells, column, reading, is_data, declared)
+            columns[column] = _understand(cells, column, reading, is_data, declared, about)
+    texts = [name for name, column in columns.items() if column.role == "text"]
     used = {name: readings[name] for name, column in columns.items() if column.role == "number"}
     notices = [
-        *remarks.left_out_notices(left_out),
+        *remarks.left_out_notices(left_out, frame[texts]),
         *cells.notices,
         *remarks.number_notices(frame, used, is_data, told),
         *remarks.role_notices(columns, told),
@@ -105,6 +118,7 @@ def _understand(
     reading: Reading | None,
     is_data: Mask,
     declared: Mapping[str, roles.Role],
+    about: names.About,
 ) -> Column:
     column = cells.frame[name]
     good = np.zeros(0, dtype=bool) if reading is None else is_data & ~np.isnan(reading.values)
@@ -114,6 +128,8 @@ def _understand(
         return _with_role(*declared[name], reading if readable else None, is_data)
     if reading is None:
         return _words_column(column)
+    if reading.role:
+        return _with_role(*reading.role, reading if n_good else None, is_data)
     if reading.mixed:
         return Column("text", note=f"mixes the units {reading.mixed}", offered=n_good > 0)
     if n_good < is_data.sum():
@@ -127,7 +143,7 @@ def _understand(
         return Column("empty")
     first = name == cells.frame.columns[0] and cells.frame.shape[1] > 1
     known = reading.values if n_good == len(good) else reading.values[good]
-    evidence = roles.Evidence(name, column, known, first, name in cells.unnamed)
+    evidence = roles.Evidence(name, column, known, first, name in cells.unnamed, about)
     return _with_role(*roles.role_of_numbers(evidence), reading, is_data)
 
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from lsfo_core.base.arrays import Floats, Mask
 from lsfo_core.data.columns import numerals
+from lsfo_core.data.columns.angles import is_angle
 from lsfo_core.data.table import listed, quoted
 
 _GAP = "[ \u00a0\u202f\u2009]"
@@ -37,7 +38,6 @@ _FLAG = re.compile("[bcdefnprsuz]{1,3}|[aimvwxEPR]")  # statistical offices: pro
 _MULTIPLE = re.compile("[kKmM]|B|[bm]n|mio|thousand|[mb]illion|万|億")
 _NO_UNIT = re.compile("st|nd|rd|th|[ap]m|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
 _DITTO = ('"', "''", "〃", "”")
-_COORDINATE = re.compile(r"(?<![a-z])(?:lat|lon|lng)", re.IGNORECASE)
 
 
 @dataclass
@@ -50,7 +50,9 @@ class Marks:
 
 
 def is_marked(cell: str) -> bool:
-    """Say whether one cell is a number with a mark."""
+    """Say whether one cell is a number with a mark, or an angle."""
+    if is_angle(cell):
+        return True
     match = _ONE_MARKED.match(cell.strip()) if len(cell) < 60 else None
     if not match or not numerals.is_number(match["number"]):
         return False
@@ -62,14 +64,14 @@ def is_unit(cell: str) -> bool:
     return bool(_UNIT.fullmatch(cell) or re.fullmatch(r"[\[(].+[\])]|[%$€£]", cell))
 
 
-def take_off(name: str, text: pa.Array, values: Floats) -> Marks | None:
+def take_off(text: pa.Array, values: Floats) -> Marks | None:
     """Bare the cells that did not read as ``values``; None if there is nothing to take off."""
     unread = np.isnan(values)
     if not unread.any() and values.min() >= 0:
         return None
     marks = Marks(pc.utf8_trim_whitespace(text))
     if unread.any():
-        _beside(name, marks, unread)
+        _beside(marks, unread)
         _dittos(marks)
     _bottom_code(marks, values)
     return marks if marks.found or marks.mixed else None
@@ -80,7 +82,7 @@ def _may_touch(word: str, number: str) -> bool:
     return bool(_UNIT.fullmatch(word) or (measured and len(word) == 1))
 
 
-def _beside(name: str, marks: Marks, unread: Mask) -> None:
+def _beside(marks: Marks, unread: Mask) -> None:
     rows = np.flatnonzero(unread)
     cells = marks.text.take(rows)
     parts = pc.extract_regex(cells, _MARKED)
@@ -101,7 +103,7 @@ def _beside(name: str, marks: Marks, unread: Mask) -> None:
     tally = np.bincount(which[sound], minlength=len(spellings))
     counts = Counter({w: int(n) for w, n in zip(spellings, tally, strict=True) if n})
     n_bare = int((~unread).sum()) + counts.pop("", 0)
-    kind, words = _meaning(name, counts, n_bare, marks)
+    kind, words = _meaning(counts, n_bare, marks)
     sound &= np.array([not w or w in words for w in spellings])[which]
 
     opened = _filled(bound) | numerals.mask(pc.equal(sign, "+"))
@@ -109,19 +111,12 @@ def _beside(name: str, marks: Marks, unread: Mask) -> None:
         if len(first := np.flatnonzero(has & sound)):
             shown = word if key == "unit" else cells
             marks.found.setdefault(key, quoted(shown[int(first[0])].as_py()))
-    if kind == "compass":
-        minus = pc.replace_substring_regex(number, "^", "-", max_replacements=1)
-        number = pc.if_else(pc.match_substring_regex(word, "[SW]"), minus, number)
     _put(marks, rows[sound], number.filter(pa.array(sound)))
 
 
-def _meaning(name: str, counts: Counter[str], n_bare: int, marks: Marks) -> tuple[str, set[str]]:
+def _meaning(counts: Counter[str], n_bare: int, marks: Marks) -> tuple[str, set[str]]:
     """Say what the words after a column's numbers are, and which of them may be dropped."""
     total = counts.total()
-    points = {word.strip("° ") for word in counts}
-    on_a_map = len(points) > 1 or _COORDINATE.search(name) or any("°" in w for w in counts)
-    if points and (points <= {"N", "S"} or points <= {"E", "W"}) and on_a_map:
-        return "compass", set(counts)
     # Among mostly bare numbers, any one letter that is no unit is a flag.
     lone = {w for w in counts if len(w) == 1 and n_bare > total and not _MULTIPLE.fullmatch(w)}
     flags = {w for w in counts if _FLAG.fullmatch(w) or (w in lone and not _UNIT.fullmatch(w))}

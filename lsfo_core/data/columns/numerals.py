@@ -135,6 +135,18 @@ def has_dress(text: pa.LargeStringArray) -> bool:
     return bool(bytes(text_bytes(text)).translate(None, b"0123456789.,+-eE "))
 
 
+def has_more_than_digits(text: pa.LargeStringArray) -> bool:
+    """Say, as quickly, whether a column has letters, spaces or any other mark."""
+    return bool(bytes(text_bytes(text)).translate(None, b"0123456789.,+-"))
+
+
+def read_decimals(text: pa.Array) -> Floats:
+    """Read cells that are empty, or digits in which either mark is the decimal one."""
+    text = pc.replace_substring(text, ",", ".")
+    filled = pc.if_else(pc.equal(text, ""), pa.scalar("nan", text.type), text)
+    return pc.cast(filled, pa.float64()).to_numpy()
+
+
 def describe_dress(text: pa.Array) -> str:
     """Say in a few words what reading these numeric cells converts; "" if nothing."""
     found = {
@@ -176,6 +188,11 @@ def finite(values: Floats) -> Floats:
     """Turn infinities into NaN, copying only if there are any."""
     infinite = np.isinf(values)
     return np.where(infinite, np.nan, values) if infinite.any() else values
+
+
+def matching(text: pa.Array, pattern: str) -> Mask:
+    """Return which cells hold a pattern."""
+    return mask(pc.match_substring_regex(text, pattern))
 
 
 def mask(flags: pa.Array) -> Mask:

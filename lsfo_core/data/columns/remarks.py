@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from lsfo_core.base.arrays import Mask
 from lsfo_core.data.columns import numerals, stand_ins
-from lsfo_core.data.columns.roles import EARLIER, YES_NO
+from lsfo_core.data.columns.aggregates import AGGREGATE
+from lsfo_core.data.columns.roles import EARLIER, PART, YES_NO
 from lsfo_core.data.columns.totals import LABELS, SUMMARIES
 from lsfo_core.data.columns.values import Reading
 from lsfo_core.data.notices import Rank, notice
@@ -21,7 +22,8 @@ _MOST_APART = 3  # columns whose bad cells get a notice each
 _MARKS = {
     "bound": (Rank.GUESS, "A limit is read as the number that it names in {}."),
     "minus": (Rank.GUESS, "A minus after a number makes it negative in {}."),
-    "compass": (Rank.OTHER, "South and west are read as negative in {}."),
+    "angle": (Rank.GUESS, "Read as degrees, with south and west negative: {}."),
+    "duration": (Rank.GUESS, "Read as seconds: {}."),
     "ditto": (Rank.OTHER, "A ditto mark is read as the number above it in {}."),
     "flag": (Rank.OTHER, "Flags after the numbers are dropped in {}."),
     "unit": (Rank.OTHER, "The unit after the numbers is dropped in {}."),
@@ -38,18 +40,27 @@ _UNUSED = {
 }
 
 
-def left_out_notices(left_out: Mapping[int, str]) -> list[str]:
-    """Name the rows that are not data."""
+def left_out_notices(left_out: Mapping[int, str], texts: pd.DataFrame) -> list[str]:
+    """Name the rows that are not data. ``texts`` are the columns that may hold their labels."""
     rows_by_reason = defaultdict(list)
     for row, reason in sorted(left_out.items()):
         rows_by_reason[reason].append(f"{row + 1:,}")
-    return [
+    notices = []
+    if not texts.empty and rows_by_reason.pop(AGGREGATE, None):
+        rows = texts.iloc[sorted(row for row, why in left_out.items() if why == AGGREGATE)]
+        labels = [quoted(label) for label in rows[rows.nunique().idxmax()].unique()]
+        sentence = (
+            f"Left out as standing for groups of the other rows: {counted(len(rows), 'row')}, "
+            f"for {listed(labels, _MOST_NAMES)}."
+        )
+        notices.append(notice(Rank.ROWS, sentence, "keep_totals"))
+    return notices + [
         notice(
             Rank.ROWS,
             f"Data row {rows[0]} is left out: it {reason}."
             if len(rows) == 1
             else f"Data rows {listed(rows)} are left out: each {reason}.",
-            "keep_totals" if reason in (*SUMMARIES, LABELS) else "",
+            "keep_totals" if reason in (*SUMMARIES, LABELS, AGGREGATE) else "",
         )
         for reason, rows in rows_by_reason.items()
     ]
@@ -71,7 +82,7 @@ def role_notices(columns: Mapping[str, Column], told: Mapping[str, str]) -> list
     """Name the columns that are not features, though they are more than plain words."""
     groups, doubtful = defaultdict(list), []
     for name, column in columns.items():
-        if name in told or column.role == "number":
+        if name in told or column.role == "number" or column.note == PART:
             continue
         if column.note == EARLIER:
             groups["result"].append(quoted(name))
@@ -79,7 +90,7 @@ def role_notices(columns: Mapping[str, Column], told: Mapping[str, str]) -> list
             groups[column.role].append(quoted(name))
         elif column.note == YES_NO:
             groups["yes/no"].append(quoted(name))
-        elif column.note.startswith("mixes"):
+        elif column.note.startswith(("mixes", "has ")):
             doubtful.append(f"{quoted(name)} {column.note}")
         elif column.note:
             groups["class"].append(quoted(name))

@@ -18,6 +18,7 @@ from lsfo_core.data.table import ADDED_COLUMNS, as_text
 
 Role = tuple[str, str]  # and a few words on why
 EARLIER = "added by an earlier clustering"
+PART = "part of a coordinate"
 YES_NO = "yes or no"
 _CLASSES = "codes for categories"
 
@@ -74,6 +75,7 @@ class Evidence:
     values: NDArray[Any]  # of its readable cells only
     first: bool  # it is the leftmost of several columns
     unnamed: bool  # the header left it blank
+    about: names.About
 
     def __post_init__(self) -> None:
         self.words = names.words_of(self.name)
@@ -109,7 +111,7 @@ class Evidence:
 def role_of_numbers(column: Evidence) -> Role:
     """Return the role of a column that reads as numbers."""
     whole = _all_whole(column.values[:_GLANCE]) and _all_whole(column.values)
-    for test in (_code, _whole_date, _counter, _key, _category) if whole else ():
+    for test in (_code, _whole_date, _counter, _key, _category, _place) if whole else ():
         if found := test(column):
             return found
     if _serial_dates(column):
@@ -298,6 +300,24 @@ def _category(column: Evidence) -> Role | None:
         if few and column.high - column.low < max(10, 3 * column.n_distinct):
             return "text", _CLASSES
     return None
+
+
+def _place(column: Evidence) -> Role | None:
+    """Recognise the number of an area or a shop, or of anything whose name stands beside it."""
+    words = column.words
+    if column.low < 0 or column.low == column.high:
+        return None
+    thing = names.thing_numbered(words)
+    beside_name = thing in column.about.labelled and bool(thing) and not names.measures(thing)
+    # Counts crowd at the low end; the numbers of wards are spread evenly.
+    mapped = names.names_a_map(words) and column.about.lists_areas and column.low > 0
+    if names.names_a_place(words) or beside_name or (mapped and _spread_evenly(column)):
+        return "id", "named like a code"
+    return None
+
+
+def _spread_evenly(column: Evidence) -> bool:
+    return bool(np.median(column.values) > column.high / 5)
 
 
 def _rounding_only(column: Evidence) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from lsfo_core.base.arrays import Floats
 
 WINDOW = 3000  # the most rows in a group
+_MOST_REGIONS = 14  # each set of so many of the largest rows is tried
 _SURE = 5.0  # agreeing digits
 _ROUNDING = 1e-3  # the parts of a published total may miss it by this share
 
@@ -78,6 +79,29 @@ class Sums:
         row = int(np.bincount(np.abs(self.values).argmax(axis=0)).argmax())
         rest = self.before[-1] - self.values[row]
         return [row] * bool(self.digits(self.values[row], rest[None], len(self.values))[0] >= _SURE)
+
+    def whole_and_regions(self) -> list[int]:
+        """Return a row for the whole, and those for its regions, wherever they stand.
+
+        The other rows add up to it once for each level: twice for regions and their members.
+        """
+        whole = int(np.bincount(np.abs(self.values).argmax(axis=0)).argmax())
+        total = self.values[whole]
+        rest = self.before[-1] - total
+        levels = np.arange(2, 5)
+        digits = self.digits(total, rest / levels[:, None], len(self.values))
+        if digits.max() < _SURE + 1:
+            return []
+        level = levels[digits.argmax()]
+        column = np.argmin((np.abs(rest - level * total) + self.unit) / (np.abs(total) + self.unit))
+        largest = np.argsort(-np.abs(self.values[:, column]), kind="stable")
+        rows = largest[largest != whole][:_MOST_REGIONS]
+        if abs(self.values[rows[0], column]) >= abs(total[column]):
+            return []  # a few equal giants add up by themselves
+        sets = (np.arange(1, 2 ** len(rows))[:, None] >> np.arange(len(rows))) & 1
+        sets = sets[self.digits(total, sets @ self.values[rows], len(rows)) >= _SURE + 1]
+        regions = sorted(sets.astype(bool), key=np.sum)[: level - 1]
+        return [whole, *{int(row) for chosen in regions for row in rows[chosen]}]
 
     def _group_after(self, start: int, stated: Floats) -> tuple[int, float] | None:
         """Find where the rows from ``start`` on have added up to ``stated``."""

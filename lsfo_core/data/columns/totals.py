@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.data.columns import numerals
+from lsfo_core.data.columns.aggregates import AGGREGATE
 from lsfo_core.data.columns.sums import WINDOW, Sums
 from lsfo_core.data.table import as_text
 
@@ -53,8 +54,8 @@ def find_summary_rows(cells: pd.DataFrame, numbers: Numbers, is_data: Mask) -> d
         rows = np.flatnonzero(is_data)
         found = _statistics(cells, columns, rows)
         found |= _labelled(cells, columns, rows[: len(rows) - len(found)])
-        for find in (_subtotals, _leading, _last, _inner):
-            reason = SUBTOTALS if find is _subtotals else TOTALS
+        for find in (_subtotals, _leading, _last, _inner, _whole_and_regions):
+            reason = {_subtotals: SUBTOTALS, _whole_and_regions: AGGREGATE}.get(find, TOTALS)
             rest = is_data.copy()
             rest[list(found)] = False
             rows = np.flatnonzero(rest)
@@ -126,6 +127,12 @@ def _inner(columns: list[NDArray[Any]], rows: Indices) -> Indices:
     if not 6 <= len(rows) <= WINDOW:
         return rows[:0]
     return rows[Sums(_matrix(columns, rows)).inner_total()]
+
+
+def _whole_and_regions(columns: list[NDArray[Any]], rows: Indices) -> Indices:
+    if not 8 <= len(rows) <= WINDOW:
+        return rows[:0]
+    return rows[Sums(_matrix(columns, rows)).whole_and_regions()]
 
 
 def _statistics(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices) -> dict[int, str]:

@@ -12,12 +12,14 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from lsfo_core.base.progress import Progress
-from lsfo_core.data.columns import marks, numerals
+from lsfo_core.data.columns import angles, compass, marks, numerals
 from lsfo_core.data.columns.cells import Cells
+from lsfo_core.data.columns.compass import Header
+from lsfo_core.data.columns.durations import read_durations
 from lsfo_core.data.columns.numerals import Spelling
-from lsfo_core.data.columns.roles import yes_and_no
+from lsfo_core.data.columns.roles import Role, yes_and_no
 from lsfo_core.data.columns.stand_ins import find_stand_ins
-from lsfo_core.data.table import ReadOptions, as_text
+from lsfo_core.data.table import ReadOptions, as_text, quoted
 
 _GLANCE = 200
 
@@ -33,10 +35,15 @@ class Reading:
     marks: Mapping[str, str] = field(default_factory=dict)  # see Marks
     mixed: str = ""
     stand_ins: tuple[float, ...] = ()
+    role: Role | None = None  # where the way that the cells are written settles it
 
 
 def read_all_numbers(
-    cells: Cells, options: ReadOptions, progress: Progress, wanted: Collection[str] = ()
+    cells: Cells,
+    header: Header,
+    options: ReadOptions,
+    progress: Progress,
+    wanted: Collection[str] = (),
 ) -> dict[str, Reading]:
     """Return the readings, in the table's order.
 
@@ -55,13 +62,15 @@ def read_all_numbers(
             readings[name] = Reading(_typed_numbers(column))
         elif name in wanted and (answers := yes_and_no(column)):
             readings[name] = Reading(_ones_and_zeros(as_text(column), answers))
-        elif name in wanted or _may_hold_numbers(as_text(column)):
-            readings[name], text, spelling = _read(name, as_text(column), options.decimal)
-            spelled[name] = text, spelling
+        elif name in wanted or _may_hold_numbers(as_text(column)) or name in header.axes:
+            reading, text, spelling = _read(name, as_text(column), header, options.decimal)
+            readings[name], spelled[name] = reading, (text, spelling)
+        if name not in readings or _mostly_unread(readings[name]):
+            readings |= _as_durations(name, column)
 
     usual, why = _usual_mark([spelling for _, spelling in spelled.values()], cells)
     for name, (text, spelling) in spelled.items():
-        if not (options.decimal or spelling.decimal):
+        if not (options.decimal or spelling.decimal or readings[name].role):
             reading = readings[name]
             if spelling.ambiguous and usual != reading.decimal:
                 progress("Reading numbers", None)
@@ -70,28 +79,78 @@ def read_all_numbers(
             reading.ambiguous = spelling.ambiguous
 
     for name, reading in readings.items():
-        reading.stand_ins = find_stand_ins(reading.values)
+        reading.stand_ins = () if "duration" in reading.marks else find_stand_ins(reading.values)
         if reading.stand_ins and name not in told:
             absent = np.isin(reading.values, reading.stand_ins)
             reading.values = np.where(absent, np.nan, reading.values)
     return readings
 
 
-def _read(name: str, text: pa.Array, decimal: str | None) -> tuple[Reading, pa.Array, Spelling]:
+def _read(
+    name: str, text: pa.Array, header: Header, decimal: str | None
+) -> tuple[Reading, pa.Array, Spelling]:
     """Read by the column's own mark, or else the point. Also return the cells without marks."""
 
     def attempt(text: pa.Array) -> tuple[Reading, pa.Array, Spelling]:
         spelling = numerals.find_spelling(text)
+        if spelling.ambiguous and any(name in pair for pair in header.sure_pairs):
+            spelling = _spelling_of_degrees(text, spelling)
         mark = decimal or spelling.decimal or "."
         if spelling.plain is not None and mark == ".":
             return Reading(spelling.plain, mark), text, spelling
         return Reading(numerals.read_numbers(text, mark), mark), text, spelling
 
     reading, text, spelling = attempt(text)
-    if spelling.plain is None and (found := marks.take_off(name, text, reading.values)):
+    if spelling.plain is not None or _add_angles(reading, name, text, header):
+        return reading, text, spelling
+    if found := marks.take_off(text, reading.values):
         reading, text, spelling = attempt(found.text)
         reading.marks, reading.mixed = found.found, found.mixed
     return reading, text, spelling
+
+
+def _spelling_of_degrees(text: pa.Array, spelling: Spelling) -> Spelling:
+    """Take the mark in 47.829 for the decimal one, since no place lies at 47,829 degrees."""
+    mark = "." if "." in spelling.ambiguous else ","
+    if (np.abs(numerals.read_numbers(text[:_GLANCE], mark)) > 360).mean() > 0.2:
+        return spelling
+    return Spelling(mark, plain=spelling.plain)
+
+
+def _add_angles(reading: Reading, name: str, text: pa.Array, header: Header) -> bool:
+    """Read as degrees the cells that are no plain numbers. Say whether they are such."""
+    rows = np.flatnonzero(np.isnan(reading.values))
+    cells = text.take(rows)
+    axis = header.axes[name] if name in header.axes else angles.axis_by_cells(name, cells)
+    if axis is None or (found := angles.read_angles(cells, axis, header)) is None:
+        return False
+    if found.unread:
+        sure = any(name in pair for pair in header.sure_pairs)
+        if not (compass.is_side(found.unread, axis) or sure) or marks.is_unit(found.unread):
+            return False
+        reading.values = np.full(len(text), np.nan)
+        reading.role = "text", compass.question(found.unread, axis)
+        return True
+    if np.isnan(found.values).all():
+        return False
+    reading.values[rows] = found.values
+    example = quoted(cells[found.example].as_py())
+    reading.marks = {"angle": f"{example} is {found.values[found.example]:.7g}"}
+    return True
+
+
+def _mostly_unread(reading: Reading) -> bool:
+    return reading.decimal is not None and np.isnan(reading.values[:_GLANCE]).mean() > 0.5
+
+
+def _as_durations(name: str, cells: pd.Series) -> dict[str, Reading]:
+    text = as_text(cells)
+    if (found := read_durations(name, text)) is None:
+        return {}
+    row = int(np.argmax(~np.isnan(found.values)))
+    example = f"{quoted(text[row].as_py())} is {found.values[row]:,.10g}"
+    role = ("date", "times of day") if found.of_day else ("number", "seconds")
+    return {name: Reading(found.values, marks={"duration": example}, role=role)}
 
 
 def _usual_mark(spellings: list[Spelling], cells: Cells) -> tuple[str, str]:
