@@ -20,6 +20,8 @@ OVERRIDES = {
     "keep_totals": "To take such rows as data, add --keep-totals.",
     "roles": "To keep such numbers, add --role COLUMN=number.",
     "decimal": "Use --decimal.",
+    "crs": "Use --crs.",
+    "sheet": "Use --layer.",
 }
 MOST_NAMES = 200  # of one use
 WIDTH = 100

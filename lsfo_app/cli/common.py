@@ -13,7 +13,7 @@ from lsfo_app.presentation.text import read_count_or_share, read_number, read_wh
 from lsfo_core.base.progress import Progress
 from lsfo_core.compute.batch import scheduler
 from lsfo_core.compute.pool import threads
-from lsfo_core.data.load import find_source, load_prepared
+from lsfo_core.data.load import find_source, load_prepared, path_and_layer
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.recipe import MISSING_RULES, SCALINGS, Recipe
 from lsfo_core.data.sources.catalogue import DATASETS
@@ -85,7 +85,8 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--header-row", type=whole, metavar="N", help="the row of names, from 1; 0 if there is none"
     )
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", "--layer", metavar="NAME", help="a workbook's sheet, or a GIS file's layer")
+    add("--crs", metavar="CODE", help="the coordinate system, if undeclared, such as EPSG:27700")
     add(
         "--role",
         dest="roles",
@@ -175,7 +176,7 @@ def input_paths(arguments: argparse.Namespace) -> list[Path]:
     """Return the files that are read: the data if it is one, and any sites and fixed centres."""
     source = find_source(arguments.data)
     names = [source.name if source.kind == "file" else None, arguments.sites, arguments.fixed]
-    return [Path(name).expanduser() for name in names if name]
+    return [path_and_layer(name)[0] for name in names if name]
 
 
 def load(arguments: argparse.Namespace, progress: Progress) -> tuple[Prepared, Source]:

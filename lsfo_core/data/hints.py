@@ -40,6 +40,8 @@ LONGEST_NAME = 60
 
 def find_places(table: Table) -> tuple[str, str] | None:
     """Return the latitude and longitude columns, if names and values both say that there are."""
+    if made := table.detected.coordinates:
+        return made[0], made[1]
     for pair in named_coordinates(table):
         if (values := _values(table, pair)) is not None and _mostly_degrees(*values):
             return pair

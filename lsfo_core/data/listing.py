@@ -9,6 +9,7 @@ from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import geocodes, hints, places
 from lsfo_core.data.features import BLANK, Feature, labels
+from lsfo_core.data.notices import override_of
 from lsfo_core.data.table import Table, counted, listed, quoted
 
 SITES, FIXED = "sites", "fixed centres"
@@ -52,9 +53,12 @@ def from_table(
     renamed = [
         f"{quoted(name)} stands for {quoted(ours)}"
         for ours, name in theirs.items()
-        if hints.words(name) != hints.words(ours)
+        if hints.words(name) != hints.words(ours) and name not in table.detected.coordinates
     ]
     notices = [f"In {quoted(table.name)}, {listed(renamed)}."] if renamed else []
+    if degrees and table.detected.crs is not None:
+        about = [said for said in table.notices if override_of(said) in ("crs", "sheet")]
+        notices += [f"In {quoted(table.name)}: {said}" for said in about]
     # The data's median says nothing about where a site is.
     features = [replace(f, column=theirs[f.column], fill=None) for f in features]
     numeric = [feature.column for feature in features if feature.categories is None]
@@ -96,6 +100,8 @@ def row_names(table: Table, rows: Indices, columns: Sequence[str]) -> list[str]:
 
 def _match_columns(table: Table, wanted: list[str], what: str, degrees: bool) -> dict[str, str]:
     """Find the data's columns in another table, however they are spaced or capitalised."""
+    if degrees and table.detected.coordinates:
+        return dict(zip(wanted, table.detected.coordinates, strict=True))
     loosely = {"".join(hints.words(name)): name for name in reversed(list(table.columns))}
     found = {
         name: name if name in table.columns else loosely.get("".join(hints.words(name)), "")

@@ -61,6 +61,8 @@ def load_data(
     decimal: str | None = None,
     header_row: int | None = None,
     sheet: str | None = None,
+    layer: str | None = None,
+    crs: str | int | None = None,
     roles: Mapping[str, str] | None = None,
     keep_totals: bool = False,
     places: bool | None = None,
@@ -82,11 +84,14 @@ def load_data(
     radius_column : a column of your own fair radii
     subsample, noise, seed : use this many random rows; add the paper's noise to this share of them
     encoding, separator, decimal, header_row, sheet : how to read a file, in place of detection
+    layer : the layer of a GIS file; another name for ``sheet``
+    crs : the coordinate system of files that declare none, such as ``"EPSG:27700"``
     roles : for any column, one of ``"number"``, ``"text"``, ``"id"`` and ``"date"``
     keep_totals : take rows that look like totals, regions, labels or failed geocodes as data
     places : X is latitude and longitude, found by name or given as ``columns``, and not scaled
     weight_column : a column that says how many people each row stands for; it is no feature
-    sites, fixed : files or DataFrames of candidate sites and fixed centres, with the same features
+    sites, fixed : files or DataFrames of candidate sites and fixed centres, with the same features;
+        ``"city.gpkg#clinics"`` names a layer or sheet
     site_rows, fixed_rows : or mark them among the rows: ``"kind=clinic"``, or a yes/no column
     """
     options = ReadOptions(
@@ -94,7 +99,8 @@ def load_data(
         separator=separator,
         decimal=decimal,
         header_row=header_row,
-        sheet=sheet,
+        sheet=sheet if layer is None else layer,
+        crs=None if crs is None else str(crs),
         roles=tuple((roles or {}).items()),
         keep_totals=keep_totals,
     )
@@ -115,9 +121,8 @@ def load_data(
     }
     if isinstance(source, pd.DataFrame):
         table = table_from_frame(source, "table", options)
-        prepared = prepare(
-            table, _change(Recipe(), choices), **_second_tables(sites, fixed, silent)
-        )
+        second = _second_tables(sites, fixed, options.crs, silent)
+        prepared = prepare(table, _change(Recipe(), choices), **second)
     else:
         prepared = load_prepared(find_source(source, options), choices, sites=sites, fixed=fixed)
     return Data(
@@ -177,21 +182,32 @@ def load_prepared(
     """Read a source and prepare it. ``choices`` are fields of ``Recipe``; None keeps a default."""
     recipe = _change(default_recipe(source), choices)
     table = _read(source, progress)
-    second = _second_tables(sites, fixed, progress)
+    second = _second_tables(sites, fixed, (source.options or ReadOptions()).crs, progress)
     progress("Preparing the features", None)
     return prepare(table, recipe, **second)
 
 
+def path_and_layer(named: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """Split ``city.gpkg#clinics``, the way to name a second file's layer or sheet."""
+    whole = os.path.expanduser(named)
+    for at in (at for at, letter in enumerate(whole) if letter == "#"):
+        if os.path.isfile(whole[:at]) and not os.path.exists(whole):
+            return Path(whole[:at]), whole[at + 1 :]
+    return Path(whole), None
+
+
 def _second_tables(
-    sites: FileOrFrame | None, fixed: FileOrFrame | None, progress: Progress
+    sites: FileOrFrame | None, fixed: FileOrFrame | None, crs: str | None, progress: Progress
 ) -> dict[str, Table]:
     tables = {}
     for name, given in {"sites": sites, "fixed": fixed}.items():
         try:
             if isinstance(given, pd.DataFrame):
-                tables[name] = table_from_frame(given, name)
+                tables[name] = table_from_frame(given, name, ReadOptions(crs=crs))
             elif given is not None:
-                tables[name] = read_table(Path(given).expanduser(), progress=progress)
+                path, layer = path_and_layer(given)
+                options = ReadOptions(sheet=layer, crs=crs)
+                tables[name] = read_table(path, options=options, progress=progress)
         except InputError as error:
             what = "sites" if name == "sites" else "fixed centres"
             raise InputError(f"The {what} could not be read: {error}") from error
@@ -202,6 +218,7 @@ def _read(source: Source, progress: Progress) -> Table:
     options = source.options or ReadOptions()
     if source.kind == "file":
         return read_table(Path(source.name), options=options, progress=progress)
+    options = replace(options, crs=None)  # which is for the sites and fixed centres
     if replace(options, roles=(), keep_totals=False) != ReadOptions():
         raise InputError(
             "The encoding, separator, decimal mark, header row and sheet apply only to a file."

@@ -37,14 +37,16 @@ def as_places(table: Table, recipe: Recipe, columns: tuple[str, ...] | None = No
 
 def coordinate_columns(table: Table, given: tuple[str, ...] | None = None) -> tuple[str, str]:
     """Return the latitude and the longitude column: those given, or else those found."""
+    if given and table.detected.coordinates and {*given} == {*table.detected.coordinates_from}:
+        given = None
     if given is None:
         found = hints.find_places(table) or next(
             iter(hints.named_coordinates(table, axes=True)), None
         )
         if found is None and (both := hints.joint_coordinates(table)):
             raise InputError(
-                f"{quoted(both)} of {quoted(table.name)} seems to hold both coordinates: split it "
-                "into a column “latitude” and a column “longitude”."
+                f"{quoted(both)} of {quoted(table.name)} seems to hold both coordinates: if so, "
+                "name their coordinate system (--crs), which for degrees is EPSG:4326."
             )
         if found is None:
             raise InputError(
@@ -118,7 +120,7 @@ def check_degrees(table: Table, columns: list[str], rows: Indices, whose: str = 
     if np.median(np.maximum(np.abs(latitude), np.abs(longitude))) > 360:
         raise InputError(
             f"{first} and {second}{whose} look like projected metres, not degrees ({found}): "
-            "convert them to latitude and longitude, or use them as plain unscaled features."
+            "name their coordinate system (--crs), or use them as plain unscaled features."
         )
     swapped = np.abs(longitude).max() <= 90 and latitude.min() >= -180 and latitude.max() <= 360
     hint = f"; {first} and {second} look swapped" if swapped and bad[0].mean() > 0.05 else ""

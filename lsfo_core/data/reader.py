@@ -24,6 +24,9 @@ from lsfo_core.data.formats.json_records import looks_like_json, read_json
 from lsfo_core.data.formats.parquet import read_parquet
 from lsfo_core.data.formats.spreadsheet import read_spreadsheet
 from lsfo_core.data.formats.spss_stata import PROGRAMS, read_statistics
+from lsfo_core.data.gis.files import gis_kind
+from lsfo_core.data.gis.layers import read_gis
+from lsfo_core.data.gis.locate import locate
 from lsfo_core.data.table import ReadOptions, Table, legible, quoted
 
 __all__ = ["ReadOptions", "read_again", "read_table", "table_from_frame"]
@@ -63,7 +66,7 @@ def read_table(
     else:
         name = name or legible(Path(source).name)
         cells = _read_path(Path(source), options, progress)
-    return interpret(cells, name or "table", options, progress)
+    return interpret(locate(cells, options, progress), name or "table", options, progress)
 
 
 def read_again(
@@ -82,7 +85,7 @@ def read_again(
         shared = before.columns.keys() & set(cells.frame if cells else ())
         if 2 * len(shared) <= len(before.columns):
             cells, options = None, replace(options, header_row=None)
-    cells = cells or _read_bytes(data, options, progress)
+    cells = locate(cells or _read_bytes(data, options, progress), options, progress)
     roles = tuple((column, role) for column, role in options.roles if column in cells.frame)
     return interpret(cells, name, replace(options, roles=roles), progress)
 
@@ -91,7 +94,7 @@ def table_from_frame(frame: pd.DataFrame, name: str, options: ReadOptions = _DET
     """Make a table of a DataFrame's columns, which only pandas 2 copies. Its index is dropped."""
     columns = [column for _, column in frame.reset_index(drop=True).items()]
     cells = frame_cells([str(n) for n in frame.columns], columns, "table")
-    return interpret(cells, name, options)
+    return interpret(locate(cells, options), name, options)
 
 
 def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Cells:
@@ -116,6 +119,8 @@ def _match(patterns: dict[str, bytes], data: bytes) -> str | None:
 def _read_bytes(data: bytes, options: ReadOptions, progress: Progress) -> Cells:
     notices = []
     for _ in range(_MAX_LAYERS):
+        if gis := gis_kind(data):
+            return read_gis(data, gis, options, progress)
         kind = _match(_FORMATS, data)
         if kind in archives.STREAMS:
             data = archives.unpack_stream(data, kind, progress)

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from lsfo_core.base.arrays import Floats
+from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.scalars import make_plain
 
@@ -35,7 +35,8 @@ class ReadOptions:
     separator: str | None = None  # one character; " ": any run of spaces; "": a single column
     decimal: str | None = None  # "." or ","
     header_row: int | None = None  # counted from 1, blank rows included; 0: there is no header
-    sheet: str | None = None
+    sheet: str | None = None  # or a GIS file's layer
+    crs: str | None = None  # the coordinate system, where the file declares none
     roles: tuple[tuple[str, str], ...] = ()  # (column, one of CHOSEN_ROLES)
     keep_totals: bool = False  # take rows of totals, means or labels as data
 
@@ -72,6 +73,18 @@ class Detected:
     header_row: int | None = None
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
+    crs: str | None = None  # the name of the coordinate system; "": it is unknown
+    coordinates: tuple[str, ...] = ()  # the latitude and longitude columns, if we made them
+    coordinates_from: tuple[str, ...] = ()  # the columns that they were made from
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """The borders of the rows that are areas, for the map. A hole is a ring like any other."""
+
+    corners: Floats  # (c, 2) latitudes and longitudes, ring after ring
+    starts: Indices  # (r + 1,) where each ring starts among them
+    rows: Indices  # (r,) each ring's row in the table, never falling
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +113,7 @@ class Table:
     notices: tuple[str, ...] = ()
     # Other names that a script may know a column by: its position, or one row of a joined header.
     aliases: Mapping[str, str] = field(default_factory=dict)
+    areas: Areas | None = None
 
     @property
     def n_rows(self) -> int:
@@ -141,6 +155,8 @@ class Table:
                 text = as_text(cells)
                 digest.update(pc.binary_length(text).to_numpy().data)
                 digest.update(text_bytes(text))
+        for part in vars(self.areas).values() if self.areas else ():
+            digest.update(part.tobytes())
         return digest.hexdigest()
 
 

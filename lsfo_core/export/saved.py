@@ -176,6 +176,12 @@ def _check_table(table: Table) -> None:
     for values in (column.values for column in table.columns.values()):
         _require(values is None or (values.shape == (table.n_rows,) and values.dtype.kind in "iuf"))
     _require(all(0 <= row < table.n_rows for row in table.left_out))
+    _require(len(table.detected.coordinates) in (0, 2))
+    _require(all(name in table.columns for name in table.detected.coordinates))
+    if areas := table.areas:
+        _require(areas.corners.shape == (areas.starts[-1], 2) and np.isfinite(areas.corners).all())
+        _require(areas.starts.shape == (len(areas.rows) + 1,) and areas.starts[0] == 0)
+        _require((np.diff(areas.starts) > 0).all() and _within(areas.rows, 0, table.n_rows))
 
 
 def _check_listing(points: Listing, table: Table, d: int) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.gis.layers import KINDS as GIS_KINDS
 from lsfo_core.data.load import UCI_PREFIX, default_recipe
 from lsfo_core.data.recipe import OPTIONAL_COLUMNS
 from lsfo_core.explain.run import Run
@@ -56,15 +57,20 @@ def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     if prepared.places:
         choices["places"] = True
         choices.pop("scaling", None)
-    for name, table in prepared.second_tables.items():
-        if table is not None:
-            choices[name] = paths.get(name) or table.name
     options = prepared.table.options
     overrides = _changed(options, type(options)())
+    for name, table in prepared.second_tables.items():
+        if table is not None:
+            layer = "" if table.options.sheet is None else f"#{table.options.sheet}"
+            choices[name] = paths.get(name) or table.name + layer
+            if table.options.crs is not None:
+                overrides.setdefault("crs", table.options.crs)
     if "roles" in overrides:
         overrides["roles"] = dict(options.roles)
     if len(prepared.table.detected.sheets) > 1:
         overrides["sheet"] = prepared.table.detected.sheet
+    if "sheet" in overrides and prepared.table.detected.format in GIS_KINDS:
+        overrides["layer"] = overrides.pop("sheet")
 
     before, first = [], repr(source.name)
     if source.kind == "uci":

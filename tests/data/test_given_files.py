@@ -12,15 +12,6 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.data.load import find_source, load_prepared
 
 NOT_READ_YET = {
-    # GIS files
-    "wkt-points.csv",
-    "districts.geojson",
-    "stores-shapefile.zip",
-    "counties.dbf",
-    "clinics.gpkg",
-    "markets.kml",
-    "shops-geo.parquet",
-    "utm-declared.geojson",
     # Other formats
     "indicator-with-metadata.zip",
     "dont-know-labels.sav",

@@ -63,7 +63,7 @@ def test_geojson_points_however_they_are_typed():
     assert matrix(points([["7.5", "50.25"], [8, 51]], type="feature")) == right
     table = read(points([[7.5, 50.25], [[1, 2], [3, 4]], [8, 51]]))
     assert np.isnan(table.numbers("latitude")).tolist() == [False, True, False]
-    assert "1 feature with another shape" in table.notices[0]
+    assert "no shape that can be read in 1 row" in " ".join(table.notices)
 
 
 def test_the_limits_hold_for_each(spss, monkeypatch):

@@ -132,13 +132,6 @@ def test_a_second_table_far_from_the_data_gets_a_notice():
     assert not load_data(TOWNS, places=True, sites=TOWNS.assign(Lat=TOWNS.Lat + 3)).notices
 
 
-@pytest.mark.parametrize("cell", ["4{}.51, -73.6", "POINT (-73.6 4{}.51)"])
-def test_both_coordinates_in_one_column_are_named(cell):
-    frame = pd.DataFrame({"where": [cell.format(i) for i in range(4)], "pop": [4, 1, 7, 3]})
-    with pytest.raises(InputError, match="“where” of “table” seems to hold both coordinates"):
-        load_data(frame, places=True)
-
-
 def test_a_second_file_is_read_as_forgivingly_as_the_data(tmp_path):
     text = "Standorte\n\nName;Längengrad;Breitengrad\nMühle;-1,25;53,5\nHof;;53,7\nTor;-1,25;54,5\n"
     (tmp_path / "sites.csv").write_bytes(text.encode("cp1252"))

@@ -32,7 +32,7 @@ def interpret(cells: Cells, name: str, options: ReadOptions, progress: Progress 
     if unknown := [column for column in told if column not in frame]:
         raise InputError(f"There is no column {quoted(unknown[0])} to give a role to.")
     options = replace(options, roles=tuple(told.items()))
-    return replace(_table(cells, name, options, progress), aliases=aliases)
+    return replace(_table(cells, name, options, progress), aliases=aliases, areas=cells.areas)
 
 
 def with_numbers(table: Table, wanted: Sequence[str]) -> Table:

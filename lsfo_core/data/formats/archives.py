@@ -69,13 +69,20 @@ def unpack_zip(data: bytes, progress: Progress) -> tuple[bytes, str]:
             names = listed([quoted(info.filename) for info in tables], 3)
             raise InputError(f"The zip file holds several files ({names}); bring one of them.")
         (table,) = tables
-        if table.flag_bits & 1:
-            raise InputError("The zip file needs a password; unpack it first.")
-        if table.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        return unpack_member(archive, table, len(data), progress), table.filename
+
+
+def unpack_member(
+    archive: zipfile.ZipFile, member: zipfile.ZipInfo, packed: int, progress: Progress
+) -> bytes:
+    """Return one member of a zip file of ``packed`` bytes."""
+    if member.flag_bits & 1:
+        raise InputError("The zip file needs a password; unpack it first.")
+    limits.check_unpacked(member.file_size, packed)
+    with _plain_errors("zip"):
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise NotImplementedError  # zipfile unpacks the other methods with no bound on memory
-        limits.check_unpacked(table.file_size, len(data))
-        content = _measure_then_read(lambda: archive.open(table), lambda: len(data), progress)
-        return content, table.filename
+        return _measure_then_read(lambda: archive.open(member), lambda: packed, progress)
 
 
 def _may_be_table(name: str) -> bool:

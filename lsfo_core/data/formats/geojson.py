@@ -1,15 +1,8 @@
-"""GeoJSON: a row for each feature, with its point's coordinates before its properties."""
+"""GeoJSON: properties are JSON records like any others, and shapely reads the geometries."""
 
-from contextlib import suppress
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from lsfo_core.data.columns.cells import Cells
-from lsfo_core.data.table import counted
-
-THIRD = "height_or_depth"  # the standard says height, but feeds of earthquakes give a depth
+from lsfo_core.data.columns.cells import Shapes
 
 
 def is_features(rows: list[Any]) -> bool:
@@ -22,51 +15,22 @@ def is_features(rows: list[Any]) -> bool:
     )
 
 
-def feature_records(features: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[str]]:
-    """Return a plain record for each feature, and notices."""
-    points = [_point(feature["geometry"]) for feature in features]
-    axes, notices = ["longitude", "latitude", THIRD], []
-    if any(point and (abs(point[0]) > 360 or abs(point[1]) > 90) for point in points):
-        axes[:2] = "x", "y"
-        notices.append("The coordinates are not degrees, so they are named “x” and “y”.")
-    axes = axes[: max(map(len, points))]
-    if n_shapes := points.count([]):
-        notices.append(
-            f"Only points give coordinates, and the file has {counted(n_shapes, 'feature')} "
-            "with another shape or none."
-        )
-    records = []
-    for feature, point in zip(features, points, strict=True):
-        record: dict[str, Any] = dict.fromkeys(axes) | dict(zip(axes, point, strict=False))
-        properties = feature.get("properties")
-        for name, value in properties.items() if isinstance(properties, dict) else ():
-            record[f"properties.{name}" if name in axes else name] = value
-        if "id" in feature:
-            record.setdefault("id", feature["id"])
-        records.append(record)
-    return records, notices
+def properties(feature: dict[str, Any]) -> dict[str, Any]:
+    """Return a feature's properties, with its id."""
+    found = feature.get("properties")
+    record = found if isinstance(found, dict) else {}
+    if "id" in feature:
+        record.setdefault("id", feature["id"])
+    return record
 
 
-def describe(cells: Cells) -> None:
-    """Mark the properties that only say the coordinates again, and would count them twice."""
-    frame = cells.frame
-    cells.aliases |= {f"properties.{name}": name for name in frame}
-    axes = [name for name in frame.columns[:2] if name in ("longitude", "latitude", "x", "y")]
-    for name in frame.columns[len(axes) :]:
-        values = pd.to_numeric(frame[name].iloc[:1000].astype(object), errors="coerce")
-        for axis in axes:
-            own = pd.to_numeric(frame[axis].iloc[:1000].astype(object), errors="coerce")
-            if own.std() > 1e-3 and np.mean(np.abs(values - own) < 1e-4) > 0.9:
-                cells.declared[name] = ("derived", f"repeats the point's {axis}")
+def shapes(features: list[dict[str, Any]], document: Any) -> Shapes:
+    """Return the features' shapes, with the system that the document names in the way of 2008."""
+    from lsfo_core.data.gis.parsing import from_geojson
 
-
-def _point(geometry: Any) -> list[float]:
-    """Return a point's coordinates. Those of a line or an area are lists of lists."""
-    point = geometry.get("coordinates") if isinstance(geometry, dict) else None
-    if isinstance(point, list) and len(point) == 1:
-        point = point[0]
-    known: list[float] = []
-    with suppress(TypeError, ValueError, OverflowError):
-        for value in point[:3] if isinstance(point, list) else ():
-            known.append(float(value))  # some programs write them in quotes
-    return known if len(known) > 1 and np.isfinite(known[:2]).all() else []
+    crs = document.get("crs") if isinstance(document, dict) else None
+    if isinstance(crs, dict) and isinstance(about := crs.get("properties"), dict):
+        # One that links to its definition is not followed, and so is unknown.
+        crs = about.get("name") or f"EPSG:{about.get('code')}"
+    geometries = from_geojson([feature["geometry"] for feature in features])
+    return Shapes(geometries, crs if isinstance(crs, str) else None)

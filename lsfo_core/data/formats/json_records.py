@@ -18,7 +18,7 @@ from lsfo_core.data.table import Detected, ReadOptions, quoted
 
 # "[kg],[cm]" and "{id};x" are headers, not JSON.
 _OPENING = re.compile(
-    rb'(?:\s|(?://|```)[^\n]*\n)*+(?:\{\s*["}]|\[\s*(?:[\[{"]|\]\s*$|-?[\d.]+\s*,))'
+    rb'(?:[\s\x1e]|(?://|```)[^\n]*\n)*+(?:\{\s*["}]|\[\s*(?:[\[{"]|\]\s*$|-?[\d.]+\s*,))'
 )
 _SPACE = re.compile(r"(?:[\s\ufeff]|(?://|```)[^\n]*)*+")  # with comments, and a pasted code fence
 
@@ -36,7 +36,7 @@ def read_json(text: bytes, options: ReadOptions, progress: Progress) -> Cells:
         values = list(_values(text.decode(), progress))
         format, notices = "json lines" if len(values) > 1 else "json", list[str]()
         rows = _rows(values[0], notices) if len(values) == 1 else values
-        cells = _cells(rows, format, options)
+        cells = _cells(rows, format, options, values[0])
     except json.JSONDecodeError as error:
         raise InputError(
             f"The JSON is damaged or cut off at line {error.lineno:,}, column {error.colno:,}."
@@ -98,14 +98,13 @@ def _all(values: list[Any], kind: Any) -> bool:
     return bool(values) and all(isinstance(value, kind) for value in values)
 
 
-def _cells(rows: list[Any], format: str, options: ReadOptions) -> Cells:
+def _cells(rows: list[Any], format: str, options: ReadOptions, document: Any) -> Cells:
     if not rows:
         raise InputError("The JSON holds no records.")
     if geojson.is_features(rows):
-        records, notices = geojson.feature_records(rows)
-        cells = _record_cells(records, "geojson")
-        cells.notices += notices
-        geojson.describe(cells)
+        cells = _record_cells(list(map(geojson.properties, rows)), "geojson")
+        cells.shapes = geojson.shapes(rows, document)
+        cells.aliases |= {f"properties.{name}": name for name in cells.frame}
         return cells
     if _all(rows, list):
         limits.check_shape(len(rows), max(map(len, rows)))

@@ -16,6 +16,7 @@ from lsfo_core.data import limits
 from lsfo_core.data.columns.cells import Cells
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.grid import text_series
+from lsfo_core.data.gis.geoparquet import declared_shapes
 
 
 def read_parquet(source: bytes | Path, progress: Progress) -> Cells:
@@ -49,10 +50,13 @@ def _read(source: bytes | Path, progress: Progress) -> Cells:
             read[name] = [_series(column) for column in columns]
             del found, columns
             pa.default_memory_pool().release_unused()
+        shapes = declared_shapes(plain)
     if any(len(series) != about.num_rows for found in read.values() for series in found):
         raise ValueError("columns of different lengths")
     typed = ["index" if name.startswith("__index_level_") else name for name in names]
-    return frame_cells(typed, [read[name].pop(0) for name in names], "parquet")
+    cells = frame_cells(typed, [read[name].pop(0) for name in names], "parquet")
+    cells.shapes = shapes
+    return cells
 
 
 def _check_declared_size(about: pq.FileMetaData, packed: int) -> None:
