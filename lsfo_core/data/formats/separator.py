@@ -36,6 +36,8 @@ def declared_separator(text: bytes) -> str | None:
 def find_separator(text: bytes) -> str:
     """Return the best separator; on a tie, the most usual."""
     sample = _first_lines(text, _after_comments(text))
+    if mark := _mark_of_header(sample):
+        return mark
     splits = {mark: _try(sample, mark) for mark in MARKS if mark.encode() in sample}
     sound = [mark for mark, split in splits.items() if split and _works(mark, split)]
     for blanks in (SPACES, ALIGNED):
@@ -47,6 +49,16 @@ def find_separator(text: bytes) -> str:
     splits[ONE_COLUMN] = _try(sample, ONE_COLUMN) or _Split()
     scores = {mark: _score(mark, split) for mark, split in splits.items() if split}
     return max(scores, key=scores.__getitem__)
+
+
+def _mark_of_header(sample: bytes) -> str | None:
+    """Return the only mark in a first line of names, if it cuts every row into as many cells."""
+    marks = [mark for mark in MARKS if mark.encode() in sample.partition(b"\n")[0]]
+    rows = (
+        [row for row in Records(sample, marks[0]) if not is_blank(row)] if len(marks) == 1 else []
+    )
+    named = len(rows) > 2 and len(rows[0]) > 1 and not re.search(r"(?<!\w)\d", " ".join(rows[0]))
+    return marks[0] if named and len(set(map(len, rows))) == 1 else None
 
 
 def _after_comments(text: bytes) -> int:

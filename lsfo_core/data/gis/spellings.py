@@ -66,7 +66,8 @@ def says_its_order(spelling: str) -> bool:
 
 def split_pairs(column: pd.Series, spelling: str) -> tuple[pd.Series, pd.Series]:
     """Return the two halves as text, "" where a cell is no pair. A decimal mark is a point."""
-    halves = pc.extract_regex(as_text(column), spelling).flatten()
+    found = pc.extract_regex(as_text(column), spelling)
+    halves = [pc.struct_field(found, name) for name in "ab"]
     first, second = (
         pc.replace_substring(pc.replace_substring(half.fill_null(""), ",", "."), "−", "-")
         for half in halves
