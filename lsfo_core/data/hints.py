@@ -12,7 +12,10 @@ from lsfo_core.data.features import BLANK, labels
 from lsfo_core.data.table import Table
 
 # Patterns are matched against a name's words, in lower case and without accents.
-_AXES = (r"y|ycoord(?:inate)?|northing", r"x|xcoord(?:inate)?|easting")
+_AXES = (
+    r"y|ycoord(?:inate)?|northing|hochwert|nordwert|norte",
+    r"x|xcoord(?:inate)?|easting|rechtswert|ostwert|este",
+)
 _PEOPLE = (
     r"(?:tot(?:al)?)?pop(?:ulation|ulacao|olazione|est(?:imate)?|total)?|poblacion|people|persons"
     r"|inhabitants|residents|einwohner(?:zahl)?|bevo?e?lkerung|inwoners|h?abitant[ies]*"

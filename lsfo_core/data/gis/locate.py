@@ -16,6 +16,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data import hints
 from lsfo_core.data.columns.cells import Cells, Shapes
+from lsfo_core.data.columns.compass import Header
 from lsfo_core.data.columns.interpret import interpret
 from lsfo_core.data.columns.values import read_all_numbers
 from lsfo_core.data.gis import spellings
@@ -182,7 +183,7 @@ def _from_axes(
 
 def _numbers(cells: Cells, names: set[str], options: ReadOptions) -> dict[str, Floats]:
     few = Cells(cells.frame[list(names)], cells.detected)
-    readings = read_all_numbers(few, options, silent, names)
+    readings = read_all_numbers(few, Header(tuple(cells.frame)), options, silent, names)
     return {name: reading.values.astype(np.float64) for name, reading in readings.items()}
 
 
