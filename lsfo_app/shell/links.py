@@ -20,7 +20,18 @@ from lsfo_core.model.setting_checks import MAX_CLUSTERS
 from lsfo_core.model.settings import Settings
 
 LONGEST = 1800  # characters; with the rest of the address, within what mail and chat programs pass
-PARAMETERS = ("lock", "waiting", "protect", "keep", "cap", "groups", "pooled", "from", "held")
+PARAMETERS = (
+    "lock",
+    "waiting",
+    "protect",
+    "keep",
+    "cap",
+    "groups",
+    "pooled",
+    "from",
+    "held",
+    "files",
+)
 WORDS = {
     "lock": "locked centres",
     "waiting": "locks that wait",
@@ -44,6 +55,8 @@ def to_query(prepared: Prepared, settings: Settings) -> dict[str, str]:
         key = ".".join([*held, hashlib.sha256(urlencode(held).encode()).hexdigest()[:20]])
         _held.get(key, lambda: held, lambda: None)
         query["held"] = key
+    if any(prepared.second_tables.values()):
+        query["files"] = "1"
     return query
 
 
@@ -108,6 +121,11 @@ def parse_pushes(
         ),
     }
     notices = []
+    if "files" in query and not any(prepared.second_tables.values()):
+        notices.append(
+            "This is not the run that the link was made from. That one had a file of sites or "
+            "fixed centres, which no address carries: add it again on the Data page."
+        )
     if "held" in query:
         try:
             query = {**_fetch(query["held"]), **query}

@@ -9,6 +9,7 @@ from lsfo_app.presentation import constraints
 from lsfo_app.presentation.report import html_report
 from lsfo_app.shell import history, links, work
 from lsfo_core.base.progress import silent
+from lsfo_core.data.prepare import prepare
 from lsfo_core.explain.run import Run
 from lsfo_core.model.settings import Settings
 from tests.runs import built_in, marked_up
@@ -32,6 +33,14 @@ def test_pushes_survive_the_address_unless_they_are_too_long():
     many = constraints.steered(STRICT, locked=[(i / 7,) * 4 for i in range(60)])
     assert set(links.to_query(iris, many)) == {"lock", "held"}
     assert not links.fits(iris, many)
+
+
+def test_a_link_says_that_it_lacks_a_file_of_sites():
+    iris = built_in("iris").prepared
+    with_sites = prepare(iris.table, iris.recipe, sites=iris.table)
+    query = links.to_query(with_sites, STRICT)
+    assert links.parse_pushes(query, STRICT, with_sites) == (STRICT, [])
+    assert "file of sites" in links.parse_pushes(query, STRICT, iris)[1][0]
 
 
 @pytest.mark.parametrize(
