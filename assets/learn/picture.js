@@ -1,4 +1,5 @@
 // Draws a board's map in the player's marks, and puts the row under the pointer into words.
+import { ringMark } from "../player/badges.js";
 import { clusterColor } from "../player/colors.js";
 import { clamp, number, ratioText } from "../player/format.js";
 import { ROW_MARKS, centerMark, circlePath, diamondPath, flood, kindColors } from "../player/marks.js";
@@ -54,6 +55,7 @@ function drawRows({ pen, look, map, at, dot }, balls) {
   map.kinds.forEach((kind, row) => {
     if (kind) ROW_MARKS[kind](pen, ...at(map.points[row]), 6 * look.zoom, kindColors(look)[kind]);
   });
+  for (const row of map.ringed) ringMark(pen, ...at(map.points[row]), dot + 3 * look.zoom, look.ink);
 }
 
 function drawWalk({ pen, look, map, at }, row) {
@@ -154,6 +156,7 @@ export function legendOf(map, look) {
     const words = map.sandbox ? "Your centre" : "Centre";
     add(words, (pen) => centerMark(pen, look, 8, 8, 5.5, map.sandbox ? look.accent : look.background));
   }
+  if (map.ringed.length) add("Worst served: past γ", (pen) => ringMark(pen, 8, 8, 6, look.ink));
   if (map.answer.length) {
     add("The solver’s centre", (pen) => {
       diamondPath(pen, 8, 8, 6.5);

@@ -47,7 +47,7 @@ export class Sketch {
     const centers = this.centers.map((row) => points[row]);
     const unscored = points === this.scored ? {} : { radii: null, kinds: [], answer: [] };
     const current = points === this.scored && String(centers) === String(data.centers);
-    const unlabeled = current ? {} : { clusters: [], distances: [] };
+    const unlabeled = current ? {} : { clusters: [], distances: [], ringed: [] };
     return { ...data, points, centers, ...unscored, ...unlabeled };
   }
 

@@ -120,6 +120,8 @@ export function showNotes({ rows, scene, run, scatter, parts, picked, options, s
   if (tiled && failed) notes.push("The background could not be loaded.");
   parts.credit.hidden = !tiled || failed;
   parts.credit.textContent = options.tiles?.credit ?? "";
+  if (options.tiles?.link) parts.credit.href = options.tiles.link;
+  else parts.credit.removeAttribute("href");
   if (rows.count < scene.n) {
     notes.push(
       `${number(rows.count)} of ${number(scene.n)} rows drawn, with every outlier and centre; ` +

@@ -1,5 +1,5 @@
 // The fairness ratios of all rows at the current step, kept rows below and outliers on top.
-import { mix, ratioText, roundTicks, tickText } from "./format.js";
+import { mix, roundTicks, tickText } from "./format.js";
 import { kindColors, linePath, outline, setType, surface, write } from "./marks.js";
 
 const LEAST_BAR = 2; // pixels: a single badly served row must not vanish
@@ -92,7 +92,7 @@ export class Histogram {
     const rho = run.rho[replay.index];
     const from = Number.isNaN(run.rho[previous]) ? rho : run.rho[previous];
     const lines = { one: toX(1), rho: mix(toX(from), toX(rho), share) };
-    drawLimits(pen, look, lines, `ρ = ${ratioText(rho)}`, { top, bottom, left, width });
+    drawLimits(pen, look, lines, `ρ = ${run.rhoTexts[replay.index]}`, { top, bottom, left, width });
   }
 }
 

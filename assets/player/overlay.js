@@ -12,6 +12,7 @@ import { flood, kindColors, linePath, outline, setType, write } from "./marks.js
 const MOST_ZONES = 300; // more outlines than this would hide the rows, and take seconds
 const MOST_PULSES = 400;
 const MOST_NUMBERED = 40;
+const ANCHORS_ONLY = new Set(["anchor", "set_cover", "refilter"]); // steps before any centre is placed
 
 export function drawOverlay(pen, player, scatter, share) {
   const { look, replay } = player;
@@ -29,7 +30,8 @@ export function drawOverlay(pen, player, scatter, share) {
   drawHeld(stage, marks, scatter.dotSize);
   drawCarrying(stage);
   if (player.setup.arrows) drawLoadings(stage, marks);
-  drawCenters(stage, marks);
+  if (!ANCHORS_ONLY.has(step.kind)) drawCenters(stage, marks);
+  drawAnchors(stage);
   if (player.scene.map) {
     drawNames(stage, marks);
     drawBearings(stage);
@@ -57,10 +59,9 @@ const dashFor = ({ player, view, look }, radius) =>
   (player.scene.map ? radius / 50 : radius) * view.scale < 5000 ? [5 * look.zoom, 4 * look.zoom] : [];
 
 function drawZones(stage) {
-  const { pen, player, look, step, before, share, size, at } = stage;
+  const { pen, player, look, step, before, share } = stage;
   const count = step.anchors.length;
   const former = new Map(Array.from(before.anchors, (row, i) => [row, before.anchorRadii[i]]));
-  const centers = new Set(step.centers);
   step.anchors.subarray(0, MOST_ZONES).forEach((row, zone) => {
     const radius = mix(former.get(row) ?? 0, step.anchorRadii[zone], share);
     const refused = step.kind === "refused" && zone === step.zone;
@@ -72,8 +73,19 @@ function drawZones(stage) {
     pen.globalAlpha = loud ? 1 : clamp(8 / count, 0.25, 0.7);
     outline(pen, color, (loud ? 2 : 1.1) * look.zoom, count > 60 ? [] : dashFor(stage, radius));
     pen.globalAlpha = 1;
-    if (!centers.has(row))
-      anchorMark(pen, look, ...at(row), 0.4 * size, refused ? color : look.ink);
+  });
+}
+
+/** An anchor that a centre stands on is drawn at that centre's corner. */
+function drawAnchors({ pen, look, step, size, at }) {
+  const anchorsOnly = ANCHORS_ONLY.has(step.kind);
+  const centers = new Set(anchorsOnly ? [] : step.centers);
+  const radius = (anchorsOnly && step.anchors.length <= MOST_NUMBERED ? 0.6 : 0.4) * size;
+  step.anchors.subarray(0, MOST_ZONES).forEach((row, zone) => {
+    const [x, y] = at(row);
+    const aside = centers.has(row) ? 0.85 * size : 0;
+    const refused = step.kind === "refused" && zone === step.zone;
+    anchorMark(pen, look, x - aside, y + aside, radius, refused ? look.refused : look.ink);
   });
 }
 

@@ -75,7 +75,7 @@ def summary(run: Run) -> str:
         f"m = {m}, γ = {settings.gamma:g}",
         **terms.described(run),
         style.COST: f"{units.cost(result.cost)} {units.cost_unit}".rstrip(),
-        style.WORST_RATIO: text.ratio(result.max_fairness_ratio),
+        style.WORST_RATIO: text.ratio(result.max_fairness_ratio, run.settings.gamma),
         style.WITHIN_RADIUS: f"{text.percent(result.share_within_radius)} of kept {units.noun}",
         **{figure.label: figure.shown for figure in service_figures(run)},
         "Outliers": f"{result.n_outliers:,}{' rows' * units.weighted} ({dropped})",

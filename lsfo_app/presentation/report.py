@@ -79,7 +79,7 @@ def _promise(run: Run) -> str:
         return "No solution met γ: this is the fairest one seen."
     if result.feasible:
         basis = " by estimated radii" if result.rho_estimated else ""
-        bound = text.ratio(result.max_fairness_ratio)
+        bound = text.ratio(result.max_fairness_ratio, run.settings.gamma)
         proven = f" {proof}." if (proof := terms.proof(run)) else ""
         return (
             f"At most {m} may be dropped, and the worst fairness ratio is {bound}{basis}.{proven}"
@@ -95,7 +95,7 @@ def _numbers(run: Run) -> list[tuple[str, str]]:
     return [
         *figures,
         (f"{style.COST}, {units.cost_unit}".removesuffix(", "), units.cost(result.cost)),
-        (style.WORST_RATIO, text.ratio(result.max_fairness_ratio)),
+        (style.WORST_RATIO, text.ratio(result.max_fairness_ratio, run.settings.gamma)),
         (style.WITHIN_RADIUS, text.percent(result.share_within_radius)),
         *([] if units.places else _dropped(run)),
     ]

@@ -74,7 +74,7 @@ def pinned_section(pinned: Run | None, run: Run, table: Tabulate) -> str:
 
 def _summary(run: Run) -> str:
     cost, ratio = Units.of(run.prepared).cost(run.result.cost), run.result.max_fairness_ratio
-    return f"{runs.describe(run)}. Cost {cost}, ρ {text.ratio(ratio)}."
+    return f"{runs.describe(run)}. Cost {cost}, ρ {text.ratio(ratio, run.settings.gamma)}."
 
 
 def _in_percent(frame: pd.DataFrame) -> pd.DataFrame:

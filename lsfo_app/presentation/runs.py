@@ -53,7 +53,7 @@ def figures(run: Run) -> list[Figure]:
     ratio, within = result.max_fairness_ratio, result.share_within_radius
     cost_title = f"{style.COST}, {units.cost_unit}".removesuffix(", ")
     cost = Figure(cost_title, result.cost, units.cost(result.cost), units.cost_help)
-    worst = Figure(style.WORST_RATIO, ratio, text.ratio(ratio), RATIO_HELP)
+    worst = Figure(style.WORST_RATIO, ratio, text.ratio(ratio, run.settings.gamma), RATIO_HELP)
     if units.places:
         return [*service_figures(run), worst, cost]
     about = (

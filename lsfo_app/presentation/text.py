@@ -7,6 +7,7 @@ from decimal import Decimal
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has removed the backslashes.
 _FOUND_LATER = re.compile(r"(?<=[:@])(?=\S)|(?<=www)(?=\.)|(?<=[<>-])(?=[-=>])", re.IGNORECASE)
+_CODE_NAME = re.compile(r" \((n_clusters|n_outliers|gamma|epsilon)\)|n_samples=")
 _WORD_JOINER = "\u2060"
 
 
@@ -31,9 +32,22 @@ def number(x: float, digits: int = 4) -> str:
     return shown.rstrip("0").rstrip(".") if decimals else shown
 
 
-def ratio(x: float) -> str:
-    """Format a fairness ratio."""
-    return f"{x:.2f}" if x < 1000 else number(x)
+def ratio(x: float, gamma: float = math.inf) -> str:
+    """Format a fairness ratio, with as many decimals as keep it on its own side of ``gamma``."""
+    if not x < 1000:
+        return number(x)
+    within = x <= gamma * (1 + 1e-9)
+    for decimals in range(2, 10):
+        shown = f"{x:.{decimals}f}"
+        if (float(shown) <= gamma) == within:
+            break
+    return shown
+
+
+def without_code_names(message: object) -> str:
+    """Reword the library's complaint about a setting for someone who sees only the page."""
+    plain = _CODE_NAME.sub("", str(message))
+    return plain.replace("max_outliers", "The most that LSFO may drop")
 
 
 def percent(share: float) -> str:

@@ -56,7 +56,8 @@ def outcome(run: Run, remedy: Remedy) -> str:
     units, result = Units.of(run.prepared, run.settings), remedy.result
     cost = f"{units.cost(result.cost)} {units.cost_unit}".rstrip()
     dropped = units.amount(result.dropped_weight)
-    return f"cost {cost}, ρ {text.ratio(result.max_fairness_ratio)}, {dropped} dropped"
+    ratio = text.ratio(result.max_fairness_ratio, remedy.settings.gamma)
+    return f"cost {cost}, ρ {ratio}, {dropped} dropped"
 
 
 def rows_table(run: Run, why: WhyNot) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import streamlit as st
 
 from lsfo_app.presentation import text
 from lsfo_app.presentation.style import SOLVER_TITLES
-from lsfo_app.shell import links, state
+from lsfo_app.shell import links, reopen, state
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.recipe import OPTIONAL_COLUMNS, Recipe
 from lsfo_core.data.sources.catalogue import DATASETS, is_available
@@ -56,7 +56,7 @@ PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "init": ("init", lambda word: tuple(map(int, word.split("-")))),
 }
 _ALWAYS_WRITTEN = ("solver", "k", "m", "gamma", "epsilon", "seed")
-_OURS = ("data", "prepare", *PARAMETERS, *links.PARAMETERS)
+_OURS = ("data", "prepare", *PARAMETERS, *links.PARAMETERS, *reopen.PARAMETERS)
 _RECIPE_TYPES: dict[str, type | UnionType] = {
     "columns": list | None,
     "scaling": str,
@@ -121,7 +121,7 @@ def follow(query: Mapping[str, str]) -> None:
         state.choose(replace(state.current(), wanted=replace(state.current().wanted, **named)))
     except InputError as error:
         notices.append(f"The link's settings were left out. {error}")
-    st.session_state[NOTICES] = notices + refused + unusable
+    st.session_state[NOTICES] = notices + refused + unusable + reopen.follow(query)
 
 
 def write() -> None:
@@ -145,7 +145,7 @@ def _query_of(choice: state.Choice) -> dict[str, str]:
         query.pop("centers", None)
         if wanted.centers != state.first_centers(choice.prepared, None):
             query["centers"] = wanted.centers
-    return query | links.to_query(choice.prepared, wanted)
+    return query | links.to_query(choice.prepared, wanted) | reopen.to_query(choice.opened)
 
 
 def _went_back_or_forward() -> bool:

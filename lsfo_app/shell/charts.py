@@ -7,6 +7,7 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 import streamlit as st
 
+from lsfo_app.presentation.paths import ASSETS
 from lsfo_app.presentation.style import COST, DARK, LIGHT, WORST_RATIO, Palette
 
 SelectionMode = Literal["points", "box", "lasso"]
@@ -54,6 +55,12 @@ def show(
         return []
     event = st.plotly_chart(figure, on_select="rerun", selection_mode=select, **options)
     return list(event["selection"]["points"])
+
+
+def follow_taps() -> None:
+    """Load the script by which a tap on any of the page's charts picks the point under it."""
+    script = (ASSETS / "taps.js").read_text(encoding="utf-8")
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
 def _apply_house_style(figure: go.Figure) -> None:

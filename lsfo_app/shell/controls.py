@@ -304,6 +304,6 @@ def _exact_values() -> None:
     try:
         state.use_settings(replace(typed, max_outliers=limit, swap_search=search, n_init=starts))
     except InputError as error:
-        st.error(text.escape(error))
+        st.error(text.escape(text.without_code_names(error)))
     else:
         st.rerun()

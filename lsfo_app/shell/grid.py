@@ -1,5 +1,6 @@
 """Draw the tables of Explore, with the same columns looking the same in each."""
 
+import html
 import io
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from lsfo_app.presentation import text
 from lsfo_app.shell import charts
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.profiles import LONGEST_TRIP, MEAN_TRIP, TRIP, join
@@ -92,18 +94,24 @@ def show(
 
 
 def show_shares(table: pd.DataFrame, shares: Sequence[str]) -> None:
-    """Draw a table of groups, with some columns as bars on one scale."""
-    percents = 100 * table[list(shares)]
-    top = float(percents.max(axis=None)) or 1.0
-    bar = st.column_config.ProgressColumn(
-        format="%.1f%%", min_value=0, max_value=top, color=charts.palette().kept, width=130
-    )
-    columns = {  # narrow enough for a phone; they share out any room that is left
-        **dict.fromkeys(shares, bar),
-        "Group": st.column_config.TextColumn(width=140),
-        "Rows": st.column_config.NumberColumn(format="%,d"),
-    }
-    st.dataframe(table.assign(**percents), hide_index=True, column_config=columns)
+    """Draw a table of groups, with some columns as bars on one scale.
+
+    It is plain HTML, which wraps to fit a phone where Streamlit's grid would be cut off.
+    """
+    top = float(table[list(shares)].max(axis=None)) or 1.0
+
+    def cell(name: str, value: Any) -> str:
+        if isinstance(value, str):
+            return f'<th scope="row">{html.escape(value)}</th>'
+        if name not in shares or pd.isna(value):
+            return f"<td>{text.number(value)}</td>"
+        bar = f'<span style="width: {value / top:.1%}; background: {charts.palette().kept}"></span>'
+        return f'<td class="share">{html.escape(text.percent(value))}{bar}</td>'
+
+    head = "".join(f'<th scope="col">{html.escape(name)}</th>' for name in table.columns)
+    lines = ("".join(map(cell, table.columns, line)) for line in table.itertuples(index=False))
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    st.html(f'<table class="shares"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>')
 
 
 def _fitted_columns(table: pd.DataFrame) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from lsfo_app.shell import state
 from lsfo_app.shell.cache import weigh
 from lsfo_core.base.arrays import Indices
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.numbering import numbered_apart, numbered_like, renumbered
+from lsfo_core.explain.numbering import numbered_apart, numbered_like, numbers_by_place, renumbered
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
@@ -62,6 +62,7 @@ class History:
     pinned: Seen | None = None
     waiting: list[Seen] = field(default_factory=list)  # pins on other data, oldest first
     recalled: Entry | None = None  # asked for by a click, so it gets its own numbering back
+    dragged: dict[tuple[float, ...], int] = field(default_factory=dict)  # numbers, by new place
 
     def admit(self, run: Run, asked: Settings, *, stored: bool) -> Run:
         """Note that a run is being shown, and return it with its clusters numbered to match."""
@@ -79,7 +80,8 @@ class History:
             if entry.slots is not None and not stored:
                 result = renumbered(result, entry.slots)
         elif model := self.pinned or shown:
-            result = numbered_like(result, model.run.result)
+            held = self.dragged | numbers_by_place((shown or model).run.result)
+            result = numbered_like(result, model.run.result, held)
             result = numbered_apart(result, N_COLORS, first=len(model.run.result.centers))
         elif not stored:
             result = numbered_apart(result, N_COLORS)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from lsfo_app.presentation import text
 from lsfo_app.presentation.paths import APP_FOLDER, ASSETS
-from lsfo_app.shell import address, controls, state, undo
+from lsfo_app.shell import address, charts, controls, state, undo
 from lsfo_app.shell.work import NeedsStrictError
 from lsfo_core.base.errors import InputError
 
@@ -37,6 +37,7 @@ def route() -> None:
     with plain_errors():
         # This holds any progress bar, so that the page's elements keep their places.
         with st.container(key="before-page"):
+            charts.follow_taps()
             address.read()
             state.current()
         page.run()
@@ -84,7 +85,7 @@ def plain_errors() -> Iterator[None]:
             st.info(text.escape(error), icon=":material/info:")
             st.button("Switch to Strict", type="primary", on_click=state.use_strict)
     except InputError as error:
-        st.error(text.escape(error), icon=":material/error:")
+        st.error(text.escape(text.without_code_names(error)), icon=":material/error:")
     except MemoryError:
         st.error(
             "There is not enough memory for this. Take a sample of the rows on the Data page.",

@@ -168,15 +168,23 @@ def use_dataset(name: str, recipe: Recipe | None = None) -> Choice:
     """Open a built-in set with its preset, downloading it if need be."""
     dataset = DATASETS[name]
     chosen = recipe or dataset.recipe
-    with progress_bar(f"Opening {dataset.title}") as progress:
-        prepared = remember(
-            ("prepared", name, chosen),
-            lambda: prepare(load_dataset(name, progress=progress), chosen),
-            progress,
-        )
+    prepared = _prepared_set(name, chosen)
     old = session().choice
     preset = replace(dataset.preset, method=old.settings.method) if old else dataset.preset
+    if chosen != dataset.recipe:  # m keeps its share of the rows, as it does on the Data page
+        usual = _prepared_set(name, dataset.recipe)
+        share = budget_of(usual, preset) / (usual.total_weight or len(usual.X))
+        preset = replace(preset, n_outliers=share)
     return use_prepared(prepared, Source.dataset(name), preset)
+
+
+def _prepared_set(name: str, recipe: Recipe) -> Prepared:
+    with progress_bar(f"Opening {DATASETS[name].title}") as progress:
+        return remember(
+            ("prepared", name, recipe),
+            lambda: prepare(load_dataset(name, progress=progress), recipe),
+            progress,
+        )
 
 
 def use_settings(settings: Settings, opened: Run | None = None) -> None:

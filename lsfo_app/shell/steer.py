@@ -15,6 +15,7 @@ from lsfo_app.presentation.report import html_report
 from lsfo_app.shell import grid, history, links, state, work
 from lsfo_app.shell.player import Lock
 from lsfo_core.explain.run import Run
+from lsfo_core.explain.standout import grouping_column
 from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.settings import Settings
 
@@ -53,6 +54,7 @@ def follow_player(wish: Lock) -> None:
     if wish.release:
         unlock(wish.former)
     else:
+        history.history().dragged[wish.point] = wish.slot
         lock(wish.point, instead_of=wish.former, switch=False)
 
 
@@ -134,6 +136,14 @@ def chips(run: Run | None, *, but: str = "") -> None:
             "This is too much for an address, so a link repeats it only while this server runs. "
             "To keep it or pass it on, save the run."
         )
+
+
+def first_column(run: Run) -> str:
+    """Return the column to group by at first: the capped one, or that of who is dropped most."""
+    if capped := run.settings.steering.groups:
+        return capped
+    found = work.standout(run)
+    return found.column if found else grouping_column(run.prepared)
 
 
 def cap_control(run: Run, column: str, *, key: str = "groups") -> None:

@@ -1,5 +1,6 @@
 """Number one result's clusters after another's, so that a cluster keeps its number and colour."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,23 +12,40 @@ from lsfo_core.model.result import Result
 from lsfo_core.model.trace import Step
 
 _PASSES = 4
+Numbers = Mapping[tuple[float, ...], int]  # clusters' numbers, by where their centres stand
 
 
-def numbered_like(result: Result, model: Result) -> Result:
+def numbered_like(result: Result, model: Result, held: Numbers | None = None) -> Result:
     """Renumber clusters so that as many rows as can have the label that they have in ``model``.
 
-    Numbers stay 0 to k - 1, so where k has shrunk, the highest move into the gaps.
+    Before that, a fixed centre keeps its number whichever rows it serves: the one it has as a fixed
+    centre of ``model``, else the one that ``held`` gives its place, else that of a centre of
+    ``model`` there. Numbers stay 0 to k - 1, so where k has shrunk, the highest move into the gaps.
     """
     k = len(result.centers)
     shared = overlaps(model, result)[:k]
     gains = np.vstack([shared, np.eye(k)[len(shared) :] / (k + 1)])
+    everywhere = numbers_by_place(model)
+    fixed = {place: number for place, number in everywhere.items() if model.is_fixed[number]}
+    for numbers in (everywhere, held or {}, fixed):
+        bonus = gains.sum() + 1  # outweighs all that came before
+        for place, number in numbers.items():
+            if number < k and len(place) == result.centers.shape[1]:
+                there = np.isclose(result.centers, place, rtol=1e-12, atol=0).all(axis=1)
+                gains[number, there & result.is_fixed] += bonus
     return renumbered(result, linear_sum_assignment(gains, maximize=True)[1])
+
+
+def numbers_by_place(result: Result) -> dict[tuple[float, ...], int]:
+    """Return each cluster's number by where its centre stands."""
+    return {tuple(center): number for number, center in enumerate(result.centers.tolist())}
 
 
 def numbered_apart(result: Result, n_colors: int, first: int = 0) -> Result:
     """Renumber the clusters from ``first`` on, so that those of one colour lie far apart.
 
     Colours come round again every ``n_colors`` numbers. Numbers are traded while that helps.
+    Where some numbers are settled already, so are those of fixed centres.
     """
     k = len(result.centers)
     if k <= max(n_colors, first + 1):
@@ -39,12 +57,13 @@ def numbered_apart(result: Result, n_colors: int, first: int = 0) -> Result:
     np.fill_diagonal(clash, 0.0)
     numbers, everyone = np.arange(k), np.arange(k)
     felt = clash @ np.eye(n_colors)[numbers % n_colors]  # by each cluster, from each colour
-    for one in np.tile(everyone[first:], _PASSES):
+    movable = everyone[(everyone >= first) & ~result.is_fixed] if first else everyone
+    for one in np.tile(movable, _PASSES):
         colors = numbers % n_colors
         now = felt[one, colors[one]] + felt[everyone, colors]
         traded = felt[one, colors] + felt[:, colors[one]] - 2 * clash[one]
         gains = np.where(colors == colors[one], 0.0, now - traded)
-        other = first + int(gains[first:].argmax())
+        other = movable[gains[movable].argmax()]
         if gains[other] > 1e-9:
             felt[:, colors[one]] += clash[other] - clash[one]
             felt[:, colors[other]] -= clash[other] - clash[one]

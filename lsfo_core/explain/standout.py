@@ -1,5 +1,6 @@
 """The group, of any text column, that a result drops most."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from lsfo_core.model.result import Result
 MOST_COLUMNS = 30
 MOST_VALUES = 100  # looked at one by one; among more, some would stand out by chance
 DOUBT = 0.025
+USUAL_COLUMNS = ("race", "ethnicity", "sex", "gender")
 
 
 class Standout(NamedTuple):
@@ -37,6 +39,17 @@ def most_dropped(prepared: Prepared, result: Result) -> Standout | None:
         if lows[best := int(np.argmax(lows))] > least:
             least, found = lows[best], Standout(column, names[best], float(shares[best]), overall)
     return found
+
+
+def grouping_column(prepared: Prepared) -> str:
+    """Return a column that puts rows into groups, which an id or a name does not."""
+    table = prepared.table
+    by_lower = {name.lower(): name for name in table.columns}
+    usual = [by_lower[name] for name in USUAL_COLUMNS if name in by_lower]
+    texts = table.with_role("text")
+    few = (name for name in texts if 2 * prepared.column(name).nunique() <= len(prepared.X))
+    weight = filter(None, [prepared.recipe.weight_column])
+    return next(itertools.chain(usual, few, weight), prepared.transforms[0].column)
 
 
 def pooled_standouts(prepared: Prepared, result: Result, column: str) -> list[Standout]:

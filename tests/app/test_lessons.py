@@ -8,7 +8,7 @@ from sklearn.cluster import KMeans
 
 from lsfo_app.presentation import sentences, text
 from lsfo_app.views.learn import anchors, dropped, kmeans, outliers, parts, price, radius, swaps
-from lsfo_app.views.learn.drawing import Drawing, verdict
+from lsfo_app.views.learn.drawing import Drawing, past_gamma, verdict
 from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
 from lsfo_core.model.problem import Problem
@@ -53,14 +53,16 @@ def test_2_a_compact_city_leaves_the_villages_their_centres():
     assert "Now let the city sprawl" in kmeans.story(seen)
 
 
-@pytest.mark.parametrize(("m", "captured"), [(0, 3), (3, 2), (6, 1), (9, 0), (12, 0)])
+@pytest.mark.parametrize(
+    ("m", "captured"), [(0, 3), (1, 3), (2, 2), (4, 2), (5, 1), (7, 1), (8, 0), (12, 0)]
+)
 def test_3_strays_capture_centres_and_dropping_them_frees_those(m, captured):
     seen = outliers.study(m)
     X, centers = seen.scene.X, seen.result.center_indices
     assert (np.hypot(*X[centers].T) > 10).sum() == captured
     assert seen.result.n_outliers == m
     assert "capture **3 of the 5 centres**" in outliers.story(seen)
-    if m:
+    if captured < 3:
         walks = [
             np.sqrt(squared_to_nearest(X, rows))[~seen.stray].mean()
             for rows in (centers, seen.with_all.center_indices)
@@ -162,6 +164,7 @@ def test_the_sandbox_judges_a_case_worked_by_hand():
     at_0, at_1, at_10 = (score(problem, np.array([c])) for c in (0, 1, 3))
     assert [(r.cost, r.feasible) for r in (at_0, at_1)] == [(10, True), (5, True)]
     assert not at_10.feasible
+    assert (past_gamma(at_1, 1.0), len(past_gamma(at_10, 1.0))) == ([], 2)  # of 3, one is dropped
     assert "you pay 100% more" in verdict(at_0, at_1)
     assert "You win" in verdict(at_1, at_0)
     assert "A draw" in verdict(at_1, at_1)

@@ -108,6 +108,7 @@ def test_sentences_speak_of_people_names_and_gliding():
 def test_the_tile_server_can_be_replaced_or_turned_off(monkeypatch):
     monkeypatch.delenv("LSFO_TILES", raising=False)
     assert "OpenStreetMap" in tile_server().credit
+    assert tile_server().link == "https://www.openstreetmap.org/copyright"
     monkeypatch.setenv("LSFO_TILES", "http://127.0.0.1/{z}/{x}/{y}")
     assert tile_server().url.startswith("http://127.0.0.1/")
     monkeypatch.setenv("LSFO_TILES", "off")

@@ -96,10 +96,12 @@ def test_paint_place_centres_ask_the_solver_and_send_to_explore(page):
         with rerun(page):
             page.mouse.click(*on_board(page, across, 0.7))
     expect(story).to_contain_text("Your ρ is above γ")  # the upper band has no centre
+    expect(page.get_by_text("Worst served: past γ")).to_be_visible()
     press(page, "Let the solver answer")
     expect(story).to_contain_text("The solver meets γ and you do not")
     press(page, "Use the solver’s centres")
     expect(story).to_contain_text("A draw")
+    expect(page.get_by_text("Worst served: past γ")).to_be_hidden()
     cost = lines.nth(2).locator("td").nth(1).inner_text()
     assert re.fullmatch(r"[\d,.]+", cost)
 

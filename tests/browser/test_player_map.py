@@ -69,14 +69,20 @@ def test_tiles_wait_to_be_asked_for_carry_their_credit_and_fail_quietly(browser)
     with stand(browser) as tab:
         tab.route("http://127.0.0.1/**", answer)  # answered here: no request is ever sent
         run = WIDER["weighted places"]()
-        put(tab, run, tiles=Tiles("http://127.0.0.1/{z}/{x}/{y}", "© Mock"))
+        put(
+            tab,
+            run,
+            tiles=Tiles("http://127.0.0.1/{z}/{x}/{y}", "© Mock", link="http://127.0.0.1/c"),
+        )
         plain = picture(tab, "scatter")
         tab.wait_for_timeout(300)
         assert not asked
         expect(tab.get_by_text("© Mock")).to_be_hidden()
 
         tab.get_by_label("Street map").check()
-        expect(tab.get_by_text("© Mock")).to_be_visible()
+        expect(tab.get_by_role("link", name="© Mock")).to_have_attribute(
+            "href", "http://127.0.0.1/c"
+        )
         tab.wait_for_function("p => mainPlayer.parts.scatter.toDataURL() !== p", arg=plain)
         z, x, y = np.array([url.split("/")[-3:] for url in asked], dtype=int).T
         assert {x.min(), x.max()} == {0, 2 ** z[0] - 1}  # both sides of the meridian

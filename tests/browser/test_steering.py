@@ -33,6 +33,9 @@ def test_lock_pin_cap_and_go_back_on_a_phone(browser, server, tmp_path, monkeypa
         press(page, "Who is dropped?")
         press(page, "Cap each group's loss")
         expect(verdict).to_contain_text("Capping the loss of each group of species at 4%")
+        table = page.locator(".st-key-explore-who table")
+        expect(table).to_contain_text("With it")
+        assert table.evaluate("t => t.offsetWidth <= t.parentElement.clientWidth")
         report = download(page, "Report").read_text(encoding="utf-8")
         assert "Capping the loss of each group of species at 4%" in report
         assert "Against the pinned run" in report

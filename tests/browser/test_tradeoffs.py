@@ -28,7 +28,8 @@ def test_a_click_on_the_free_curve_opens_that_solution_in_explore(page):
 
     fairest = points.iloc[-1]
     expect(metric(page, "Cost")).to_have_text(text.number(fairest["cost"]))
-    expect(metric(page, "Worst ratio, ρ")).to_have_text(text.ratio(fairest["max_fairness_ratio"]))
+    ratio = text.ratio(fairest["max_fairness_ratio"], fairest["gamma"])
+    expect(metric(page, "Worst ratio, ρ")).to_have_text(ratio)
     expect(page).to_have_url(re.compile("/explore.*centers=free"))
 
 

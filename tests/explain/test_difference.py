@@ -1,5 +1,6 @@
 """Two results on the same rows: their numbering and their difference, on cases worked by hand."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -26,6 +27,19 @@ def test_numbering_keeps_as_many_labels_as_any_order_and_stays_the_same_clusteri
     kept = result.kept
     assert (numbered.centers[numbered.labels[kept]] == result.centers[result.labels[kept]]).all()
     assert (numbered.trace[-1].centers == numbered.center_indices).all()
+
+
+def test_a_fixed_or_dragged_centre_keeps_its_number_whichever_rows_it_serves():
+    run = run_on(np.array([[0.0], [1], [2], [10], [11], [12]]), n_clusters=2, n_outliers=0)
+
+    def at(fixed, other):
+        return replace(score(run.problem, np.array([[fixed], [other]])), n_fixed=1)
+
+    left, right = at(6.0, 12.0), at(6.0, 0.0)  # the fixed centre serves one side, then the other
+    assert numbered_like(right, left).centers.ravel().tolist() == [6, 0]
+    dragged = at(11.5, 1.0)  # from 6 into the other cluster, whose centre then takes its rows
+    assert numbered_like(dragged, left).centers.ravel().tolist() == [1, 11.5]
+    assert numbered_like(dragged, left, {(11.5,): 0}).centers.ravel().tolist() == [11.5, 1]
 
 
 def test_who_moved_gained_and_lost_on_a_line():

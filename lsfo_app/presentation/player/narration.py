@@ -96,7 +96,7 @@ class _Moment:
 
     def standing(self) -> str:
         cost, rho = self.frames.costs[self.index], self.frames.rho[self.index]
-        return f"cost {self.units.cost(cost)}, ρ = {ratio(rho)}"
+        return f"cost {self.units.cost(cost)}, ρ = {ratio(rho, self.run.settings.gamma)}"
 
     def cost_change(self) -> str:
         old, new = self.frames.costs[self.index - 1 : self.index + 1]

@@ -119,6 +119,7 @@ def _describe_run(run: Run, scene: Scene, film: _Film, index: Indices) -> dict[s
     return {
         "id": identity(run),
         "k": len(result.centers),
+        "rhoTexts": [text.ratio(rho, run.settings.gamma) for rho in frames.rho],
         "free": run.settings.centers == "free",
         "block": film.extra_block,
         "points": cast.points,

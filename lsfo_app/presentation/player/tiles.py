@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from xyzservices import providers
 
+OSM_COPYRIGHT = "https://www.openstreetmap.org/copyright"
+
 
 class Tiles(NamedTuple):
     """A tile server: an address with ``{z}``, ``{x}`` and ``{y}``, and the credit it is owed."""
@@ -12,13 +14,16 @@ class Tiles(NamedTuple):
     url: str
     credit: str
     deepest: int = 19  # zoom level
+    link: str | None = None  # where the credit leads
 
 
 def tile_server() -> Tiles | None:
     """Return OpenStreetMap, or the address in ``LSFO_TILES``. Any other value offers none."""
     if (url := os.environ.get("LSFO_TILES")) is None:
         server = providers.OpenStreetMap.Mapnik
-        return Tiles(server.build_url(), server.attribution.replace("(C)", "©"), server.max_zoom)
+        credit = server.attribution.replace("(C)", "©")
+        return Tiles(server.build_url(), credit, server.max_zoom, OSM_COPYRIGHT)
     if not all(field in url for field in ("{z}", "{x}", "{y}")):
         return None
-    return Tiles(url, os.environ.get("LSFO_TILES_CREDIT", ""))
+    credit = os.environ.get("LSFO_TILES_CREDIT", "")
+    return Tiles(url, credit, link=OSM_COPYRIGHT if "openstreetmap" in credit.lower() else None)

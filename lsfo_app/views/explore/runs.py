@@ -44,7 +44,7 @@ def _line(entry: Entry, units: Units, past: history.History) -> None:
     now, pinned = (seen and seen.entry is entry for seen in (past.shown, past.pinned))
     notes = [
         f"cost {units.cost(entry.cost)}",
-        f"ρ {text.ratio(entry.ratio)}",
+        f"ρ {text.ratio(entry.ratio, entry.settings.gamma)}",
         *["γ not met"] * (not entry.met),
         *["from the curve"] * (entry.curve_point is not None),
         *["pinned"] * bool(pinned),

@@ -69,13 +69,12 @@ def who_is_dropped(run: Run, key: str) -> None:
 
 def pick_column(run: Run, label: str, key: str) -> str:
     """Draw a choice of columns. It starts at the capped one, or the one of who is dropped most."""
-    table, found = run.prepared.table, work.standout(run)
+    table = run.prepared.table
     names = list(table.columns)
-    first = run.settings.steering.groups or (found.column if found else None)
     return st.selectbox(
         label,
         names,
-        index=names.index(first or (*table.with_role("text"), *names)[0]),
+        index=names.index(steer.first_column(run)),
         key=f"explore.{key}.column.{table.digest}",
         persist_state="session",
         width=220,

@@ -38,6 +38,7 @@ class Board:
     labels: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     pinned: Sequence[int] = ()  # rows whose fair balls show while nothing is pointed at
     by_fairness: bool = False  # colour rows by whether they are stranded, not by cluster
+    ringed: Sequence[int] = ()  # kept rows that are past γ
     answer: Sequence[int] = ()  # the solver's centres, drawn hollow beside the visitor's
     sandbox: Mapping[str, Any] | None = None  # the terms of sketch.js; they make the map editable
     reserve: int = 0  # pixels of the window to leave free below the board
@@ -62,6 +63,7 @@ def show_board(
         "places": board.places,
         "labels": board.labels,
         "pinned": board.pinned,
+        "ringed": board.ringed,
         "answer": board.answer,
         "sandbox": board.sandbox,
         "reserve": board.reserve,

@@ -58,6 +58,13 @@ class Drawing:
         return prepare(table_from_frame(frame, TITLE), parts.PLANE)
 
 
+def past_gamma(result: Result, gamma: float) -> list[int]:
+    """Return the kept rows that have no centre within γ fair radii."""
+    if result.feasible:
+        return []
+    return np.flatnonzero(result.kept & (result.fairness_ratios > gamma)).tolist()
+
+
 def verdict(yours: Result, solver: Result) -> str:
     """Say who did better: meeting γ comes first, then cost."""
     if not solver.feasible:
@@ -65,7 +72,7 @@ def verdict(yours: Result, solver: Result) -> str:
             return "**You win:** you meet γ, and the solver found no way to."
         return "**Neither of you meets γ.** Raise γ, k or m."
     if not yours.feasible:
-        return "**The solver meets γ and you do not.** Move a centre towards the worst served."
+        return "**The solver meets γ and you do not.** Move a centre towards the ringed rows."
     if np.isclose(yours.cost, solver.cost, rtol=1e-9, atol=0):
         return "**A draw:** you both meet γ, at the same cost."
     if yours.cost < solver.cost:

@@ -83,7 +83,10 @@ def promises(seen: Study) -> list[list[str]]:
     return [
         ["", *(style.SOLVER_TITLES[result.method] for result in both)],
         ["Promises ρ", bounds[0], "no bound: set cover" if covered else bounds[1]],
-        [style.WORST_RATIO, *(text.ratio(result.max_fairness_ratio) for result in both)],
+        [
+            style.WORST_RATIO,
+            *(text.ratio(one.max_fairness_ratio, seen.gamma) for one in both),
+        ],
         ["Rows dropped", f"{both[0].n_outliers} (limit m)", f"{both[1].n_outliers} (limit 3m)"],
         [style.COST, *(text.number(result.cost) for result in both)],
     ]

@@ -8,7 +8,7 @@ from lsfo_app.presentation import style, text
 from lsfo_app.shell import controls, state, work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import Board, show_board
-from lsfo_app.views.learn.drawing import MOST_ROWS, Drawing, verdict
+from lsfo_app.views.learn.drawing import MOST_ROWS, Drawing, past_gamma, verdict
 from lsfo_core.assign import score
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.prepare import Prepared
@@ -47,13 +47,14 @@ def show(stage: parts.Stage) -> None:
                 solver = work.result_of(prepared, settings, progress)
 
     stage.story.markdown(_story(missing, k - len(drawing.centers), yours, solver))
-    parts.show_table(table, _scores(yours, solver))
+    parts.show_table(table, _scores(yours, solver, settings.gamma))
     board = Board(
         description="The sandbox. Arrow keys move, Enter uses the tool; C, P and E choose it.",
         points=drawing.points,
         box=parts.CITY_BOX,
         radii=radii,
         result=yours,
+        ringed=past_gamma(yours, settings.gamma) if yours else (),
         answer=solver.center_indices.tolist() if solver else (),
         sandbox={
             "k": k,
@@ -132,16 +133,16 @@ def _story(missing: int, unplaced: int, yours: Result | None, solver: Result | N
     elif yours.feasible:
         now = "**You meet γ.** Drag your centres to cut the cost, then let the solver answer."
     else:
-        now = "**Your ρ is above γ.** Move a centre towards the worst served."
+        now = "**Your ρ is above γ.** Move a centre towards the ringed rows, the worst served."
     return f"{goal}\n\n{now}"
 
 
-def _scores(yours: Result | None, solver: Result | None) -> list[list[str]]:
+def _scores(yours: Result | None, solver: Result | None, gamma: float) -> list[list[str]]:
     def line(who: str, result: Result | None) -> list[str]:
         if result is None:
             return [who, "–", "–", "–"]
         met = "Yes" if result.feasible else "No"
-        return [who, text.number(result.cost), text.ratio(result.max_fairness_ratio), met]
+        return [who, text.number(result.cost), text.ratio(result.max_fairness_ratio, gamma), met]
 
     header = ["", style.COST, style.WORST_RATIO, "Meets γ"]
     return [header, line("You", yours), line("Solver", solver)]

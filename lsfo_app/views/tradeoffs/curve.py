@@ -15,9 +15,9 @@ from lsfo_app.presentation.curves import add_curve, add_peer
 from lsfo_app.presentation.measures import measures
 from lsfo_app.presentation.units import LONGEST_TRIP, MEAN_TRIP, Units
 from lsfo_app.shell import charts, state, steer, work
+from lsfo_app.shell.curves import curve_for
 from lsfo_app.views.tradeoffs import shared
 from lsfo_core.base.progress import Progress
-from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
@@ -93,7 +93,7 @@ def show() -> None:
         picture.lsfo = _lsfo(progress)
         for centers in picture.titles:
             settings = shared.curve_settings(centers)
-            points = shared.curve_for(settings, progress, partial(arrived, centers))
+            points = curve_for(settings, progress, partial(arrived, centers))
             picture.curves[centers] = points
 
     edition = hash((prepared.digest, asked))
@@ -146,8 +146,8 @@ def _open(picture: Picture, trace: int, mark: int) -> None:
         centers, points = list(picture.curves.items())[trace]
         shared.open_point(points, sentences.met(points)[mark], shared.curve_settings(centers))
     elif picture.lsfo and trace == len(picture.curves) + bool(picture.kmeans):
-        prepared, source = state.current_data(), state.current_source()
-        state.open_in_explore(Run(prepared, _lsfo_settings(), picture.lsfo, source))
+        state.use_settings(_lsfo_settings())
+        st.switch_page("pages/explore.py")
 
 
 def _chooser(picture: Picture, first: str, key: str) -> Point:

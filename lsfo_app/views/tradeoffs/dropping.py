@@ -13,6 +13,7 @@ from lsfo_app.presentation.curves import add_curve
 from lsfo_app.presentation.measures import measures
 from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts, state, steer, work
+from lsfo_app.shell.curves import curve_for
 from lsfo_app.views.tradeoffs import shared
 from lsfo_core.base.errors import InputError
 from lsfo_core.explain.table_problem import budget_of, check_settings
@@ -50,7 +51,7 @@ def show() -> None:
 
     with work.progress_bar() as progress:
         for m, each in asked.items():
-            curves[m] = shared.curve_for(each, progress, partial(arrived, m))
+            curves[m] = curve_for(each, progress, partial(arrived, m))
 
     headline.subheader(sentences.what_dropping_buys(curves, units), anchor=False)
     with chart:
@@ -85,11 +86,11 @@ def _settings_by_m(settings: Settings, units: Units) -> dict[float, Settings]:
         key=f"tradeoffs.counts.{proposed}",
         persist_state="session",
         width=360,
-        help=f"Up to {MOST_CURVES} numbers of {units.noun}, or shares such as 1%, with commas "
-        "between.",
+        help=f"Up to {MOST_CURVES} numbers of {units.noun}, or shares such as 1%, with a comma "
+        "and a space between.",
     )
     asked = {}
-    for value in shared.read_numbers(typed):
+    for value in shared.typed_numbers(typed, units):
         check_settings(prepared, each := replace(settings, n_outliers=value))
         asked[budget_of(prepared, each)] = each
     if len(asked) > MOST_CURVES:

@@ -108,15 +108,16 @@ def _is_better(run: Run, proof: Result) -> bool:
 
 
 def _open(run: Run, rules: Problem, proof: Result, limit: float) -> None:
-    """Go to Explore. An answer that beats LSFO's becomes the start of a strict run."""
+    """Go to Explore. The answer is also a strict run's start, by which an address repeats it."""
+    start = tuple(map(tuple, proof.centers.tolist()))
     if run.result.method == "strict":
-        settings = replace(run.settings, prove=True, time_limit=limit)
+        settings = replace(run.settings, prove=True, time_limit=limit, init=None, init_points=start)
         state.open_in_explore(Run(run.prepared, settings, proof, run.source))
     m = rules.m / float(rules.row_weights.sum()) if rules.m < 1 else rules.m
     asked = replace(
         run.settings, method="strict", n_outliers=m, gamma=rules.gamma, max_outliers=None
     )
-    state.use_settings(replace(asked, init_points=tuple(map(tuple, proof.centers.tolist()))))
+    state.use_settings(replace(asked, init_points=start))
     st.switch_page("pages/explore.py")
 
 

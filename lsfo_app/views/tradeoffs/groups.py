@@ -1,6 +1,5 @@
 """Who pays: each group's loss, fairness ratios and trips, and what can be done about a loss."""
 
-import itertools
 import math
 from collections.abc import Callable
 
@@ -19,7 +18,6 @@ from lsfo_core.explain.service import Service, served
 from lsfo_core.explain.standout import pooled_standouts
 
 MOST_NAMED = 5
-USUAL_COLUMNS = ("race", "ethnicity", "sex", "gender")
 
 
 def show() -> None:
@@ -79,7 +77,7 @@ def _controls(run: Run) -> tuple[str, bool]:
         name = st.selectbox(
             "Group rows by",
             names,
-            index=names.index(st.session_state.get(key) or _first_column(run)),
+            index=names.index(st.session_state.get(key) or steer.first_column(run)),
             key=key,
             persist_state="session",
             width=280,
@@ -133,21 +131,6 @@ def _panels(audits: figures.Audits, service: Service, beyond: float, units: Unit
         "holds the middle half of a group's ratios, its whiskers 90%, and the dot is the worst. "
         f"Dotted lines mark a ratio of 1, and the figure for all {units.noun}."
     )
-
-
-def _first_column(run: Run) -> str:
-    """Start on the column that is capped, or else on that of the group that is dropped most."""
-    if capped := run.settings.steering.groups:
-        return capped
-    if found := work.standout(run):
-        return found.column
-    table = run.prepared.table
-    by_lower = {name.lower(): name for name in table.columns}
-    usual = [by_lower[name] for name in USUAL_COLUMNS if name in by_lower]
-    texts = table.with_role("text")
-    few = (name for name in texts if 2 * run.prepared.column(name).nunique() <= len(run.prepared.X))
-    weight = filter(None, [run.prepared.recipe.weight_column])
-    return next(itertools.chain(usual, few, weight), run.prepared.transforms[0].column)
 
 
 def _readable(groups: pd.DataFrame, units: Units) -> pd.DataFrame:

@@ -1,27 +1,27 @@
-"""What the page's parts share: cached curves and peers, and when work may start unasked."""
+"""What the page's parts share: points, peers, typed values, and when work may start unasked."""
 
 import itertools
-import math
+import re
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 
 import streamlit as st
 
-from lsfo_app.presentation.text import read_count_or_share
-from lsfo_app.shell import state, work
+from lsfo_app.presentation import text
+from lsfo_app.presentation.units import Units
+from lsfo_app.shell import curves, state, work
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
-from lsfo_core.explain.run import Run
-from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
-from lsfo_core.solvers.strict import round_up
 from lsfo_core.studies.compare import lacking, with_dropped
-from lsfo_core.studies.curve import CurvePoint, walk_curve
+from lsfo_core.studies.curve import CurvePoint
 
 QUICK_CELLS = 20_000  # rows times features, up to which many runs start without being asked for
 REDRAW_SECONDS = 0.4
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_BARE_COMMA = re.compile(r"\d,\d")
 
 
 class Drafts:
@@ -45,32 +45,9 @@ def curve_settings(centers: str | None = None) -> Settings:
     return replace(settings, centers=centers or state.current().wanted.centers)
 
 
-def curve_for(
-    settings: Settings, progress: Progress, arrived: Callable[[list[CurvePoint]], None]
-) -> list[CurvePoint]:
-    """Return the current data's curve. If it must be walked, ``arrived`` sees it grow."""
-    prepared = state.current_data()
-
-    def walk() -> list[CurvePoint]:
-        problem = work.problem_of(prepared, settings, progress)
-        for points in walk_curve(problem, settings, progress=progress):
-            arrived(points)
-        return points
-
-    question = replace(settings, n_outliers=0), budget_of(prepared, settings)
-    return work.remember(("curve", prepared.digest, question), walk, progress)
-
-
 def open_point(points: list[CurvePoint], position: int, settings: Settings) -> None:
     """Show one point's very solution in Explore. Does not return."""
-    point = points[position]
-    gamma, ratio = point.gamma, point.result.max_fairness_ratio
-    if math.isinf(gamma):  # the sidebar needs a number: one that this solution meets, if any does
-        gamma = round_up(ratio) if 0 < ratio < math.inf else state.current_settings().gamma
-    settings = replace(settings, gamma=gamma)
-    state.open_in_explore(
-        Run(state.current_data(), settings, point.result, state.current_source(), position)
-    )
+    state.open_in_explore(curves.point_run(points, position, settings))
 
 
 def kmeans_dropping(weight: float, progress: Progress) -> Result | None:
@@ -100,17 +77,37 @@ def may_start(name: str, job: Hashable, label: str, why: str) -> bool:
     return False
 
 
-def read_numbers(typed: str) -> list[float]:
-    """Read numbers and percentages that are set apart by commas or spaces."""
-    numbers = []
-    for word in typed.replace(",", " ").replace(";", " ").split():
-        try:
-            numbers.append(read_count_or_share(word))
-        except ValueError as error:
-            raise InputError(f"{error}. Type values such as 5, 10, 20.") from error
-    if not numbers:
-        raise InputError("Type at least one value, such as 5, 10, 20.")
+def typed_numbers(typed: str, units: Units) -> list[float]:
+    """Read a list of values, and show how it was read where a comma could mean two things."""
+    numbers = read_numbers(typed, units.noun)
+    if _BARE_COMMA.search(typed):
+        read = "; ".join(text.number(x, 10) for x in numbers)
+        st.caption(
+            f"Read as {text.count(len(numbers), 'value')}: {read}. A comma and a space always "
+            "set two values apart."
+        )
     return numbers
+
+
+def read_numbers(typed: str, noun: str = "rows") -> list[float]:
+    """Read numbers and percentages, also as the sidebar spells them: "5,400 people", "No limit".
+
+    Spaces and semicolons set values apart. So do commas, unless they group a number's thousands.
+    """
+    typed = re.sub(r"no limit", "inf", typed, flags=re.IGNORECASE)
+    typed = re.sub(rf"(?<=\d)\s+{re.escape(noun)}", " ", typed)
+    words = []
+    for part in re.sub(r"\s+%", "%", typed).replace(";", " ").split():
+        if _THOUSANDS.fullmatch(part.strip(",")):
+            words.append(part.replace(",", ""))
+        else:
+            words.extend(part.replace(",", " ").split())
+    if not words:
+        raise InputError("Type at least one value, such as 5, 10, 20.")
+    try:
+        return [text.read_count_or_share(word) for word in words]
+    except ValueError as error:
+        raise InputError(f"{error}. Type values such as 5, 10, 20.") from error
 
 
 def spell_numbers(values: Iterable[float], *, shares: bool = False) -> str:

@@ -47,7 +47,7 @@ def show() -> None:
         key=f"tradeoffs.values.{parameter}.{proposed}",
         persist_state="session",
         width=340,
-        help="Numbers with commas between. For m, a share such as 1% works too.",
+        help="Numbers with a comma and a space between. For m, a share such as 1% works too.",
     )
     n_seeds = controls.number_input(
         "Seeds",
@@ -59,7 +59,7 @@ def show() -> None:
         width=130,
         help="Runs at each value, with seeds counting up from the sidebar's.",
     )
-    values = tuple(shared.read_numbers(typed))
+    values = tuple(shared.typed_numbers(typed, units))
 
     job = ("sweep", prepared.digest, settings, parameter, values, n_seeds)
     why = f"On this much data, {text.count(len(values) * n_seeds, 'run')} may take a while."
