@@ -1,7 +1,5 @@
 """From a file of towns to a map of sites, on the Data page in Chromium."""
 
-from contextlib import suppress
-
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
@@ -29,15 +27,9 @@ def test_towns_become_places_in_one_click_and_take_their_centres_from_a_second_f
     settle(page)
     page.get_by_text("Candidate sites and fixed centres").click()
     lists = page.get_by_test_id("stExpander").filter(has_text="Candidate sites and fixed")
-    expect(lists.get_by_text("From a file").last).to_be_visible()
-    lists.evaluate("e => Promise.allSettled(e.getAnimations({subtree: true}).map(a => a.finished))")
-    uploaders = lists.get_by_test_id("stFileUploader")
-    for _ in range(3):  # a click on a panel that has only just unfolded can miss
-        lists.get_by_text("From a file").last.click()
-        with suppress(AssertionError):
-            expect(uploaders).to_have_count(1, timeout=15_000)
-            break
-    expect(uploaders).to_have_count(1, timeout=1000)
+    assert lists.locator("details").evaluate("panel => panel.scrollHeight <= panel.offsetHeight")
+    lists.get_by_text("From a file").last.click()
+    expect(lists.get_by_test_id("stFileUploader")).to_have_count(1)
     settle(page)
     upload(lists, "wrong.csv", clinics.set_axis(["a", "b"], axis=1))
     expect(lists.get_by_test_id("stAlert")).to_contain_text("need the data's columns")
