@@ -7,7 +7,8 @@
     const chart = target.closest?.(".js-plotly-plot");
     if (!chart || !target.matches(".nsewdrag")) return;
     const { clientX, clientY } = touches[0];
-    const send = (type) => target.dispatchEvent(new MouseEvent(type, { clientX, clientY, bubbles: true }));
+    const send = (type) =>
+      target.dispatchEvent(new MouseEvent(type, { clientX, clientY, bubbles: true }));
     const before = labelsOf(chart);
     send("mousemove");
     // With nothing hovered, Plotly picks nothing, and shows the figures when the finger lifts.
