@@ -83,7 +83,7 @@ def lock_of(prepared: Prepared, settings: Settings, point: tuple[float, ...]) ->
     """Return one lock where no result numbers the centres: named by its row, or by its turn."""
     locked = settings.steering.locked
     name = "a centre" if len(locked) == 1 else f"lock {locked.index(point) + 1}"
-    if len(on := np.flatnonzero((point == prepared.X).all(axis=1))):
+    if len(on := np.flatnonzero(np.equal(prepared.X, point).all(axis=1))):
         name = f"centre on row {prepared.rows[on[0]] + 1:,}"
     others = tuple(other for other in locked if other != point)
     return Push("lock", name.capitalize(), "Locking a centre", steered(settings, locked=others))

@@ -94,7 +94,8 @@ def translated(settings: Settings, old: Prepared, new: Prepared) -> Settings:
         for f in fields(Steering)
     }
     values = {s.name: moved(getattr(settings, s.name), s.refers_to, s.default) for s in SETTINGS}
-    return replace(settings, **(values | {"steering": Steering(**steering)}))
+    values["steering"] = Steering(**steering)
+    return replace(settings, **values)
 
 
 def accepted(settings: Settings, prepared: Prepared) -> Settings:
@@ -144,14 +145,14 @@ class _Translation:
     def _point(self, point: Point) -> Point | None:
         """A point on a row or a site follows it. Any other stays put, in the original units."""
         old, new = self.old, self.new
-        for row in self.rows(np.flatnonzero((point == old.X).all(axis=1)).tolist()):
+        for row in self.rows(np.flatnonzero(np.equal(old.X, point).all(axis=1)).tolist()):
             return tuple(new.X[row].tolist())
         if new.transforms == old.transforms and new.places == old.places:
             return point
         if not set(new.features) <= set(old.features):
             return None
         original = old.to_original(np.array(point))
-        if (sites := old.site_list) and (on_site := (point == sites.X).all(axis=1)).any():
+        if (sites := old.site_list) and (on_site := np.equal(sites.X, point).all(axis=1)).any():
             original = sites.original[on_site][0]  # free of the rounding of the way back
         values = dict(zip(old.features, original, strict=True))
         with np.errstate(all="ignore"):
