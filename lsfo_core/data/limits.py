@@ -56,3 +56,9 @@ def check_shape(n_rows: int, n_columns: int, max_cells: int | None = None) -> No
             f"The table has {n_rows:,} rows of {n_columns:,} columns, "
             f"past the limit of {max_cells:,} cells."
         )
+
+
+def check_cells(n_cells: int) -> None:
+    """Refuse HTML or XML whose tables hold too many cells between them."""
+    if n_cells > MAX_SHEET_CELLS:
+        raise InputError(f"The file holds more than the limit of {MAX_SHEET_CELLS:,} cells.")

@@ -18,7 +18,7 @@ from lsfo_core.data.marks import find_column, marked, split_mark
 from lsfo_core.data.notices import Rank, notice, ranked
 from lsfo_core.data.prepared import Prepared, unusable
 from lsfo_core.data.recipe import Recipe, default_columns
-from lsfo_core.data.table import Table, counted, listed, quoted
+from lsfo_core.data.table import LABELLED, Table, counted, listed, quoted
 
 __all__ = ["Prepared", "Recipe", "prepare"]
 
@@ -143,6 +143,8 @@ def _numeric_features(table: Table, recipe: Recipe) -> list[str]:
     found = listed([f"{quoted(name)} ({role})" for name, role in table.roles.items()], 4)
     if offered := listed([quoted(name) for name in table.offered], 4):
         found += f"; choose {offered} to use as numbers all the same"
+    if any(column.note == LABELLED for column in table.columns.values()):
+        found += "; to use the codes behind a column's labels, set --role COLUMN=number"
     raise InputError(f"The table has no numeric column to cluster by, only {found}.")
 
 

@@ -15,19 +15,20 @@ from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data import limits
 from lsfo_core.data.columns.cells import Cells
 from lsfo_core.data.columns.interpret import interpret
-from lsfo_core.data.formats import archives
+from lsfo_core.data.formats import archives, foreign
 from lsfo_core.data.formats.arff import looks_like_arff, read_arff
 from lsfo_core.data.formats.delimited import read_delimited
 from lsfo_core.data.formats.encoding import to_utf8
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.json_records import looks_like_json, read_json
+from lsfo_core.data.formats.markup import looks_like_markup, read_markup
 from lsfo_core.data.formats.parquet import read_parquet
 from lsfo_core.data.formats.spreadsheet import read_spreadsheet
-from lsfo_core.data.formats.spss_stata import PROGRAMS, read_statistics
+from lsfo_core.data.formats.statistics import PROGRAMS, read_statistics
 from lsfo_core.data.gis.files import gis_kind
 from lsfo_core.data.gis.layers import read_gis
 from lsfo_core.data.gis.locate import locate
-from lsfo_core.data.table import ReadOptions, Table, legible, quoted
+from lsfo_core.data.table import ReadOptions, Table, legible, listed, quoted
 
 __all__ = ["ReadOptions", "read_again", "read_table", "table_from_frame"]
 
@@ -42,13 +43,9 @@ _FORMATS = {
     "xls": rb"\xd0\xcf\x11\xe0",
     "sav": rb"\$FL[23]@",
     "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
-}
-_NOT_TABLES = {
-    "a PDF": rb"%PDF-",
-    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
-    "a 7z, RAR or tar archive": rb"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\x00 ]",
-    "a database": rb"SQLite format 3\x00",
-    "a web page or XML": rb"(?:\xef\xbb\xbf)?\s*<(?i:!doctype|html|\?xml)",
+    "por": rb"(?s:.{40})ASCII SPSS PORT FILE",
+    "xpt": rb"HEADER RECORD\*{7}LIB(?:RARY|V8)",
+    "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
 }
 
 
@@ -117,7 +114,7 @@ def _match(patterns: dict[str, bytes], data: bytes) -> str | None:
 
 
 def _read_bytes(data: bytes, options: ReadOptions, progress: Progress) -> Cells:
-    notices = []
+    notices, member = [], None
     for _ in range(_MAX_LAYERS):
         if gis := gis_kind(data):
             return read_gis(data, gis, options, progress)
@@ -125,11 +122,18 @@ def _read_bytes(data: bytes, options: ReadOptions, progress: Progress) -> Cells:
         if kind in archives.STREAMS:
             data = archives.unpack_stream(data, kind, progress)
         elif kind == "zip" and (kind := archives.workbook_kind(data)) is None:
-            data, member = archives.unpack_zip(data, progress)
-            notices.append(f"{quoted(member)} is read from the zip file.")
+            member = archives.unpack_zip(data, options.sheet, progress)
+            data = member.content
+            others = listed([quoted(name) for name in member.choices if name != member.name], 3)
+            beside = f", which also has {others}" if others else ""
+            notices.append(f"{quoted(member.name)} is read from the zip file{beside}.")
+            if options.sheet == member.name:
+                options = replace(options, sheet=None)
         else:
             cells = _read_unpacked(data, kind, options, progress)
             cells.notices[:0] = notices
+            if member and len(member.choices) > 1 and len(cells.detected.sheets) < 2:
+                cells.detected = replace(cells.detected, sheet=member.name, sheets=member.choices)
             return cells
     raise InputError("The file is an archive inside an archive; unpack it first.")
 
@@ -140,16 +144,21 @@ def _read_unpacked(
     if kind == "parquet":
         return read_parquet(data, progress)
     if kind in PROGRAMS:
-        return read_statistics(data, kind, progress)
+        return read_statistics(data, kind, options, progress)
     if kind is not None:
         return read_spreadsheet(data, kind, options, progress)
-    if what := _match(_NOT_TABLES, data):
-        raise InputError(f"The file is {what}, not a table; save the table as CSV or xlsx.")
+    foreign.refuse_foreign(data)
     text, encoding, notices = to_utf8(data, options.encoding)
-    if looks_like_json(text) and options.separator is None:
+    if options.separator is not None:
+        cells = read_delimited(text, options, progress)
+    elif looks_like_json(text):
         cells = read_json(text, options, progress)
-    elif looks_like_arff(text) and options.separator is None:
+    elif looks_like_arff(text):
         cells = read_arff(text, progress)
+    elif looks_like_markup(text):
+        cells = read_markup(text, options, progress)
+    elif options.header_row is None and foreign.is_prose(text):
+        raise InputError("The file is prose, not a table; if it does hold one, set its separator.")
     else:
         cells = read_delimited(text, options, progress)
     cells.detected = replace(cells.detected, encoding=encoding)

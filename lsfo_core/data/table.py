@@ -23,6 +23,7 @@ TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 CHOSEN_ROLES = ("number", "text", "id", "date")
 ROLES = (*CHOSEN_ROLES, "constant", "empty", "derived")
 CHOSEN = "as you chose"  # the note on a role that was not detected
+LABELLED = "codes that the file gives labels to"  # the note on a survey's categories
 # What an export adds to a table, and a second reading must not take for measurements.
 ADDED_COLUMNS = ("cluster", "outlier", "fair_radius", "distance", "fairness_ratio", "reason")
 

@@ -132,7 +132,7 @@ def _understand(
         return _with_role(*reading.role, reading if n_good else None, is_data)
     if reading.mixed:
         return Column("text", note=f"mixes the units {reading.mixed}", offered=n_good > 0)
-    if n_good < is_data.sum():
+    if n_good < is_data.sum() and name not in cells.codes:
         words = _words(column[is_data & ~good], reading)
         if not _mostly_numbers(words, n_good):
             found = _words_column(column[is_data])

@@ -4,22 +4,35 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
+from lsfo_core.data.formats.foreign import is_prose
+from lsfo_core.data.formats.phrases import has_phrase, plain
 from lsfo_core.data.table import listed, quoted
 
 STREAMS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
-_NOT_TABLES = {".md", ".pdf", ".names", ".html", ".doc", ".docx", ".png", ".jpg", ".ini"}
+_NOT_TABLES = {".md", ".pdf", ".names", ".doc", ".docx", ".png", ".jpg", ".ini"}
 _NOTES = ("readme", "license", "licence", "citation")
+_NUMBER_CELL = re.compile(rb"(?:^|[,;|\t>:\[]|\d )[ \"]*[^\w\s]{0,3}\d|\d\r?$", re.MULTILINE)
+_MOST_LOOKED_AT = 50
 _BLOCK = 1 << 22
+
+
+class Member(NamedTuple):
+    """A file out of a zip."""
+
+    content: bytes
+    name: str
+    choices: tuple[str, ...]  # every file there that could be a table
 
 
 @contextmanager
@@ -59,30 +72,32 @@ def workbook_kind(data: bytes) -> str | None:
         return kind
 
 
-def unpack_zip(data: bytes, progress: Progress) -> tuple[bytes, str]:
-    """Return the content and the name of the one table in a zip file."""
+def unpack_zip(data: bytes, wanted: str | None, progress: Progress) -> Member:
+    """Return the one table in a zip file, or the file in it that is named ``wanted``."""
     with _plain_errors("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        tables = [info for info in archive.infolist() if _may_be_table(info.filename)]
-        if not tables:
+        files = {info.filename: info for info in archive.infolist() if _may_be_table(info.filename)}
+        if not files:
             raise InputError("The zip file holds no table.")
-        if len(tables) > 1:
-            names = listed([quoted(info.filename) for info in tables], 3)
-            raise InputError(f"The zip file holds several files ({names}); bring one of them.")
-        (table,) = tables
-        return unpack_member(archive, table, len(data), progress), table.filename
+        name = wanted if wanted in files else _only_table(archive, list(files))
+        return Member(unpack_member(archive, files[name], len(data), progress), name, tuple(files))
 
 
 def unpack_member(
     archive: zipfile.ZipFile, member: zipfile.ZipInfo, packed: int, progress: Progress
 ) -> bytes:
     """Return one member of a zip file of ``packed`` bytes."""
-    if member.flag_bits & 1:
-        raise InputError("The zip file needs a password; unpack it first.")
     limits.check_unpacked(member.file_size, packed)
     with _plain_errors("zip"):
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise NotImplementedError  # zipfile unpacks the other methods with no bound on memory
-        return _measure_then_read(lambda: archive.open(member), lambda: packed, progress)
+        return _measure_then_read(lambda: _open(archive, member.filename), lambda: packed, progress)
+
+
+def _open(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    info = archive.getinfo(name)
+    if info.flag_bits & 1:
+        raise InputError("The zip file needs a password; unpack it first.")
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise NotImplementedError  # zipfile unpacks the other methods with no bound on memory
+    return archive.open(info)
 
 
 def _may_be_table(name: str) -> bool:
@@ -90,6 +105,35 @@ def _may_be_table(name: str) -> bool:
     hidden = any(part.startswith((".", "__macosx")) for part in path.parts)
     aside = path.suffix in _NOT_TABLES or path.stem in _NOTES or path.name == "thumbs.db"
     return not (name.endswith("/") or hidden or aside)
+
+
+def _only_table(archive: zipfile.ZipFile, names: list[str]) -> str:
+    """Pass over the files that describe a table: by their content, then by their names."""
+    if 1 < len(names) <= _MOST_LOOKED_AT:
+        names = [name for name in names if _may_hold_numbers(archive, name)] or names
+    # What all the names share is the subject: "postal_codes" beside "postal_codes_metadata".
+    words = {name: _words(name) for name in names}
+    shared = set.intersection(*map(set, words.values()))
+    own = {name: " ".join(word for word in words[name] if word not in shared) for name in names}
+    names = [name for name in names if not has_phrase(own[name], "about_a_table")] or names
+    if len(names) > 1:
+        raise InputError(
+            f"The zip file holds several files ({listed([quoted(name) for name in names], 3)}); "
+            "bring one of them."
+        )
+    return names[0]
+
+
+def _words(name: str) -> list[str]:
+    return plain(re.sub("(?<=[a-z])(?=[A-Z])|[.]", " ", PurePosixPath(name).stem)).split()
+
+
+def _may_hold_numbers(archive: zipfile.ZipFile, name: str) -> bool:
+    with _open(archive, name) as member:
+        head = member.read(1 << 16)
+    if b"\0" in head:  # a binary format, or UTF-16
+        return True
+    return not is_prose(head) and _NUMBER_CELL.search(head) is not None
 
 
 def _measure_then_read(

@@ -11,6 +11,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
 from lsfo_core.data.columns.cells import Cells
+from lsfo_core.data.columns.numerals import is_number
 from lsfo_core.data.formats.delimited import columns_of
 from lsfo_core.data.formats.frames import frame_cells
 from lsfo_core.data.formats.grid import text_series
@@ -53,7 +54,7 @@ def read_arff(text: bytes, progress: Progress) -> Cells:
     for name, kind in zip(cells.frame, kinds, strict=True):
         if kind.lower().startswith("date"):
             cells.declared[name] = ("date", "declared as dates")
-        elif re.fullmatch(r"\{[-+\d\s.,'\"]+\}", kind):
+        elif kind[:1] == "{" and any(map(is_number, _cells(kind.partition("}")[0][1:]))):
             cells.declared[name] = ("text", "declared as a set of labels")
         elif kind.lower().startswith("string"):
             cells.declared[name] = ("text", "")

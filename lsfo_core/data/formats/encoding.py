@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 
 import charset_normalizer
 import pyarrow as pa
@@ -19,6 +20,7 @@ _CODE_PAGES = [f"cp{n}" for n in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 932,
 _CODE_PAGES += ["gb18030", "cp850", "mac_roman"]
 _CONTROL = bytes([*range(9), *range(14, 26), 27])
 _FOREIGN = re.compile(rb"[\x80-\xff][^\n]{0,120}")
+_DECLARED = re.compile(rb"<(?:\?xml|meta)[^>]*(?:encoding|charset)=[\"']?([\w-]+)", re.IGNORECASE)
 # Letters that are Polish or Czech in Windows-1250, but signs in the middle of a word in 1252.
 _SIGN_IN_WORD = re.compile(r"[a-zA-Z][¹³¿¾¥£¯¼][a-zA-Z]|[a-z]¹|\b[£¯][a-zó]{2}")
 
@@ -31,7 +33,7 @@ def to_utf8(data: bytes, told: str | None) -> tuple[bytes, str, list[str]]:
         _refuse_binary(data)
         if _is_utf8(data):
             return _trimmed(data), "utf-8", []
-        encoding, notices = _guess(data)
+        encoding, notices = _declared_encoding(data) or _guess(data)
     try:
         text = data.decode(encoding, "replace" if notices else "strict").encode()
     except LookupError:
@@ -43,6 +45,25 @@ def to_utf8(data: bytes, told: str | None) -> tuple[bytes, str, list[str]]:
         ) from None
     _refuse_binary(text)
     return _trimmed(text), encoding_name(encoding), notices
+
+
+def decoder_for(sample: bytes, told: str | None) -> tuple[Callable[[bytes], str], str, list[str]]:
+    """Return how to decode the text of a binary file, the name of its encoding, and any notices."""
+    encoding, notices = told or "utf-8", list[str]()
+    if told is None and not _is_utf8(sample):
+        encoding, notices = _guess(sample)
+    if not _is_known(encoding):
+        raise InputError(f"There is no text encoding called {quoted(encoding)}.")
+    return lambda text: text.decode(encoding, "replace"), encoding_name(encoding), notices
+
+
+def _is_known(encoding: str, sample: bytes = b"    ") -> bool:
+    """Say whether there is such an encoding, and the sample is valid in it."""
+    try:
+        sample.decode(encoding)
+    except (LookupError, ValueError):
+        return False
+    return True
 
 
 def encoding_name(encoding: str) -> str:
@@ -65,6 +86,15 @@ def _marked_encoding(data: bytes) -> str | None:
     even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
     if 8 * max(even, odd) > min(len(data), 4000) and 10 * min(even, odd) < max(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _declared_encoding(data: bytes) -> tuple[str, list[str]] | None:
+    """Return the encoding that HTML or XML names, if it is valid. Many say Latin-1 for any."""
+    match = _DECLARED.search(data[:4096])
+    name = match[1].decode() if match else ""
+    if _is_known(name, data) and not encoding_name(name).startswith(("iso8859-1", "utf")):
+        return name, []
     return None
 
 

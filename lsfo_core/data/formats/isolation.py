@@ -21,14 +21,14 @@ class Failures(NamedTuple):
 
 
 def messages_from(
-    kind: str, data: bytes, sheet: str | None, failures: Failures, progress: Progress
+    kind: str, data: bytes, wanted: str | None, failures: Failures, progress: Progress
 ) -> Generator[Any]:
     """Run ``sheet_worker`` and yield what it sends; it is stopped if we stop listening."""
     # On Windows, a process that was just ended may still hold its file.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # Given no suffix, the parser tries every kind and does not say why the right one failed.
         (source := Path(folder) / f"book.{kind}").write_bytes(data)
-        arguments = [sheet_worker.__file__, str(source), json.dumps(sheet)]
+        arguments = [sheet_worker.__file__, str(source), json.dumps(wanted)]
         tick = partial(progress, "Reading the file", None)
         try:
             yield from messages_of(arguments, sheet_worker.MEMORY_BYTES, tick)

@@ -4,11 +4,12 @@ The parser lays a sheet out as a full rectangle before it can be asked for its s
 process if that fails. Two cells in opposite corners are enough, so it never runs in the server.
 
 Its arguments are the file and the wanted sheet. Out go pickled messages: the sheets' names; the
-chosen one's name and size; then its rows, in batches. An SPSS or Stata file counts as a sheet:
-out go its size, names and value labels, then its columns.
+chosen one's name and size; then its rows, in batches. An SPSS, Stata or SAS file comes with
+the wanted encoding in place of a sheet: out go its size, then its variables one by one.
 """
 
 import contextlib
+import functools
 import itertools
 import json
 import os
@@ -22,6 +23,13 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 MEMORY_BYTES = 3 << 30
 NO_SUCH_SHEET, LOCKED = 3, 4  # exit statuses
 _NUMBER = re.compile(r"\W{0,3}\d[\d.,' \u00a0]*\W{0,2}")  # stored as text
+_READERS = {
+    "sav": "read_sav",
+    "por": "read_por",
+    "dta": "read_dta",
+    "xpt": "read_xport",
+    "sas7bdat": "read_sas7bdat",
+}
 
 
 def send(message: object) -> None:
@@ -64,26 +72,51 @@ def is_number(cell: object) -> bool:
     return bool(_NUMBER.fullmatch(cell)) if isinstance(cell, str) else type(cell) in (int, float)
 
 
-def send_variables(path: str) -> None:
-    """Send an SPSS or Stata file."""
+def send_variables(path: str, told: str | None) -> None:
+    """Send an SPSS, Stata or SAS file. Text in an encoding that is in doubt goes out undecoded."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread would reserve memory under the cap
     import pyreadstat
 
-    read: Any = pyreadstat.read_sav if path.endswith("sav") else pyreadstat.read_dta
-    _, about = read(path, metadataonly=True, output_format="dict")
-    send((about.number_rows or 0, about.column_names, about.variable_value_labels))
-    columns, _ = read(path, output_format="dict")
+    kind = path.rpartition(".")[2]
+    read = functools.partial(
+        getattr(pyreadstat, _READERS[kind]),
+        path,
+        output_format="dict",
+        disable_datetime_conversion=True,
+    )
+    declared: dict[str, str] = {}
+    if kind in ("dta", "xpt"):  # they declare none, and UTF-8 is seldom valid by chance
+        declared = {"encoding": "UTF-8"}
+    undecoded = {"encoding": "ISO-8859-1"} if kind != "por" else declared
+
+    def attempt(**how: bool) -> tuple[Any, Any, bool]:
+        if told is None:
+            with contextlib.suppress(pyreadstat.ReadstatError, UnicodeError):
+                return *read(**how, **declared), False
+        return *read(**how, **undecoded), kind != "por"
+
+    _, about, _ = attempt(metadataonly=True)
+    send((about.number_rows or 0, len(about.column_names)))
+    columns, about, as_bytes = attempt()
     for name in about.column_names:
         values = columns.pop(name)
         values = values.tolist() if hasattr(values, "tolist") else values
-        send([None if value != value else value for value in values])
+        variable = {
+            "name": name,
+            "values": [None if value != value else value for value in values],
+            "labels": about.variable_value_labels.get(name, {}),
+            "format": about.original_variable_types.get(name),
+            "level": about.variable_measure.get(name),
+            "undecoded": as_bytes,
+        }
+        send(variable)
 
 
 def main(path: str, wanted: str | None) -> int:
     """Send the wanted sheet, or the likeliest."""
     cap_memory()
-    if path.endswith((".sav", ".dta")):
-        send_variables(path)
+    if path.rpartition(".")[2] in _READERS:
+        send_variables(path, wanted)
         return 0
     try:
         book = CalamineWorkbook.from_path(path)

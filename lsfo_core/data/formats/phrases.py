@@ -1,0 +1,35 @@
+"""Look for the phrases in ``phrases.toml``, whatever their case, accents and punctuation."""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from importlib import resources
+
+_UNSPACED = "\u0e00"  # from Thai on, most scripts put no space between words
+
+
+def plain(text: str) -> str:
+    """Return the words of a text in lower case, without accents or apostrophes."""
+    letters = unicodedata.normalize("NFKD", re.sub("['’‘`´.]", "", text).casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+@functools.cache
+def phrases(topic: str) -> frozenset[str]:
+    """Return a list's phrases in all its languages."""
+    file = resources.files(__package__) / "phrases.toml"
+    languages = tomllib.loads(file.read_text(encoding="utf-8"))[topic]
+    return frozenset(plain(phrase) for line in languages.values() for phrase in line.split(","))
+
+
+def has_phrase(text: str, topic: str) -> bool:
+    """Say whether a text holds one of a list's phrases, as whole words."""
+    return _pattern(topic).search(plain(text)) is not None
+
+
+@functools.cache
+def _pattern(topic: str) -> re.Pattern[str]:
+    each = (p if p >= _UNSPACED else rf"\b{p}\b" for p in sorted(phrases(topic)))
+    return re.compile("|".join(each))
