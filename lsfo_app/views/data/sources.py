@@ -34,7 +34,7 @@ def _own_file() -> None:
     megabytes = min(st.get_option("server.maxUploadSize"), limits.MAX_BYTES // limits.MB)
     file = st.file_uploader(
         "Drop in a table as it is: CSV or other text, a workbook, Parquet, JSON, GeoJSON, "
-        "SPSS, Stata or ARFF",
+        "SPSS, Stata, SAS or ARFF",
         key=f"data.file.{kept.edition}",
         help=f"It may be in a zip or gzip. Limits: {megabytes:,} MB, {limits.MAX_ROWS:,} rows and "
         f"{limits.MAX_COLUMNS:,} columns. The file goes only to the computer that runs this app.",
