@@ -13,18 +13,6 @@ from lsfo_core.data.load import find_source, load_prepared
 
 NOT_READ_YET = {
     # Other formats
-    "indicator-with-metadata.zip",
-    "dont-know-labels.sav",
-    "agreement-scales.sav",
-    "exam.xpt",
-    "web-export.xls",
-    "labelled-missing.dta",
-    "old-format-utf8.dta",
-    "date-past-9999.dta",
-    "mixed-labels.arff",
-    "delta-text.parquet",
-    "endless-date.parquet",
-    "prose.txt",
     "comma-before-empty-note.csv",
     "aligned-under-comments.dat",
 }

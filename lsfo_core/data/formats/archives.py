@@ -15,8 +15,9 @@ from typing import IO, Any, NamedTuple
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
+from lsfo_core.data.columns.words import plain_words
 from lsfo_core.data.formats.foreign import is_prose
-from lsfo_core.data.formats.phrases import has_phrase, plain
+from lsfo_core.data.formats.phrases import has_phrase
 from lsfo_core.data.table import listed, quoted
 
 STREAMS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
@@ -112,7 +113,7 @@ def _only_table(archive: zipfile.ZipFile, names: list[str]) -> str:
     if 1 < len(names) <= _MOST_LOOKED_AT:
         names = [name for name in names if _may_hold_numbers(archive, name)] or names
     # What all the names share is the subject: "postal_codes" beside "postal_codes_metadata".
-    words = {name: _words(name) for name in names}
+    words = {name: plain_words(PurePosixPath(name).stem) for name in names}
     shared = set.intersection(*map(set, words.values()))
     own = {name: " ".join(word for word in words[name] if word not in shared) for name in names}
     names = [name for name in names if not has_phrase(own[name], "about_a_table")] or names
@@ -122,10 +123,6 @@ def _only_table(archive: zipfile.ZipFile, names: list[str]) -> str:
             "bring one of them."
         )
     return names[0]
-
-
-def _words(name: str) -> list[str]:
-    return plain(re.sub("(?<=[a-z])(?=[A-Z])|[.]", " ", PurePosixPath(name).stem)).split()
 
 
 def _may_hold_numbers(archive: zipfile.ZipFile, name: str) -> bool:

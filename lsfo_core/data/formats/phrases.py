@@ -3,17 +3,16 @@
 import functools
 import re
 import tomllib
-import unicodedata
 from importlib import resources
+
+from lsfo_core.data.columns.words import plain_words
 
 _UNSPACED = "\u0e00"  # from Thai on, most scripts put no space between words
 
 
 def plain(text: str) -> str:
     """Return the words of a text in lower case, without accents or apostrophes."""
-    letters = unicodedata.normalize("NFKD", re.sub("['’‘`´.]", "", text).casefold())
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", bare))
+    return " ".join(plain_words(re.sub("['’‘`´.]", "", text)))
 
 
 @functools.cache

@@ -16,6 +16,7 @@ from lsfo_core.data.table import LABELLED, TEXT, listed, quoted
 Labels = Mapping[Any, str]
 _PARTS = re.compile(r"[/,;:|()\[\]、，（）・]|\s[-–—]\s|\s(?:or|oder|ou|of)\s")
 _OWN_CODE = re.compile(r"^\W*\d+\b")  # as in "[-1] no answer" and "8. Refused"
+_NAMES_A_NUMBER = re.compile(r"\d(?![\d.:)\]])")  # as "97 or older" does, and "97. Other" does not
 _SET_APART = re.compile(r"-\d+|9*[6-9]|([5-8])\1+")  # how surveys number what is no answer
 _MOST_NAMES = 8
 
@@ -137,7 +138,7 @@ def _doubtful(answers: Labels, seen: set[float]) -> list[float]:
     apart = {
         code
         for code, label in answers.items()
-        if _SET_APART.fullmatch(spelled(code)) and not re.search(r"\d", _OWN_CODE.sub("", label))
+        if _SET_APART.fullmatch(spelled(code)) and not _NAMES_A_NUMBER.search(label)
     }
     others = (seen | answers.keys()) - apart
     if not others:
