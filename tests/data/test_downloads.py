@@ -189,3 +189,19 @@ def test_arff_labels_that_mix_digits_and_words():
     table = read(head + "@data\n" + "2,yes\n4,no\n" * 9 + "'5 more',no\n")
     assert table.roles["doors"] == "text"
     assert "lift" in table.offered
+
+
+def test_a_thousands_comma_that_pushes_a_number_among_rare_remarks():
+    rows = ["a,512,7,", "b,1,250,9", "c,340,12,shut", "d,2,700,8,new", "e,870,3,", "f,655,4,"]
+    text = "shop,sales,staff,note\n" + "\n".join(rows + rows[4:] * 2)
+    assert matrix(text)[:4] == [[512, 7], [1250, 9], [340, 12], [2700, 8]]
+    assert read(text).cells["note"][:4].tolist() == ["", "", "shut", "new"]
+    # A discount that only large orders get is no part of a number.
+    orders = "items,price,discount\n" + "3,40,\n5,250,10\n2,75,\n4,90,\n" * 3
+    assert read(orders).numbers("items")[:2].tolist() == [3, 5]
+
+
+@pytest.mark.parametrize("mark", ["#", "##"])
+def test_aligned_rows_do_not_take_their_places_from_a_comment(mark):
+    text = f"{mark} Run 7 of it\n{mark}  mass  radius\n" + "  8.619   4.218\n  6.5  2.75\n" * 3
+    assert read(text).numbers("radius")[:2].tolist() == [4.218, 2.75]

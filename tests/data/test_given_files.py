@@ -11,12 +11,6 @@ from lsfo_core import load_data
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.load import find_source, load_prepared
 
-NOT_READ_YET = {
-    # Other formats
-    "comma-before-empty-note.csv",
-    "aligned-under-comments.dat",
-}
-
 
 def faults(data, right):
     """Say how a reading differs from the right one; shared/inputs/README.md gives the keys."""
@@ -82,11 +76,7 @@ def test_each_made_up_file_is_read_as_expected(data_file):
 def test_each_harder_file_is_read_as_expected(data_file):
     listing = data_file("../harder-inputs/expected.json")
     expected = json.loads(listing.read_text(encoding="utf-8"))
-    found = {
-        name: misreading(listing.with_name(name), right)
-        for name, right in expected.items()
-        if name not in NOT_READ_YET
-    }
+    found = {name: misreading(listing.with_name(name), right) for name, right in expected.items()}
     assert len(expected) >= 32
     assert {name: wrong for name, wrong in found.items() if wrong} == {}
 

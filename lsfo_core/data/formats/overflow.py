@@ -37,7 +37,11 @@ def mend_overflow(
     width = len(names)
     while width and not names[width - 1].strip():
         width -= 1
-    if not width or not 0 < len(columns) - width <= _MOST_EXTRA:
+    if not width or not 0 <= len(columns) - width <= _MOST_EXTRA:
+        return columns, []
+    if commas and (found := _split_before_remarks(columns, width)):
+        return _mended(columns, *found, names[:width])
+    if len(columns) == width:
         return columns, []
     extra = np.zeros(len(columns[0]), dtype=np.int64)
     for count, column in enumerate(columns[width:], 1):
@@ -56,14 +60,46 @@ def mend_overflow(
         if (place := _split_words(columns, pushed, width)) is None:
             place = _split_number(columns, pushed, width, first_line)
         if place is not None:
-            sentence = (
-                f"In {counted(int((pushed > 0).sum()), 'row')}, a comma without quotes split the "
-                f"cell of {quoted(names[place])}; the parts are joined again."
-            )
-            return _joined(columns, place, pushed, width), [notice(Rank.GUESS, sentence)]
+            return _mended(columns, place, pushed, names[:width])
     if 2 * wide.sum() > len(wide) > wide.sum() and _pushed(columns, width, extra):
         raise _refusal(first_line(), width, "a comma or other separator inside a cell")
     return columns, []
+
+
+def _mended(
+    columns: list[pa.ChunkedArray], place: int, pushed: Indices, names: Sequence[str]
+) -> tuple[list[pa.ChunkedArray], list[str]]:
+    blank = pa.chunked_array([pa.repeat(pa.scalar("", pa.large_string()), len(pushed))])
+    sentence = (
+        f"In {counted(int((pushed > 0).sum()), 'row')}, a comma without quotes split the "
+        f"cell of {quoted(names[place])}; the parts are joined again."
+    )
+    return _joined([*columns, blank], place, pushed, len(names)), [notice(Rank.GUESS, sentence)]
+
+
+def _split_before_remarks(columns: list[pa.ChunkedArray], width: int) -> tuple[int, Indices] | None:
+    """Find a split at the thousands that only pushed a number into a last column of rare remarks.
+
+    Such rows are no longer than the others. Return the column, and 1 for each of them.
+    """
+    if width < 2 or _matches(columns[width - 1][:200], r"\S").mean() > 0.6:
+        return None
+    pushed = _matches(columns[width - 1], r"^ *-?[0-9.]+ *$")
+    if not 0 < pushed.sum() < len(pushed) / 2:
+        return None
+    if any((_matches(column, r"\S") & ~pushed).any() for column in columns[width:]):
+        return None
+    worded, places = _matches(columns[width - 1], r"\pL").any(), []
+    for j, (before, after) in enumerate(itertools.pairwise(columns[:width])):
+        fits = _matches(before, _OPENS) & _matches(after, _LAST_GROUP)
+        if fits[pushed].all() and fits[~pushed].mean() < 0.1:
+            # 1 is out of place among hundreds, and no number of its own is written 050.
+            hundreds = _matches(before, "[0-9]{3}")
+            small = hundreds[~pushed].mean() > 0.5 and not hundreds[pushed].any()
+            padded = _matches(after, "^0")[pushed].any()
+            if padded or (small and (worded or pushed.sum() > 1)):
+                places.append(j)
+    return (places[0], pushed.astype(np.int64)) if len(places) == 1 else None
 
 
 def _shows_split(columns: list[pa.ChunkedArray], width: int) -> bool:

@@ -16,6 +16,7 @@ _CELL = {
     SPACES: re.compile(r'"[^"]*"(?![^ \t])|[^ \t]+'),
     ALIGNED: re.compile(r"[^ \t]+(?: [^ \t]+)*"),
 }
+_COMMENT = re.compile(r"\s*(?:#+|%+|//|!)\s")
 
 
 class Records:
@@ -119,7 +120,9 @@ class Records:
         for line in self._lines():
             line = line.rstrip("\n")
             cells = pattern.findall(line)
-            if len(cells) >= width or (cells and not last_full):
+            if _COMMENT.match(line):
+                pass  # its words stand over no columns, even if they happen to line up
+            elif len(cells) >= width or (cells and not last_full):
                 last_full, width = line, len(cells)
             elif cells:
                 cells = _under(pattern, last_full, line) or cells
