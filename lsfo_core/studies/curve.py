@@ -75,7 +75,7 @@ def walk_curve(
     planned = n_points if planned_gammas is None else len(planned_gammas)
     curve = _Curve(problem, settings.seed, planned, progress, on_all_rows)
     waypoints: list[tuple[Centers, float]] = []
-    on_rows = _OnRows(curve) if problem.free else None
+    on_rows = _OnRows(curve, settings.seed) if problem.free else None
     if planned_gammas is None:
         yield curve.add(np.inf, on_rows.starts(np.inf) if on_rows else [])
         ends = [curve.solutions[np.inf].path, *(on_rows.fairest() if on_rows else [])]
@@ -92,10 +92,14 @@ def walk_curve(
 
 
 class _OnRows:
-    """Centres on rows, solved beside a free curve: swaps find what Lloyd's steps miss."""
+    """Centres on rows, solved beside a free curve: swaps find what Lloyd's steps miss.
 
-    def __init__(self, curve: "_Curve") -> None:
+    It draws the random numbers that the curve on rows would, so the free curve ends no less fair.
+    """
+
+    def __init__(self, curve: "_Curve", seed: int) -> None:
         self._curve = curve
+        self._context = SearchContext(np.random.default_rng([seed, 0]), curve.context.progress)
         self._last: list[Path] = []
         self._fairest: list[Path] = []
         self._tightest = 0.0
@@ -106,13 +110,13 @@ class _OnRows:
             return self._fairest
         starts = self._last + self._fairest
         share = WARM_SHARE if starts else 1.0
-        self._last = [search(self._on_rows(gamma), self._curve.context, starts, share).path[-1:]]
+        self._last = [search(self._on_rows(gamma), self._context, starts, share).path[-1:]]
         return self._last
 
     def fairest(self) -> list[Path]:
         """Return the fairest rows."""
         problem = self._on_rows(0.0)
-        self._fairest = [min_gamma(problem, self._last, self._curve.context)[-1:]]
+        self._fairest = [min_gamma(problem, self._last, self._context)[-1:]]
         self._tightest = problem.gamma_met(self._fairest[0][-1])
         return self._fairest
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.context import SearchContext
+from lsfo_core.solvers.strict.minimax import on_minimax_centers
 from lsfo_core.solvers.strict.search import choose_engine
 from lsfo_core.solvers.strict.solution import Path
 from lsfo_core.solvers.strict.starts import greedy_start
@@ -21,6 +22,9 @@ def min_gamma(problem: Problem, paths: Sequence[Path], context: SearchContext) -
     """
     params = context.params
     ends = [*(path[-1] for path in paths), greedy_start(problem, context.rng)]
+    if problem.free and (sited := on_minimax_centers(problem, params)):
+        start = (greedy_start(sited, context.rng),)
+        ends.append(sited.at(min_gamma(sited, [start], context)[-1]))
     path = (*paths[0], min(ends, key=problem.gamma_met))
     met, step, highest = problem.gamma_met(path[-1]), params.first_step, ALWAYS_MET
     while met > problem.gamma and step > params.last_step and problem.n_fixed < problem.k:

@@ -10,9 +10,11 @@ from scipy.optimize import minimize
 from sklearn.cluster import KMeans
 from sklearn.datasets import load_breast_cancer, load_iris, load_wine
 
-from lsfo_core import StrictLSFO, fair_radii
+from lsfo_core import StrictLSFO, fair_radii, tradeoff_curve
 from lsfo_core.model.trace import StepKind
+from lsfo_core.solvers.strict import min_gamma
 from tests.proof.cases import random_case
+from tests.solvers.strict.tiny import least_gamma, tiny_case
 from tests.support import brute_radii, clumps, problems, squared_matrix, standardise
 from tests.wider import assert_holds, distances
 
@@ -98,3 +100,43 @@ def test_the_trace_glides_to_the_result():
     assert StepKind.GLIDE in {step.kind for step in model.trace_}
     assert np.array_equal(model.trace_[-1].points, model.cluster_centers_)
     assert (model.center_indices_ < 0).any()
+
+
+def test_a_centre_goes_between_two_rows_that_no_row_serves():
+    X = np.array([[0.0], [10], [16], [20], [21]])
+    assert least_gamma(X, 3, 0) == pytest.approx(0.6)  # 10 and 16 lie 6 apart, with radii of 6 and 4
+    assert fit(X, 3, 0, 0.66).feasible_
+
+
+def test_tiny_tight_cases_are_met_where_some_partition_is():
+    cases = [(case, least_gamma(*case)) for case in map(tiny_case, range(60))]
+    met = [fit(*case, 1.02 * gamma).feasible_ for case, gamma in cases if gamma]
+    assert len(met) > 50
+    assert met.count(False) <= 1
+
+
+@pytest.mark.parametrize("gamma", [np.inf, 0.55])
+@pytest.mark.parametrize(
+    "places", [[[0, 0], [0, 180]], [[90, 0], [-90, 0]], [[40, -4], [-40, 176]]]
+)
+def test_a_centre_for_antipodes_lies_halfway(places, gamma):
+    model = fit(places, 1, 0, gamma, metric="great-circle")
+    assert model.feasible_
+    assert model.transform(places).ravel() == pytest.approx([np.pi / 2 * 6371.0088] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_free_curve_starts_from_the_very_end_of_the_curve_on_rows(seed, monkeypatch):
+    ends = []
+
+    def spy(problem, paths, context):
+        path = min_gamma(problem, paths, context)
+        ends.extend([] if problem.free else [path[-1].tolist()])
+        return path
+
+    monkeypatch.setattr("lsfo_core.studies.curve.min_gamma", spy)
+    X, options = clumps(150, seed=seed), {"n_outliers": 2, "n_points": 2, "random_state": seed}
+    on_rows, free = (tradeoff_curve(X, 12, centers=where, **options) for where in ("rows", "free"))
+    assert ends[0] == ends[1]
+    assert free.feasible.all()
+    assert free.gamma.min() <= on_rows.gamma.min()

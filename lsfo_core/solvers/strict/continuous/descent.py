@@ -3,6 +3,7 @@
 import numpy as np
 
 from lsfo_core.base.arrays import Floats
+from lsfo_core.geometry.space import EARTH
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.context import SearchContext
 from lsfo_core.solvers.strict.continuous import lloyd
@@ -51,6 +52,12 @@ class PenalizedLloyd:
         cutoff = np.inf if rival.violation else rival.cost
         tolerance = params.last_tolerance if last else params.tolerance
         objective = self._assign()
+        if problem.space.curved and state.squared.max() > (2 * EARTH) ** 2 * (1 - MARGIN):
+            # From a row's antipode all ways lead down alike, so a step would take none.
+            movable = state.sums.points[problem.n_fixed :]
+            movable += self.context.rng.normal(0, params.nudge * EARTH, movable.shape)
+            movable *= EARTH / np.linalg.norm(movable, axis=1, keepdims=True)
+            objective = self._assign()
         typical = float(np.median(state.squared[::8]))
         self._tiny = 0.01 * typical or float(state.squared.max()) or 1.0
         if not problem.form and len(problem.X) <= params.hartigan_rows * problem.k and penalty <= 1:

@@ -85,6 +85,8 @@ def move_centers(state: LloydState, penalty: float, step: float, tiny: float) ->
         if form:
             weight *= _slope(state.squared[i], form, tiny)
         means.add_weight(X, i, weight, sums, centers[i])
+        if form & ARC:  # a proximal term: else the mean of antipodes is always one of the two
+            sums.weights[centers[i]] += weight * state.squared[i] / (2 * EARTH**2)
         if multipliers[i] > 0 or state.squared[i] >= NEAR * limits[i]:
             near[size], caps[i], size = i, penalty * weight, size + 1
     for center in range(len(sums.weights)):
