@@ -9,14 +9,25 @@ from lsfo_core.data.features import BLANK
 MAX_GROUPS = 12
 N_BINS = 5
 MISSING = "(missing)"
+WEIGHTLESS = "(weight 0)"
 
 
-def group_rows(column: pd.Series, most_texts: int = MAX_GROUPS) -> tuple[Indices, list[str]]:
+def group_rows(
+    column: pd.Series, most_texts: int = MAX_GROUPS, weights: Floats | None = None
+) -> tuple[Indices, list[str]]:
     """Return each row's group and the groups' names, which are all different.
 
     Up to ``MAX_GROUPS`` values are a group each. Past that, numbers are cut into ranges of about
-    equal size, and the rarest texts are pooled. Missing values form a last group.
+    equal size, and the rarest texts are pooled. Missing values form a last group. Rows of
+    weight 0 shape no group: they join the rows that have their value, or else form one more.
     """
+    if weights is not None and not weights.all():
+        theirs, names = group_rows(column[weights > 0], most_texts)
+        value = pd.factorize(column, use_na_sentinel=False)[0]
+        by_value = np.full(value.max() + 1, len(names))
+        by_value[value[weights > 0]] = theirs
+        is_whole = by_value.max() < len(names)
+        return by_value[value], names if is_whole else _with_name(names, WEIGHTLESS)
     numeric = pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
     if numeric:
         values = column.to_numpy(dtype=np.float64, na_value=np.nan)

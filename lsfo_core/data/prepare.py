@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lsfo_core.base.arrays import Indices
+from lsfo_core.base.arrays import Indices, Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import gaps, geocodes, limits, listing, places
 from lsfo_core.data.columns.interpret import with_numbers
@@ -46,42 +46,46 @@ def prepare(
     else:
         columns = _numeric_features(table, recipe)
     sample_random, noise_random = np.random.default_rng(recipe.seed).spawn(2)
-    rows = usable = _usable_rows(table, recipe, columns)
+    usable = _usable_rows(table, recipe, columns)
     doubts = places.check_degrees(table, columns, usable) if recipe.places else []
     marks = {what: marked(table, *mark) for what, mark in _marks(table, recipe).items()}
-    if recipe.subsample is not None and recipe.subsample < len(usable):
-        rows = np.sort(sample_random.choice(usable, recipe.subsample, replace=False))
+    is_site = np.logical_or.reduce([np.zeros(table.n_rows, dtype=bool), *marks.values()])
+    matters = _has_weight(table, recipe, is_site)  # the other rows decide nothing below
+    rows, weights = _subsample(usable, matters, recipe.subsample, sample_random), None
+    if recipe.weight_column is not None:
+        weights = places.read_weights(table, recipe.weight_column, rows, is_site[rows])
+    weighty = np.flatnonzero(matters[rows])
+    deciding = slice(None) if len(weighty) == len(rows) else weighty
     chosen = slice(None) if len(rows) == table.n_rows else rows  # a slice copies nothing
 
-    features = [Feature(name, name, fill=_fill(table, name, recipe, usable)) for name in columns]
+    known = usable[matters[usable]]
+    features = [Feature(name, name, fill=_fill(table, name, recipe, known)) for name in columns]
     for name in recipe.one_hot:
-        features += one_hot_features(table, name, chosen)
+        features += one_hot_features(table, name, rows[deciding])
     limits.check_shape(len(rows), len(features))
 
-    n_noisy = max(1, round(recipe.noise * len(rows))) if recipe.noise else 0
+    n_noisy = max(1, round(recipe.noise * len(weighty))) if recipe.noise else 0
     noisy = np.zeros(len(rows), dtype=bool)
-    noisy[noise_random.choice(len(rows), n_noisy, replace=False)] = True
+    noisy[noise_random.choice(weighty, n_noisy, replace=False)] = True
     noise = np.zeros((n_noisy, len(features)))
     X = np.empty((len(rows), len(features)))
     for j, feature in enumerate(features):
         values = feature.read(table, chosen)
         with np.errstate(over="ignore", invalid="ignore"):
             if n_noisy and feature.categories is None:
-                noise[:, j] = noise_random.random(n_noisy) * values.max()
+                noise[:, j] = noise_random.random(n_noisy) * values[deciding].max()
                 values = values.copy()
                 values[noisy] += noise[:, j]
             features[j] = feature.fitted(
-                values, log=feature.name in recipe.log, scaling=recipe.scaling
+                values[deciding], log=feature.name in recipe.log, scaling=recipe.scaling
             )
+            if features[j].log == "plain":  # a row of weight 0 may have no logarithm
+                values = np.where(values > 0, values, values[deciding].min())
             X[:, j] = values = features[j].forward(values)
         if not np.isfinite(values).all():
             raise InputError(f"The numbers in {quoted(feature.name)} are too large to work with.")
 
     radii = None if recipe.radius_column is None else table.numbers(recipe.radius_column)[rows]
-    weights = None
-    if recipe.weight_column is not None:
-        is_site = np.logical_or.reduce([np.zeros(table.n_rows, dtype=bool), *marks.values()])
-        weights = places.read_weights(table, recipe.weight_column, rows, is_site[rows])
     prepared = Prepared(
         table=table,
         recipe=recipe,
@@ -187,6 +191,23 @@ def _usable_rows(table: Table, recipe: Recipe, columns: list[str]) -> Indices:
             "choose other columns, or fill missing cells with the median."
         )
     return np.flatnonzero(usable)
+
+
+def _has_weight(table: Table, recipe: Recipe, is_site: Mask) -> Mask:
+    """Return which rows of the table do not weigh 0, as a site with no weight does."""
+    if recipe.weight_column is None:
+        return np.ones(table.n_rows, dtype=bool)
+    weights = with_numbers(table, [recipe.weight_column]).numbers(recipe.weight_column)
+    return (weights != 0) & ~(is_site & np.isnan(weights))
+
+
+def _subsample(rows: Indices, matters: Mask, size: int | None, rng: np.random.Generator) -> Indices:
+    """Draw among the rows that matter. The others get only the room that is left."""
+    if size is None or size >= len(rows):
+        return rows
+    first, rest = rows[matters[rows]], rows[~matters[rows]]
+    drawn = rng.choice(first, min(size, len(first)), replace=False)
+    return np.sort(np.r_[drawn, rest[: size - len(drawn)]])
 
 
 def _fill(table: Table, name: str, recipe: Recipe, rows: Indices) -> float | None:

@@ -129,7 +129,7 @@ class Prepared:
         column = find_column(self.table, column)
         if not pooled:
             return labels(self.table, column, self.rows).to_numpy(object)
-        codes, names = group_rows(self.column(column))
+        codes, names = group_rows(self.column(column), weights=self.weights)
         return np.array(names, dtype=object)[codes]
 
     def where(self, column: str, value: object) -> Mask:

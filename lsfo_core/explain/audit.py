@@ -39,7 +39,7 @@ def audit_groups(column: pd.Series, result: Result) -> pd.DataFrame:
         raise InputError(
             f"The column has {len(column):,} values; {len(result.labels):,} rows were clustered."
         )
-    codes, names = group_rows(column)
+    codes, names = group_rows(column, weights=result.weights)
     kept, ratios = result.kept, result.fairness_ratios
     weights = np.ones(len(kept)) if result.weights is None else result.weights
     lines = []

@@ -42,7 +42,7 @@ def radii_key(prepared: Prepared, settings: Settings) -> Hashable:
 
 def budget_of(prepared: Prepared, settings: Settings) -> float:
     """Return m: a weight if the rows have weights, and else a whole number of rows."""
-    return settings.outlier_count(len(prepared.X), prepared.total_weight)
+    return settings.outlier_count(len(prepared.X), prepared.total_weight, prepared.weights)
 
 
 def data_of(prepared: Prepared, settings: Settings) -> ProblemData:
@@ -80,7 +80,7 @@ def protected_rows(prepared: Prepared, steering: Steering) -> Mask | None:
 def check_settings(prepared: Prepared, settings: Settings) -> None:
     """Refuse settings that do not suit this table, in the table's own names and row numbers."""
     (n, d), steering, k = prepared.X.shape, settings.steering, settings.n_clusters
-    settings.check(n, prepared.total_weight)
+    settings.check(n, prepared.total_weight, prepared.weights)
     if bad := [point for point in steering.locked if len(point) != d]:
         raise InputError(f"A locked centre needs the data's {d} features; got {len(bad[0])}.")
     if outside := [row for row in steering.protected_rows if not 0 <= row < n]:

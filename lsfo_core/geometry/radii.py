@@ -40,9 +40,12 @@ def compute_radii(
     """
     X, everyone = as_matrix(X), np.arange(len(X))
     progress("Measuring fair radii", 0.0)
-    firsts, groups = distinct_rows(X, everyone, len(X) if exact else EXACT_ROWS + 1)
+    weighty = everyone if weights is None else np.flatnonzero(weights)
+    firsts, groups = distinct_rows(X, weighty, len(X) if exact else EXACT_ROWS + 1)
     if exact is False or (exact is None and len(firsts) > EXACT_ROWS):
         return _estimate(X, n_clusters, weights, progress)
+    if len(weighty) < len(X):  # rows of weight 0 decide nothing, but get a radius too
+        firsts, groups = distinct_rows(X, everyone, len(X))
     if weights is not None or len(firsts) < 0.8 * len(X):  # weights cost a fifth more per row
         blocks = point_blocks(X, firsts, np.bincount(groups, weights))
     else:
@@ -63,11 +66,12 @@ def fair_weight(n_rows: int, n_clusters: int, weights: Floats | None) -> float:
 
 def _estimate(X: Floats, n_clusters: int, weights: Floats | None, progress: Progress) -> Radii:
     """Rank each row against a sample by weight, in which a fair ball holds 100 rows or more."""
-    size, rng = min(len(X), max(4096, 100 * n_clusters)), np.random.default_rng(0)
-    if size == len(X):
+    weighty = np.arange(len(X)) if weights is None else np.flatnonzero(weights)
+    size, rng = min(len(weighty), max(4096, 100 * n_clusters)), np.random.default_rng(0)
+    if size == len(weighty):
         return compute_radii(X, n_clusters, weights=weights, exact=True, progress=progress)
-    if weights is None:
-        sample = rng.choice(len(X), size, replace=False)
+    if weights is None or (weights[weighty] == 1).all():
+        sample = rng.choice(weighty, size, replace=False)
     else:
         sample = rng.choice(len(X), size, p=weights / weights.sum())
     rank = math.ceil(size / n_clusters)

@@ -41,14 +41,14 @@ def build_problem(
     """
     given, k = check_matrix(X), settings.n_clusters
     data = check_problem_data(given, data)
-    settings.check(len(given), data.total_weight)
+    settings.check(len(given), data.total_weight, data.weights)
     _check_together(settings, data)
     space = space_for(data.metric)
     problem = Problem(
         space.embed(given),
         no_floats(),
         k,
-        settings.outlier_count(len(given), data.total_weight),
+        settings.outlier_count(len(given), data.total_weight, data.weights),
         own_radii=not (radii is None or isinstance(radii, Radii)),
         data=data,
         free=settings.centers == "free",

@@ -41,6 +41,11 @@ class ProblemData:
 PLAIN = ProblemData()
 
 
+def counts_rows(weights: Floats | None) -> bool:
+    """Say whether there are weights, and each is 0 or 1."""
+    return weights is not None and bool(((weights == 0) | (weights == 1)).all())
+
+
 def problem_data(X: object, arguments: Mapping[str, Any]) -> ProblemData:
     """Gather the data options among a caller's keyword arguments, still unchecked."""
     values = {}

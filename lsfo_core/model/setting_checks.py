@@ -5,6 +5,7 @@ from collections.abc import Callable
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ class Context(NamedTuple):
     settings: "Settings"
     n_rows: int
     total_weight: float | None
+    weights: Floats | None = None
 
 
 SettingCheck = Callable[[Any, Context], None]
@@ -71,7 +73,7 @@ def clusters(k: Any, context: Context) -> None:
 
 def outliers(m: Any, context: Context) -> None:
     """The budget must leave k rows, or some of the weight."""
-    settings, n_rows, total_weight = context
+    settings, n_rows, total_weight, _ = context
     most = n_rows - settings.n_clusters
     fraction = is_number(m) and 0 <= m < 1 and math.floor(m * n_rows) <= most
     count = is_number(m) and m == int(m) and 0 <= m <= most
@@ -89,8 +91,8 @@ def outliers(m: Any, context: Context) -> None:
 
 def max_outliers(limit: Any, context: Context) -> None:
     """The most that LSFO may drop is at least m."""
-    settings, n_rows, total_weight = context
-    least = settings.outlier_count(n_rows, total_weight)
+    settings, n_rows, total_weight, weights = context
+    least = settings.outlier_count(n_rows, total_weight, weights)
     is_valid = is_whole if total_weight is None else is_number
     if limit is not None and not (is_valid(limit) and limit >= least):
         kind = "whole number" if total_weight is None else "weight"

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from lsfo_core.base.arrays import Floats
 from lsfo_core.base.scalars import make_plain
 from lsfo_core.model.options import CURVE_SETTINGS, DEFAULTS, SETTINGS, refused
+from lsfo_core.model.problem_data import counts_rows
 from lsfo_core.model.setting_checks import Context
 from lsfo_core.model.steering import Steering
 
@@ -49,17 +51,25 @@ class Settings(Search):
     max_group_share: float | None = None
     steering: Steering = DEFAULTS["steering"]
 
-    def outlier_count(self, n_rows: int, total_weight: float | None = None) -> Any:
-        """Return m as a weight, or without weights as the nearest whole number of rows."""
-        if total_weight is not None:
-            return float(self.n_outliers * (total_weight if self.n_outliers < 1 else 1))
-        if self.n_outliers < 1:
-            return max(0, min(round(self.n_outliers * n_rows), n_rows - self.n_clusters))
-        return int(self.n_outliers)
+    def outlier_count(
+        self, n_rows: int, total_weight: float | None = None, weights: Floats | None = None
+    ) -> Any:
+        """Return m as a weight, or without weights as the nearest whole number of rows.
 
-    def check(self, n_rows: int, total_weight: float | None = None) -> None:
+        ``weights`` of only 0 and 1 leave some rows out and count the rest, so m is whole too.
+        """
+        if total_weight is not None:
+            if not counts_rows(weights):
+                return float(self.n_outliers * (total_weight if self.n_outliers < 1 else 1))
+            n_rows = int(total_weight)
+        m = round(self.n_outliers * n_rows) if self.n_outliers < 1 else int(self.n_outliers)
+        return max(0, min(m, n_rows - self.n_clusters))
+
+    def check(
+        self, n_rows: int, total_weight: float | None = None, weights: Floats | None = None
+    ) -> None:
         """Raise ``InputError``, quoting the value and its range, unless all suit ``n_rows``."""
-        context = Context(self, n_rows, total_weight)
+        context = Context(self, n_rows, total_weight, weights)
         for option in SETTINGS:
             if option.check:
                 option.check(getattr(self, option.name), context)

@@ -12,6 +12,7 @@ from lsfo_core.assign import score
 from lsfo_core.base.arrays import Indices
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.problem import Problem
+from lsfo_core.model.problem_data import counts_rows
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.model.trace import Step
@@ -25,6 +26,10 @@ def without_zero_weights(
         return problem, settings, lambda result: result
     rows = np.flatnonzero(problem.weights)
     smaller = replace(problem.on_rows(rows), m=problem.m)
+    if counts_rows(problem.weights):
+        smaller = replace(smaller, m=int(problem.m), data=replace(smaller.data, weights=None))
+        if settings.max_outliers is not None:
+            settings = replace(settings, max_outliers=int(settings.max_outliers))
     if settings.init is not None:
         init = nearest(problem.X[list(settings.init)], smaller.X)[0]
         settings = replace(settings, init=tuple(init))

@@ -65,20 +65,26 @@ def curves_for(
     progress: Progress = silent,
 ) -> dict[float, list[CurvePoint]]:
     """Return the trade-off curve for each m, by its count of rows or its weight, least first."""
-    counts = outlier_counts(problem.X, settings, outliers, problem.data.total_weight)
+    counts = outlier_counts(
+        problem.X, settings, outliers, problem.data.total_weight, problem.weights
+    )
     walk = partial(_walk, settings, n_points, gammas)
     runs = [replace(problem, m=m) for m in counts]
     return dict(zip(counts, run_batch(walk, runs, progress=progress, label="Curves"), strict=True))
 
 
 def outlier_counts(
-    X: Floats, settings: Settings, outliers: Sequence[float], total_weight: float | None = None
+    X: Floats,
+    settings: Settings,
+    outliers: Sequence[float],
+    total_weight: float | None = None,
+    weights: Floats | None = None,
 ) -> list[float]:
     """Check values of m, each an amount or a share, and return the different amounts, rising."""
     runs = [replace(settings, n_outliers=m) for m in outliers]
     for run in runs:
-        run.check(len(X), total_weight)
-    return sorted({run.outlier_count(len(X), total_weight) for run in runs})
+        run.check(len(X), total_weight, weights)
+    return sorted({run.outlier_count(len(X), total_weight, weights) for run in runs})
 
 
 def spread_over_seeds(runs: pd.DataFrame, parameter: str) -> pd.DataFrame:
@@ -149,7 +155,7 @@ def _runs(
     for value in values:
         change: dict[str, Any] = {parameter: value, "init": None, "init_points": None}
         run = replace(settings, **change)
-        run.check(len(problem.X), problem.data.total_weight)
+        run.check(len(problem.X), problem.data.total_weight, problem.weights)
         check_candidates(problem, run.n_clusters)
         if problem.weights is None:
             run = replace(run, n_outliers=run.outlier_count(len(problem.X)))
