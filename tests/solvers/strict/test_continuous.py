@@ -104,7 +104,7 @@ def test_the_trace_glides_to_the_result():
 
 def test_a_centre_goes_between_two_rows_that_no_row_serves():
     X = np.array([[0.0], [10], [16], [20], [21]])
-    assert least_gamma(X, 3, 0) == pytest.approx(0.6)  # 10 and 16 lie 6 apart, with radii of 6 and 4
+    assert least_gamma(X, 3, 0) == pytest.approx(0.6)  # 10 and 16 have radii of 6 and 4
     assert fit(X, 3, 0, 0.66).feasible_
 
 
