@@ -53,7 +53,8 @@ def run_batch(
     if _listener.get() is not None or (client is None and at_once <= 1):
         return _run_serially(function, todo, progress, label)
     if client is None:
-        parallel = joblib.Parallel(at_once, prefer="threads", batch_size=1, return_as="generator")
+        # Named, since a mere preference gives way to the caller's ``joblib.parallel_config``.
+        parallel = joblib.Parallel(at_once, "threading", batch_size=1, return_as="generator")
     else:
         parallel = joblib.Parallel(-1, _DaskBackend(client), batch_size=1, return_as="generator")
     return _run_in_parallel(parallel, _Job(function), todo, progress, label)

@@ -2,6 +2,7 @@ import socket
 import sys
 import threading
 
+import joblib
 import pytest
 
 from lsfo_core.base.errors import InputError
@@ -82,3 +83,10 @@ def test_missing_dask_is_explained(monkeypatch):
         address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
         with pytest.raises(InputError, match="needs Dask"), scheduler(address):
             pytest.fail("The block ran.")
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "loky", "sequential"])
+def test_the_callers_joblib_backend_changes_nothing(backend):
+    both = threading.Barrier(2, timeout=PATIENCE)  # met only by two threads of this process
+    with joblib.parallel_config(backend=backend):
+        assert sorted(run_batch(lambda _: both.wait(), range(2), n_jobs=2)) == [0, 1]
