@@ -1,7 +1,10 @@
 """Writing a table as CSV, xlsx or Parquet, a block of rows at a time."""
 
 import datetime
+import io
 import math
+import tempfile
+import traceback
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, BinaryIO
@@ -11,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
@@ -62,14 +66,20 @@ def check_fit(table: pa.Table, format: str) -> None:
             "use CSV or Parquet."
         )
     for name, column in zip(table.column_names, table.columns, strict=True):
-        if len(name) > SHEET_CELL_CHARACTERS:
+        if _is_too_long(name):
             raise _too_long(0, name)
         is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
         # Counting bytes is free, and a cell has no more characters than bytes.
         if is_text and (pc.max(pc.binary_length(column)).as_py() or 0) > SHEET_CELL_CHARACTERS:
-            row = pc.index(pc.greater(pc.utf8_length(column), SHEET_CELL_CHARACTERS), True).as_py()
-            if row >= 0:
-                raise _too_long(row + 1, name)
+            long = pc.greater(pc.binary_length(column), SHEET_CELL_CHARACTERS)
+            for row in pc.indices_nonzero(long).to_pylist():
+                if _is_too_long(column[row].as_py()):
+                    raise _too_long(row + 1, name)
+
+
+def _is_too_long(text: str) -> bool:
+    """Excel counts in UTF-16 units, so an emoji is two characters."""
+    return len(text.encode("utf-16-le", "surrogatepass")) > 2 * SHEET_CELL_CHARACTERS
 
 
 def _too_long(row: int, name: str) -> InputError:
@@ -147,7 +157,24 @@ def _write_parquet(
 def _write_xlsx(
     table: pa.Table, file: BinaryIO, numbers: Mapping[str, Floats], progress: Progress
 ) -> None:
-    with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as workbook:
+    packed = io.BytesIO()  # XlsxWriter cannot let go of a file that fails under it
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            _fill_workbook(table, packed, folder, numbers, progress)
+    except (OSError, FileCreateError) as error:
+        cause = error if isinstance(error, OSError) else error.args[0]
+        traceback.clear_frames(cause.__traceback__)  # ends its zip file while `packed` is open
+        raise InputError(
+            f"The workbook could not be built in the temporary folder: {cause.strerror or cause}."
+        ) from error
+    file.write(packed.getbuffer())
+
+
+def _fill_workbook(
+    table: pa.Table, file: BinaryIO, folder: str, numbers: Mapping[str, Floats], progress: Progress
+) -> None:
+    options = {"constant_memory": True, "use_zip64": True, "tmpdir": folder}
+    with xlsxwriter.Workbook(file, options) as workbook:
         sheet = _Sheet(workbook, table.column_names)
         for start, block in _blocks(table, "xlsx", progress):
             columns = []
@@ -194,7 +221,7 @@ class _Sheet:
         self.sheet.autofilter(0, 0, n_rows, len(self.names) - 1)
 
     def _write_text(self, row: int, column: int, text: str) -> None:
-        if len(text) > SHEET_CELL_CHARACTERS:
+        if _is_too_long(text):
             raise _too_long(row, self.names[column])
         if text.startswith("<r>"):  # XlsxWriter would pass this on as its own XML
             self.sheet.write_rich_string(row, column, text[0], text[1], text[2:])

@@ -42,7 +42,12 @@ def write_geojson(
         points = np.column_stack([table.numbers(name) for name in run.prepared.features])
         parts["row"] = pa.table(cells | added_columns(run)), points
     if "center" in layers:  # last, so that they are drawn on top
-        parts["center"] = centers_table(run), original_centers(run)
+        centers = centers_table(run)
+        if "row" in layers:  # a GIS makes one column of the properties that share a name
+            shared = {*run.prepared.features, *({"name"} & {*run.prepared.name_columns})}
+            taken = table.columns.keys() - shared
+            centers = centers.rename_columns([free_name(n, taken) for n in centers.column_names])
+        parts["center"] = centers, original_centers(run)
     layer = free_name("layer", table.columns)
     file.write(b'{"type":"FeatureCollection","features":[')
     before = "\n"

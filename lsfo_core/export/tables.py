@@ -148,8 +148,13 @@ def _numbers_typed_as_text(table: Table) -> dict[str, Floats]:
             exact = np.abs(column.values) < 10**MOST_DIGITS
             bare = _matches(text, _BARE_NUMBER) & (exact | _matches(text, "[eE]"))
             found[name] = np.where(bare, column.values, np.nan)
-        elif _matches(text, _SAME_AGAIN).all() and not _matches(text, f".{{{MOST_DIGITS}}}.").any():
-            found[name] = text.cast(pa.float64()).to_numpy()
+            continue
+        same = _matches(text, _SAME_AGAIN) & ~_matches(text, f".{{{MOST_DIGITS}}}.")
+        # One code such as "007" keeps all its column as text. A word such as "Total" does not.
+        codes = ~same & _matches(text, r"\d")
+        codes[list(table.left_out)] = False
+        if not codes.any() and 2 * same.sum() > _matches(text, r"\S").sum():
+            found[name] = pc.if_else(same, text, "nan").cast(pa.float64()).to_numpy()
     return found
 
 
