@@ -54,19 +54,18 @@ def prepare(
     rows, weights = _subsample(usable, matters, recipe.subsample, sample_random), None
     if recipe.weight_column is not None:
         weights = places.read_weights(table, recipe.weight_column, rows, is_site[rows])
-    weighty = np.flatnonzero(matters[rows])
-    deciding = slice(None) if len(weighty) == len(rows) else weighty
+    deciding = slice(None) if matters.all() else np.flatnonzero(matters[rows])
     chosen = slice(None) if len(rows) == table.n_rows else rows  # a slice copies nothing
 
-    known = usable[matters[usable]]
+    known = usable if matters.all() else usable[matters[usable]]
     features = [Feature(name, name, fill=_fill(table, name, recipe, known)) for name in columns]
     for name in recipe.one_hot:
         features += one_hot_features(table, name, rows[deciding])
     limits.check_shape(len(rows), len(features))
 
-    n_noisy = max(1, round(recipe.noise * len(weighty))) if recipe.noise else 0
+    n_noisy = max(1, round(recipe.noise * matters[rows].sum())) if recipe.noise else 0
     noisy = np.zeros(len(rows), dtype=bool)
-    noisy[noise_random.choice(weighty, n_noisy, replace=False)] = True
+    noisy[noise_random.choice(np.flatnonzero(matters[rows]), n_noisy, replace=False)] = True
     noise = np.zeros((n_noisy, len(features)))
     X = np.empty((len(rows), len(features)))
     for j, feature in enumerate(features):
