@@ -37,6 +37,7 @@ def cell(value, attributes=""):
 
 MARKUP = {
     "a bare table": HTML,
+    "under a title": f"Sales report<br>\n{HTML}",
     "utf-16": HTML.encode("utf-16"),
     "capitals, no end tags": HTML.replace("</td>", "").replace("</tr>", "").replace("<td", "<TD"),
     "inside a layout": "<!DOCTYPE html><table><tr><td>Page 1<td>2</tr>"
@@ -98,6 +99,7 @@ def test_the_limits_hold_for_markup(monkeypatch, limit, way):
     ("content", "what"),
     [
         (PROSE, "prose"),
+        ("Dear Ann,\nWe had 120 cups, 14 plates, and 2 pots.\nSend 4 more by May,\nBob", "prose"),
         (PROSE * 500, "prose"),
         (
             "Am 3. Mai kamen 12 Gäste, und\nwir haben lange über\ndie 2 Läden geredet.",
@@ -124,12 +126,14 @@ def test_a_file_that_is_no_table_is_refused_by_what_it_is(content, what):
     "content",
     [
         PROSE + "\nx,y\n" + "1,5\n2,7\n4,6\n" * 3,
+        "who x y town job of\nAnn 1 5 Leeds cook inn\nBo 2 7 York vet zoo\nCy 4 6 Hull clerk bank",
+        "first last x y in as at\n" + "Al Li 1 5 a b c\nBo Wu 2 7 d e f\nCy Ng 4 6 g h i\n" * 2,
         "<DATE>,<OPEN>\n1,5\n2,7\n4,6\n",
         "x, y, note\n" + "".join(f"{row}, I liked it a lot.\n" for row in ("1, 5", "2, 7", "4, 6")),
         'x,y,note\n1,5,"' + PROSE * 3 + '"\n2,7,a\n4,6,b\n',
         "name of the place  x  y\nThe Old Mill Inn  1  5\nA Far Green Hill  2  7\nThe End  4  6\n",
     ],
-    ids=range(5),
+    ids=lambda content: content[:9],
 )
 def test_a_table_among_sentences_is_read(content):
     assert matrix(content)[:3] == [[1, 5], [2, 7], [4, 6]]

@@ -3,7 +3,6 @@
 import re
 
 from lsfo_core.base.errors import InputError
-from lsfo_core.data.columns.marks import is_marked
 from lsfo_core.data.columns.numerals import is_number
 
 _NOT_TABLES = {
@@ -25,6 +24,8 @@ _UNREAD_TABLES = {
 }
 # A comma or a semicolon before a space is punctuation, and so is the comma in "1,200 people".
 _CELL_BREAK = re.compile(r"[\t|]|\S {2,}\S|;\S|[^\d\s],\S|,[^\d\s]")
+# The number of an item in a list, and the wide gap that some leave after a sentence.
+_PUNCTUATION = re.compile(r"^\d+[.)] (?=[^\W\d])|(?<=[.!?]) +(?=[^\W\d])")
 _SAMPLE_BYTES = 1 << 14
 
 
@@ -46,32 +47,36 @@ def refuse_foreign(data: bytes) -> None:
 
 def is_prose(text: bytes) -> bool:
     """Say whether UTF-8 text is mostly sentences, with no table at its start, middle or end."""
-    n_lines = n_sentences = 0
+    n_words = n_in_sentences = 0
     starts = (0, len(text) // 2, len(text) - _SAMPLE_BYTES) if len(text) > _SAMPLE_BYTES else (0,)
     for start in starts:
         sample = text[start : start + _SAMPLE_BYTES].decode(errors="ignore")
         lines = [line.strip() for line in sample.splitlines() if line.strip()]
-        if not start and lines and _CELL_BREAK.search(re.sub(r"[.!?]  ", ". ", lines[0])):
+        if not start and lines and _CELL_BREAK.search(_PUNCTUATION.sub(" ", lines[0])):
             return False  # a header, maybe over cells of long text
+        shapes = [[is_number(word.strip(",;")) for word in line.split()] for line in lines]
         run = 0
-        for line in lines:
-            run = run + 1 if _is_row(line) else 0
+        for i, (line, shape) in enumerate(zip(lines, shapes, strict=True)):
+            repeats = any(shape) and shapes[max(0, i - 1) : i + 2].count(shape) > 1
+            run = run + 1 if _is_row(line, repeats) else 0
             if run >= 3 or (run == 2 and len(lines) < 5):
                 return False
-            n_lines += 1
-            n_sentences += not run and len(line.split()) >= 4
-    return 2 * n_sentences >= n_lines > 0
+            n_words += len(shape)
+            if not run and len(shape) >= 4:
+                n_in_sentences += len(shape)
+    return 2 * n_in_sentences >= n_words > 0
 
 
-def _is_row(line: str) -> bool:
-    """Say whether a line has a number that stands as a cell would, and not inside a sentence."""
-    line = re.sub(r"^\d+[.)] (?=[^\W\d])|(?<=[.!?]) +(?=[^\W\d])", " ", line).strip()
-    if _CELL_BREAK.search(line):
-        return True
-    if any(is_number(cell) or is_marked(cell) for cell in re.split(r"[,;] ", line)[1:-1]):
+def _is_row(line: str, repeats: bool) -> bool:
+    """Say whether a line has a number that stands as a cell would, and not inside a sentence.
+
+    ``repeats``: a line beside it has as many words, with numbers in the same places.
+    """
+    line = _PUNCTUATION.sub(" ", line).strip()
+    if _CELL_BREAK.search(line) or any(map(is_number, re.split("[,;] ", line)[:-1])):
         return True
     numbers = [is_number(word.strip(",;")) for word in line.split()]
-    if line[-1:] in ".!?:" and not line[-2:-1].isdigit():
-        return 2 * sum(numbers) > len(numbers) or (numbers[:1] == [True] and "," in line[:12])
-    ends = numbers[0] or (numbers[-1] and not line.endswith("."))
-    return ends or 3 * sum(numbers) >= len(numbers) or is_number(line.rpartition(",")[2] + "0")
+    if line[-1] in ".!?:":
+        return 2 * sum(numbers) > len(numbers)
+    at_an_end = numbers[0] or numbers[-1] or is_number(line.rpartition(",")[2])
+    return repeats or at_an_end or 3 * sum(numbers) >= len(numbers)

@@ -43,4 +43,6 @@ def _failure(status: int, complaints: bytes, failures: Failures) -> str:
         return "The spreadsheet needs a password; save a copy without one."
     if any(sign in complaints.lower() for sign in (b"memory", b"capacity", b"limit")):
         return failures.too_large
+    if any(sign in complaints.lower() for sign in (b"unicodedecodeerror", b"unsupported")):
+        return "The file holds text or a feature that its parser cannot decode; save it as CSV."
     return failures.damaged

@@ -21,6 +21,7 @@ from lsfo_core.data.table import Detected, ReadOptions
 
 _ROOT = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->|<![^>\[]*+(?:\[.*?\])?>)*+<([\w:.-]+)[\s/>]", re.S)
 _PROLOGUE = re.compile(rb"\s*<(?:\?xml|!doctype|!--|html|svg\s)", re.IGNORECASE)
+_ROWS = re.compile(rb"<tr[^<>]*>\s*<t[dh][\s>]", re.IGNORECASE)
 _WEB_ARCHIVE = re.compile(rb"\s*(?:MIME-Version:|From: <Saved by)", re.IGNORECASE)
 _HTML = {"html", "head", "body", "meta", "link", "title", "style", "script", "div", "span", "p"}
 _HTML |= {"table", "center", "font", "form", "br", "b", "h1", "h2", "h3", "h4"}
@@ -40,10 +41,10 @@ def looks_like_markup(text: bytes) -> bool:
     head = text[:65536]
     if _PROLOGUE.match(head) or _WEB_ARCHIVE.match(head):
         return True
+    has_rows = _ROWS.search(head) is not None
     root = _ROOT.match(head)
-    if root is None:
-        return False
-    has_rows = re.search(rb"<tr[^>]*>\s*<t[dh][\s>]", head, re.IGNORECASE) is not None
+    if root is None:  # a title may come first; a CSV with HTML in its cells has a header
+        return has_rows and re.match(rb"[^,;|\t\n<]*+\s*<", head) is not None
     return has_rows or text[-200:].rstrip().endswith(b"</%s>" % root[1])
 
 
