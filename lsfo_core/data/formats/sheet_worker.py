@@ -89,7 +89,7 @@ def send_variables(path: str, told: str | None) -> None:
         declared = {"encoding": "UTF-8"}
     undecoded = {"encoding": "ISO-8859-1"} if kind != "por" else declared
 
-    def attempt(**how: bool) -> tuple[Any, Any, bool]:
+    def attempt(**how: bool) -> tuple[Any, ...]:
         if told is None:
             with contextlib.suppress(pyreadstat.ReadstatError, UnicodeError):
                 return *read(**how, **declared), False
