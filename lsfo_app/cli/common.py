@@ -95,7 +95,7 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=ROLE",
         help=f"read a column as one of {', '.join(CHOSEN_ROLES)}; may be repeated",
     )
-    add("--keep-totals", action="store_true", help="take rows of totals and labels as data")
+    add("--keep-totals", action="store_true", help="keep rows of totals, labels or 0, 0 places")
 
     add = parser.add_argument_group("preparing the features").add_argument
     add("--columns", type=names, metavar="A,B", help="the columns to cluster by, as numbers")

@@ -39,7 +39,7 @@ class ReadOptions:
     sheet: str | None = None  # or a GIS file's layer
     crs: str | None = None  # the coordinate system, where the file declares none
     roles: tuple[tuple[str, str], ...] = ()  # (column, one of CHOSEN_ROLES)
-    keep_totals: bool = False  # take rows of totals, means or labels as data
+    keep_totals: bool = False  # take rows of totals, regions, labels or failed geocodes as data
 
     def __post_init__(self) -> None:
         make_plain(self)

@@ -52,7 +52,7 @@ def notices() -> None:
 
 def _keep_totals(upload: Upload, table: Table) -> None:
     keep = st.toggle(
-        "Take rows of totals and labels as data",
+        "Keep the rows that look like no data",
         table.options.keep_totals,
         key=f"data.keep_totals.{uploads().edition}",
         help="Turn this on if a row that is listed under *Rows not used* is real data.",
