@@ -44,6 +44,7 @@ def read_degrees(table: Table, pair: tuple[str, str], axis: int) -> Degrees:
         _sign_by_column(found, table, name, column, axis, header)
     else:
         _sign_by_header(found, pair, axis, header)
+        _doubt_sign(found, table, pair, axis)
     return found
 
 
@@ -62,16 +63,21 @@ def part_columns(table: Table, name: str) -> dict[str, str]:
     return found
 
 
+def _part_words(name: str) -> list[str]:
+    """Return a name's words, with the signs for minutes and seconds spelt out."""
+    return plain_words(re.sub("['′’]", " min ", re.sub("''|[\"″”]", " sec ", name)))
+
+
 def _stems(name: str, part: str) -> set[str]:
     """Return what may be left of a name without its word for a part: "lat" of "LATMIN"."""
-    words = plain_words(name)
+    words = _part_words(name)
     stems = {"".join(words[:i] + words[i + 1 :]) for i, w in enumerate(words) if w in _PARTS[part]}
     joined = "".join(words)
     return stems | {joined.removesuffix(w) for w in _PARTS[part] if joined.endswith(w)}
 
 
 def _is_bare(name: str, part: str) -> bool:
-    words = [word for word in plain_words(name) if not word.isdigit()]
+    words = [word for word in _part_words(name) if not word.isdigit()]
     return len(words) == 1 and words[0] in _PARTS[part]
 
 
@@ -204,6 +210,16 @@ def _sign_by_header(found: Degrees, pair: tuple[str, str], axis: int, header: He
     else:
         found.values = -found.values
         found.notices.append(f"{quoted(name)} counts degrees {minus}, so its sign is turned.")
+
+
+def _doubt_sign(found: Degrees, table: Table, pair: tuple[str, str], axis: int) -> None:
+    """Point out a column of sides that follows coordinates without signs, but was not used."""
+    beside = (_sides_beside(table, name, axis) for name in pair)
+    if not (found.values < 0).any() and (column := next(filter(None, beside), None)):
+        found.notices.append(
+            f"{quoted(column)} is not taken as the hemisphere of {quoted(pair[axis])}, which is "
+            f"read as {SIDES[axis][0]}; if it is, rename it “hemisphere”."
+        )
 
 
 def _header_words(name: str) -> list[str]:

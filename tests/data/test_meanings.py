@@ -64,6 +64,7 @@ def plain(columns, /, **options):
         ("LATDEG,LATMIN,LONDEG,LONMIN/-0,30.6,-008,15/-0,5.5,-008,07", (-0.51, -8.25)),
         ("latitud;min;seg;longitud;min;seg/41;30;36;-3;15;0/42;5;9;-4;2;3", (41.51, -3.25)),
         ("lat,lat_min,lon,lon_min/41.5,41.25,8.5,8.25/42.5,42.25,9.5,9.25", (41.5, 8.5)),
+        ("Lat (°),Lat (′),Lon (°),Lon (′)/41,30,8,15/42,5,9,7", (41.5, 8.25)),
         # Three decimals
         ("y;x/47.829;11.231/48.075;11.473", (47.829, 11.231)),
         ("lat\tlon\tv/47,829\t-111,231\t1.5/48,075\t-111,473\t2.5", (47.829, -111.231)),
@@ -90,6 +91,10 @@ def test_coordinates_are_read_wherever_their_parts_stand(text, first):
 def test_a_letter_that_leaves_the_side_open_is_asked_about(text, sentence):
     with pytest.raises(InputError, match=sentence):
         places(text)
+
+
+def test_a_column_of_sides_that_is_not_used_is_pointed_out():
+    assert "“way” is not taken as the hemisphere" in said(places("lat,lon,way/3.5,7.5,W/4.5,8.5,W"))
 
 
 def test_without_places_a_letter_is_still_no_unit_and_a_unit_no_letter():
@@ -178,6 +183,7 @@ def test_rows_that_only_mention_a_region_stay(header, labels):
         ("Census Tracts", "Police Districts", False),
         ("wards", "hospital_no", True),
         ("area", "area_name", True),
+        ("rating", "rating_desc", True),
         *[
             (name, "v", True)
             for name in ("num_stores", "number of shops", "store_area", "visitnum")
@@ -195,6 +201,7 @@ def test_numbers_that_name_an_area_or_a_shop(name, beside, is_feature):
     ("name", "cells", "seconds"),
     [
         ("v", ["0:05:07", "1:00:00.5", "0:00:09"], [307, 3600.5, 9]),
+        ("Time", ["3:05:07", "7:00:00", "4:00:00"], [11_107, 25_200, 14_400]),
         ("chip time", ["59:07", "1:02:00", "58:00"], [3547, 3720, 3480]),
         ("hours worked total", ["7:30", "8:15", "6:00"], [27_000, 29_700, 21_600]),
         ("v", ["27:00:00", "13:00:00", "-0:00:30"], [97_200, 46_800, -30]),

@@ -56,9 +56,10 @@ def read_durations(name: str, text: pa.Array) -> Durations | None:
         of_day = bool(words & _CLOCKS) and not any(word.startswith("dur") for word in words)
     else:
         # A clock stays below 25, and few tables keep to the small hours unless they count them off.
-        early = hours < 6 and not two_fields and not (np.diff(values) > 0).all()
-        unpadded = hours < 6 and all(re.match(r"\d:", cell) for cell in glance)
-        of_day = bool(words & _CLOCKS) or not (hours >= 25 or early or unpadded)
+        early = hours < 6 and not (np.diff(values) > 0).all()
+        unpadded = not any(re.match(r"\d\d", cell) for cell in glance)
+        short = (early or unpadded) and not two_fields  # 1:20 may be a scale or a score
+        of_day = bool(words & _CLOCKS) or not (hours >= 25 or short)
     if two_fields and (of_day or words & _HOURS):
         values *= 60
     return Durations(values, of_day)

@@ -132,7 +132,9 @@ def _inner(columns: list[NDArray[Any]], rows: Indices) -> Indices:
 def _whole_and_regions(columns: list[NDArray[Any]], rows: Indices) -> Indices:
     if not 8 <= len(rows) <= WINDOW:
         return rows[:0]
-    return rows[Sums(_matrix(columns, rows)).whole_and_regions()]
+    values = _matrix(columns, rows)
+    large = 5.01 * np.abs(values).max(axis=0) >= np.abs(values).sum(axis=0)
+    return rows[Sums(values).whole_and_regions()] if 3 * large.sum() >= len(large) else rows[:0]
 
 
 def _statistics(cells: pd.DataFrame, columns: list[NDArray[Any]], rows: Indices) -> dict[int, str]:
