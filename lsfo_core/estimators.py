@@ -231,13 +231,18 @@ class StrictLSFO(_FairClusterer):
     centers : "rows", or "free" to let centres stand anywhere.
     objective : "squared" sums squared distances, and "distance" the distances themselves.
     max_group_share : the most that each of ``fit``'s groups may lose, as a share of its weight.
+    min_balance : the least balance by ``fit``'s groups, from 0 to 1. At 0.8, a group's share of
+        each cluster is at least 0.8 and at most 1 / 0.8 times its share of all rows.
+    min_size, max_size : limits on each cluster's kept rows or weight; below 1, as shares of all.
+        Under these three a row may belong to a centre that is not its nearest.
     prove : also prove how far from the optimum the result can be, and take a better one if found.
     time_limit : seconds, for the proof only.
     n_clusters, n_outliers, metric, n_init, random_state, n_jobs : as for ``LSFO``.
 
     Attributes
     ----------
-    feasible_ : whether both constraints hold.
+    feasible_ : whether every limit holds.
+    balance_ : the balance that was reached, if ``groups`` were given; else None.
     center_indices_, site_indices_ : (k,), each centre's position among the rows and the sites; -1
         where it is none of them.
     lower_bound_, optimal_ : with ``prove``, a cost that no solution goes below, and whether the
@@ -258,6 +263,9 @@ class StrictLSFO(_FairClusterer):
         metric: str = "euclidean",
         objective: str = "squared",
         max_group_share: float | None = None,
+        min_balance: float | None = None,
+        min_size: float | None = None,
+        max_size: float | None = None,
         prove: bool = False,
         time_limit: float = 60.0,
         init: Any = None,
@@ -272,6 +280,9 @@ class StrictLSFO(_FairClusterer):
         self.metric = metric
         self.objective = objective
         self.max_group_share = max_group_share
+        self.min_balance = min_balance
+        self.min_size = min_size
+        self.max_size = max_size
         self.prove = prove
         self.time_limit = time_limit
         self.init = init
@@ -295,7 +306,8 @@ class StrictLSFO(_FairClusterer):
 
         Centres are chosen among ``sites``, shape (s, d). The centres ``fixed``, shape (f, d), stay,
         count toward k, and come first. Rows where ``protected`` is true are never dropped.
-        ``groups`` labels each row, for ``max_group_share``.
+        ``groups`` labels each row, in one column or several, for ``min_balance`` and
+        ``max_group_share``.
         """
         result = self._fit(
             X,
@@ -309,7 +321,7 @@ class StrictLSFO(_FairClusterer):
         no_sites = np.full(len(result.centers), -1)
         self.site_indices_ = no_sites if result.site_indices is None else result.site_indices
         self.lower_bound_, self.optimal_ = result.lower_bound, result.optimal
-        self.feasible_ = bool(result.feasible)
+        self.feasible_, self.balance_ = bool(result.feasible), result.balance
         if not self.feasible_:
             warnings.warn(result.notices[0], ConvergenceWarning, stacklevel=2)
         return self

@@ -1,9 +1,11 @@
 """The one step from centres to labels: which centre serves each row, and which rows are dropped."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lsfo_core.assign.rounding import limited_labels
 from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.model.result import OutlierKind
@@ -16,19 +18,34 @@ class Labeling:
     labels: Indices  # (n,)
     squared: Floats  # (n,), to the row's own centre; for an outlier, to the nearest
     kinds: Kinds  # (n,)
-    violation: float | None  # the weight past γ·δ that cannot be dropped; None if not checked
+    # The weight past γ·δ that cannot be dropped; ∞ if another limit fails; None if unchecked.
+    violation: float | None
 
 
 def assign(problem: Problem, centers: Centers) -> Labeling:
     """Label the rows by the problem's own rules.
 
-    Each row goes to its nearest centre, and ``Problem.outliers`` chooses those to drop. A rule that
-    sends rows elsewhere belongs here: callers must not assume that a row's centre is its nearest.
+    Each row goes to its nearest centre, and ``Problem.outliers`` chooses those to drop. Under a
+    balance or sizes rows go elsewhere too; if no labels are found that meet every limit, those that
+    come nearest are returned, with a violation.
     """
+    if problem.is_coupled:
+        return _under_limits(problem, centers)
     labels, squared = problem.nearest(centers)
     kinds, violation = problem.outliers(squared)
     labels[kinds != OutlierKind.KEPT] = -1
     return Labeling(labels, squared, kinds, violation)
+
+
+def _under_limits(problem: Problem, centers: Centers) -> Labeling:
+    labels, holds = limited_labels(problem, centers, lambda: None)
+    if labels is not None and holds:
+        return replace(given_labeling(problem, centers, None, labels), violation=0.0)
+    own = given_labeling(problem, centers, problem.all_kept(), labels)
+    kinds, violation = problem.outliers(own.squared)
+    return replace(
+        given_labeling(problem, centers, kinds, own.labels), violation=violation or math.inf
+    )
 
 
 def given_labeling(

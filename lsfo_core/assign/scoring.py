@@ -6,6 +6,7 @@ from lsfo_core.assign.labeling import assign, given_labeling
 from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.geometry.distances import as_matrix
 from lsfo_core.geometry.distinct import positions_in
+from lsfo_core.model.balance import balance_of
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result, fairness_ratios
 
@@ -39,6 +40,9 @@ def score(
     cost = float(paid[kept].sum())
     distances = problem.space.arcs(np.sqrt(squared, out=squared))
     ratios = fairness_ratios(distances, problem.radii)
+    groups, balance = problem.data.groups, None
+    if groups is not None:
+        balance = balance_of(labeling.labels, groups, problem.row_weights, len(points))
     return Result(
         centers=points,
         center_indices=rows,
@@ -53,4 +57,5 @@ def score(
         cost=cost,
         max_fairness_ratio=float(ratios.max(where=kept & (problem.row_weights > 0), initial=0.0)),
         feasible=None if labeling.violation is None else not labeling.violation,
+        balance=balance,
     )

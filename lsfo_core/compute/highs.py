@@ -22,6 +22,22 @@ class CheckedHighs:
         """Hand ``listener`` the data of each event of one kind, such as "MipInterrupt"."""
         getattr(self._highs, f"cb{event}").subscribe(lambda e: listener(e.data_out))
 
+    def run_until(self, tick: Callable[[], object]) -> None:
+        """Solve an integer program, calling ``tick`` now and then. What it raises ends the run."""
+        raised: list[BaseException] = []
+
+        def listen(event: Any) -> None:
+            try:
+                tick()
+            except BaseException as error:
+                raised.append(error)
+                event.interrupt()
+
+        self._highs.cbMipInterrupt.subscribe(listen)
+        self.run()
+        if raised:
+            raise raised[0]
+
     def __getattr__(self, name: str) -> Callable[..., Any]:
         method = getattr(self._highs, name)
 

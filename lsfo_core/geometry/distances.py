@@ -115,6 +115,13 @@ def squared_table(X: Floats, points: Floats) -> Floats:
     return table
 
 
+def paired_squared(X: Floats, points: Floats) -> Floats:
+    """Return the squared distance from each row to the point in the same position."""
+    squared = np.empty(len(X))
+    _paired(as_matrix(X), as_matrix(points), squared)
+    return squared
+
+
 def largest(values: Floats, count: int) -> Indices:
     """Return the positions of the ``count`` largest values, rising. Ties go to the lower one."""
     if count <= 0:
@@ -165,3 +172,9 @@ def _table(X: Floats, points: Floats, table: Floats) -> None:
             )
         for j in range(whole, len(points)):
             table[i, j] = squared_between(X, i, points, j)
+
+
+@kernel
+def _paired(X: Floats, points: Floats, squared: Floats) -> None:
+    for i in range(len(X)):
+        squared[i] = squared_between(X, i, points, i)

@@ -13,7 +13,7 @@ from scipy.special import cosdg, sindg
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.compute.jit import inlined, kernel
-from lsfo_core.geometry.distances import nearest
+from lsfo_core.geometry.distances import nearest, paired_squared, squared_table
 
 OBJECTIVES = ("squared", "distance")
 EARTH = 6371.0088  # the mean radius in km
@@ -71,9 +71,13 @@ class Space(ABC):
         """Return each vector's nearest target, the first among equals, and the squared chord."""
         return nearest(vectors, targets)
 
+    def squared_table(self, vectors: Floats, targets: Floats) -> Floats:
+        """Return the squared chord from each vector to each target."""
+        return squared_table(vectors, targets)
+
     def paired_squared(self, vectors: Floats, targets: Floats) -> Floats:
         """Return the squared chord from each vector to the target in the same position."""
-        return np.square(vectors - targets).sum(axis=1)
+        return paired_squared(vectors, targets)
 
     def nearest(self, points: Floats, targets: Floats) -> tuple[Indices, Floats]:
         """Return each point's nearest target, the first among equals, and the distance to it."""

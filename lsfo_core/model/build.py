@@ -15,6 +15,7 @@ from lsfo_core.geometry.distinct import distinct_rows, positions_in
 from lsfo_core.geometry.radii import Radii, compute_radii
 from lsfo_core.geometry.space import space_for
 from lsfo_core.model.data_checks import check_matrix, check_per_row
+from lsfo_core.model.limit_checks import check_limits
 from lsfo_core.model.options import SETTINGS, check_needed, refused
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.problem_data import PLAIN, ProblemData, check_problem_data
@@ -57,6 +58,8 @@ def build_problem(
     )
     if distinct:
         check_candidates(problem, k)
+    if problem.is_coupled:
+        check_limits(problem)
     if radii is None:
         radii = radii_of(given, k, data, progress)
     elif not isinstance(radii, Radii):

@@ -149,7 +149,10 @@ def check_protected(given: ArrayLike, X: Floats) -> Mask | None:
 
 
 def number_groups(given: ArrayLike, X: Floats) -> Indices:
-    """Number labels of any type. Missing ones form a group of their own."""
+    """Number labels of any type, in one column or several. Missing ones form a group."""
     labels = given if isinstance(given, np.ndarray) else np.asarray(given, dtype=object)
-    _check_length(labels, len(X), "label in groups")
-    return pd.factorize(labels, use_na_sentinel=False)[0].astype(np.int64)
+    if labels.ndim != 2 or len(labels) != len(X) or not labels.size:
+        _check_length(labels, len(X), "label in groups")
+    columns = labels.reshape(len(X), -1).T
+    numbered = [pd.factorize(column, use_na_sentinel=False)[0] for column in columns]
+    return np.column_stack(numbered).astype(np.int64)

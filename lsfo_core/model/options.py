@@ -89,6 +89,42 @@ OPTIONS: tuple[Option, ...] = (
             ),
         ),
     ),
+    Setting(
+        name="min_balance",
+        check=must(
+            lambda balance: balance is None or (is_number(balance) and 0 <= balance <= 1),
+            "min_balance must be a number from 0 to 1, such as 0.8",
+        ),
+        support=(
+            Support(
+                methods=_STRICT,
+                words="a balance",
+                saved_since=3,
+                needs=(
+                    "groups",
+                    "min_balance is about each cluster's groups, so it needs groups too.",
+                ),
+            ),
+        ),
+    ),
+    Setting(
+        name="min_size",
+        refers_to="weight",
+        check=must(
+            lambda size: size is None or (is_number(size) and size >= 0),
+            "min_size must be a number of rows or a weight, or a share below 1",
+        ),
+        support=(Support(methods=_STRICT, words="a smallest size", saved_since=3),),
+    ),
+    Setting(
+        name="max_size",
+        refers_to="weight",
+        check=must(
+            lambda size: size is None or (is_number(size) and size > 0),
+            "max_size must be a number of rows or a weight above 0, or a share below 1",
+        ),
+        support=(Support(methods=_STRICT, words="a largest size", saved_since=3),),
+    ),
     # How the app names fixed centres, protected rows and groups; ``data_of`` turns it into them.
     Setting(
         name="steering",

@@ -1,5 +1,6 @@
 """The question that every method answers."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -32,6 +33,9 @@ class Problem:
     objective: str = "squared"
     free: bool = False  # centres may stand anywhere
     max_group_share: float | None = None
+    min_balance: float | None = None
+    min_size: float | None = None  # a weight, or below 1 a share of the whole; see ``size_range``
+    max_size: float | None = None
     places: Floats | None = None  # the rows in the user's coordinates, where those are not X
 
     @property
@@ -94,10 +98,37 @@ class Problem:
 
     @cached_property
     def budget(self) -> Budget:
-        """Who may be dropped."""
+        """Who may be dropped. It caps only the first column of groups; see ``is_coupled``."""
         protected = self.data.protected
         never = np.zeros(len(self.X), dtype=np.bool_) if protected is None else protected
-        return budget_for(self.row_weights, self.m, never, self.data.groups, self.max_group_share)
+        groups = None if self.data.groups is None else self.data.groups[:, 0]
+        return budget_for(self.row_weights, self.m, never, groups, self.max_group_share)
+
+    @cached_property
+    def size_range(self) -> tuple[float, float]:
+        """The least and the most weight that a cluster may keep; whole numbers without weights."""
+        total = float(self.row_weights.sum())
+        sizes = self.min_size or 0.0, math.inf if self.max_size is None else self.max_size
+        # In binary, 10% of 70 is a little over 7.
+        least, most = (float(f"{size * total:.14g}") if size < 1 else size for size in sizes)
+        return (
+            (float(np.ceil(least)), float(np.floor(most)))
+            if self.weights is None
+            else (least, most)
+        )
+
+    @property
+    def is_coupled(self) -> bool:
+        """Whether limits tie the rows together in a way that ``outliers`` cannot see."""
+        has_columns = self.data.groups is not None and self.data.groups.shape[1] > 1
+        caps_overlap = has_columns and self.max_group_share is not None
+        return bool(self.min_balance or self.min_size or self.max_size is not None or caps_overlap)
+
+    def without_limits(self) -> "Problem":
+        """Return the problem without the limits that couple its rows. Its optimum is no dearer."""
+        groups = None if self.data.groups is None else self.data.groups[:, :1]
+        data = replace(self.data, groups=groups) if self.max_group_share is not None else self.data
+        return replace(self, min_balance=None, min_size=None, max_size=None, data=data)
 
     @cached_property
     def by_radius(self) -> Indices:
@@ -116,6 +147,10 @@ class Problem:
         """Return each row's nearest centre, the first among equals, and the squared distance."""
         return self.space.nearest_squared(self.X, self.at(centers))
 
+    def squared_table(self, centers: Centers, rows: Indices | None = None) -> Floats:
+        """Return the squared distance from each row, or each of some, to each centre."""
+        return self.space.squared_table(self.X if rows is None else self.X[rows], self.at(centers))
+
     def squared_to(self, centers: Centers, rows: Indices, labels: Indices) -> Floats:
         """Return the squared distance from each of some rows to the centre that its label names."""
         return self.space.paired_squared(self.X[rows], self.at(centers)[labels])
@@ -132,12 +167,19 @@ class Problem:
 
     def on_rows(self, rows: Indices) -> "Problem":
         """Return the same problem on a sample, of which the same share may be dropped."""
-        m = self.m * float(self.row_weights[rows].sum()) / float(self.row_weights.sum())
+        total, part = float(self.row_weights.sum()), float(self.row_weights[rows].sum())
+        m = self.m * part / total
+        least, most = (
+            size if size is None or size < 1 or part == total else min(size / total, 1 - 1e-15)
+            for size in (self.min_size, self.max_size)
+        )
         return replace(
             self,
             X=self.X[rows],
             radii=self.radii[rows],
             m=min(round(m), len(rows) - self.k) if self.weights is None else m,
+            min_size=least,
+            max_size=most,
             data=self.data.on_rows(rows),
             places=None if self.places is None else self.places[rows],
         )

@@ -21,7 +21,7 @@ class ProblemData:
     sites: Floats | None = None  # (s, d): centres are chosen among these
     fixed: Floats | None = None  # (f, d): centres that stay
     protected: Mask | None = None  # (n,): rows that are never dropped
-    groups: Indices | None = None  # (n,): any labels; once checked, numbers from 0
+    groups: Indices | None = None  # (n, columns): any labels; once checked, numbers from 0
 
     @property
     def total_weight(self) -> float | None:

@@ -51,6 +51,8 @@ class Result:
     held_rows: Indices | None = None  # free centres: rows whose limits keep one from its best place
     lower_bound: float | None = None  # with a proof: no solution costs less
     optimal: bool = False  # proven, within a relative 1e-4
+    balance: float | None = None  # measured whenever there are groups; see ``model.balance``
+    broken: tuple[str, ...] = ()  # under a balance or sizes: the options that do not hold
 
     @property
     def kept(self) -> Mask:

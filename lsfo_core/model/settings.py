@@ -49,6 +49,9 @@ class Settings(Search):
     centers: str = DEFAULTS["centers"]
     objective: str = DEFAULTS["objective"]
     max_group_share: float | None = None
+    min_balance: float | None = None
+    min_size: float | None = None  # a count or a weight, or a fraction below 1
+    max_size: float | None = None
     steering: Steering = DEFAULTS["steering"]
 
     def outlier_count(

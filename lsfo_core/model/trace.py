@@ -24,6 +24,7 @@ class StepKind(StrEnum):
     DISCARD = "discard"  # stage 2: the farthest rows leave
     JUMP = "jump"  # strict solver: a restart found better centres, so several move at once
     GLIDE = "glide"  # free centres all move towards their best places
+    REASSIGN = "reassign"  # a balance or sizes: rows leave their nearest centre for the result's
     DONE = "done"  # the result
 
 

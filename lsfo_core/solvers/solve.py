@@ -17,9 +17,10 @@ from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search, Settings
 from lsfo_core.solvers.baselines import BASELINES, fit_baseline, refusal
 from lsfo_core.solvers.certify import certify
+from lsfo_core.solvers.limited import limited
 from lsfo_core.solvers.lsfo import first_centers
 from lsfo_core.solvers.lsfo.rounds import lsfo
-from lsfo_core.solvers.strict import SearchContext, polish, search, strict
+from lsfo_core.solvers.strict import SearchContext, given_points, polish, search, strict
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.solvers.zero_weights import without_zero_weights
@@ -98,12 +99,22 @@ def _best_of_restarts(problem: Problem, settings: Search, progress: Progress) ->
         label="Restarts",
         n_jobs=thread_count(),
     )
-    # Among strict results that all miss γ, the fairest is best.
-    return min(restarts, key=lambda r: (r.max_fairness_ratio if r.feasible is False else 0, r.cost))
+    return min(restarts, key=_rank)
+
+
+def _rank(result: Result) -> tuple[bool, float, float]:
+    """Among strict results that all miss γ, the fairest that keeps the other limits is best."""
+    ratio = result.max_fairness_ratio if result.feasible is False else 0.0
+    return bool(set(result.broken) - {"gamma"}), ratio, result.cost
 
 
 def _restart(problem: Problem, settings: Search, number: int, progress: Progress = relay) -> Result:
     rng = np.random.default_rng([settings.seed, number])
     if settings.method == "lsfo":
         return lsfo(problem, settings, rng, progress)
-    return strict(problem, settings, SearchContext(rng, progress))
+    context = SearchContext(rng, progress)
+    if not problem.is_coupled:
+        return strict(problem, settings, context)
+    unlimited = strict(problem.without_limits(), settings, context)
+    given = given_points(problem, settings)
+    return limited(problem, unlimited, context, [] if given is None else [given])

@@ -15,6 +15,7 @@ from lsfo_core.geometry.distances import largest, nearest
 from lsfo_core.geometry.radius_bounds import RadiusBounds
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result, fairness_ratios
+from lsfo_core.solvers.limited import judged, relabeled
 from lsfo_core.solvers.strict import Path, SearchContext, path_of, repair, result_of
 
 WORST_SERVED = 32  # kept rows of highest ratio that are measured first, to show how high ρ is
@@ -45,13 +46,9 @@ class RadiusVerifier:
         """
         self._bounds.separate(self._problem.space.embed(result.centers))
         if result.feasible is None:
-            while self._narrow(result.distances, result.outlier_kind, None):
-                pass
-            ratios = fairness_ratios(result.distances, self.radii)
-            worst = float(ratios.max(where=result.kept, initial=0.0))
-            result = replace(
-                result, fair_radii=self.radii, fairness_ratios=ratios, max_fairness_ratio=worst
-            )
+            result = self._with_true_ratio(result)
+        elif self._problem.is_coupled:
+            result = self._relabeled(self._with_true_ratio(result), gamma)
         else:
             path = self._repaired(path_of(self._problem, result), gamma, result.feasible, spares)
             result = result_of(self._at(gamma), path, self._context)
@@ -77,6 +74,33 @@ class RadiusVerifier:
         ratios = fairness_ratios(distances, self.radii)
         return violation > 0, float(ratios.max(where=kinds == OutlierKind.KEPT, initial=0.0))
 
+    def _with_true_ratio(self, result: Result) -> Result:
+        """Return the same centres and labels, with their true ρ."""
+        while self._narrow(result.distances, result.outlier_kind, None):
+            pass
+        ratios = fairness_ratios(result.distances, self.radii)
+        worst = float(ratios.max(where=result.kept, initial=0.0))
+        return replace(
+            result, fair_radii=self.radii, fairness_ratios=ratios, max_fairness_ratio=worst
+        )
+
+    def _relabeled(self, result: Result, gamma: float) -> Result:
+        """Repair a result under a balance or sizes, and judge it by its true ρ."""
+        for number in range(ESTIMATE_REPAIRS + LOWER_BOUND_REPAIRS if result.feasible else 0):
+            if result.max_fairness_ratio <= gamma:
+                break
+            if found := relabeled(self._for_repair(gamma, number), result, self._context):
+                result = self._with_true_ratio(found)
+        return judged(self._at(gamma), result)
+
+    def _for_repair(self, gamma: float, number: int) -> Problem:
+        """Return the problem with the estimated radii, or for later repairs the least possible."""
+        problem, bounds = self._at(gamma), self._bounds
+        if number < ESTIMATE_REPAIRS:
+            return problem
+        low = problem.space.arcs(bounds.low)
+        return replace(problem, radii=np.where(bounds.low > bounds.floor, low, self.radii))
+
     def _at(self, gamma: float) -> Problem:
         return replace(self._problem, radii=self.radii, gamma=gamma)
 
@@ -88,13 +112,7 @@ class RadiusVerifier:
         for number in range(ESTIMATE_REPAIRS + LOWER_BOUND_REPAIRS if seemed_fair else 0):
             if not verdicts[-1][0]:
                 break
-            problem = self._at(gamma)
-            if number >= ESTIMATE_REPAIRS:
-                low = problem.space.arcs(self._bounds.low)
-                problem = replace(
-                    problem, radii=np.where(self._bounds.low > self._bounds.floor, low, self.radii)
-                )
-            paths.append(repair(problem, paths[-1], self._context))
+            paths.append(repair(self._for_repair(gamma, number), paths[-1], self._context))
             verdicts.append(self.verdict(paths[-1], gamma))
         for spare in spares if verdicts[-1][0] else ():
             paths.append((*path, spare[-1]))

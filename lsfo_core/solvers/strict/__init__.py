@@ -9,13 +9,14 @@ from lsfo_core.solvers.strict.history import path_of, result_of, round_up
 from lsfo_core.solvers.strict.min_gamma import min_gamma
 from lsfo_core.solvers.strict.search import polish, search
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
-from lsfo_core.solvers.strict.solver import repair, strict
+from lsfo_core.solvers.strict.solver import given_points, repair, strict
 
 __all__ = [
     "Path",
     "SearchContext",
     "Solution",
     "assess",
+    "given_points",
     "min_gamma",
     "path_of",
     "polish",

@@ -20,7 +20,7 @@ from lsfo_core.solvers.strict.starts import on_candidates, with_fixed
 
 def strict(problem: Problem, settings: Search, context: SearchContext) -> Result:
     """Run the strict solver once. Free centres start from the very result that rows would give."""
-    on_rows, given = replace(problem, free=False), _given_points(problem, settings)
+    on_rows, given = replace(problem, free=False), given_points(problem, settings)
     starts: list[Path] = [] if given is None else [(on_candidates(problem, given, context.rng),)]
     best = search(on_rows, context, starts)
     if not problem.free:
@@ -58,7 +58,8 @@ def _made_fairer(
     return best if best.violation else search(problem, context, [best.path])
 
 
-def _given_points(problem: Problem, settings: Search) -> Floats | None:
+def given_points(problem: Problem, settings: Search) -> Floats | None:
+    """Return the centres that the user asks to start from, as points like those of X."""
     if settings.init is not None:
         return problem.X[list(settings.init)]
     points = check_points(settings.init_points, problem.given, problem.data.metric, "first centres")

@@ -1,0 +1,117 @@
+"""Whole rows under balance and sizes: settle those with a clear choice, and give HiGHS the rest."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lsfo_core.assign.constraints import Constraints, broken_limits, constraints_of
+from lsfo_core.assign.dual import Dual, maximize, whole_options
+from lsfo_core.assign.program import (
+    assignment_program,
+    cell_factors,
+    cell_sums,
+    pairs_of,
+    with_whole_rows,
+)
+from lsfo_core.base.arrays import Floats, Indices
+from lsfo_core.compute.bounded_mip import best_found
+from lsfo_core.model.problem import Centers, Problem
+
+SMOOTHINGS = (0.3, 0.03, 0.005)  # in turn, in units of an average row's cost
+OPEN_ROWS = (400, 1600)  # that HiGHS gets: the second only if the first have no solution
+OPEN_OPTIONS = 3  # for each of them, besides its own and being dropped
+NODES, GAP = 100, 3e-5
+MARGIN = 1e-6  # of a row's weight, for labels that HiGHS passes within its tolerance and we do not
+
+
+class Attempt(NamedTuple):
+    """Labels that were counted to meet every limit, or else the nearest to that."""
+
+    labels: Indices | None  # None if not even rows in parts can meet them
+    holds: bool
+
+
+def cost_unit(problem: Problem, squared: Floats) -> float:
+    """Return what an average row pays at these distances, not counting the wildest."""
+    costs = problem.costs(squared)
+    capped = np.minimum(costs, np.quantile(costs[:: len(costs) // 5000 + 1], 0.98) or np.inf)
+    return float(np.average(capped, weights=problem.row_weights)) or 1.0
+
+
+def limited_labels(problem: Problem, centers: Centers, tick: Callable[[], object]) -> Attempt:
+    """Label the rows at about the least cost that the limits allow. ``tick`` may raise to stop."""
+    squared, constraints, k = problem.squared_table(centers), constraints_of(problem), problem.k
+    costs = problem.costs(squared) / cost_unit(problem, squared.min(axis=1))
+    costs[squared > problem.limits[:, None]] = np.inf
+    is_finite = np.isfinite(costs)
+    if problem.outliers(squared.min(axis=1))[1]:
+        return Attempt(None, False)
+    most = float(constraints.weights @ costs.max(axis=1, where=is_finite, initial=0.0)) + 1
+    multipliers = None
+    for smoothing in SMOOTHINGS:
+        tick()
+        dual = maximize(costs, constraints, multipliers, smoothing, 1e-3 * smoothing, most)
+        if not dual.value < most:  # a lower bound above the cost of any labels
+            return Attempt(None, False)
+        multipliers = dual.multipliers
+    settled = whole_options(costs, constraints, dual, smoothing)
+    for options in _solutions(costs, constraints, dual, settled, tick):
+        labels = np.where(options == k, -1, options)
+        if not broken_limits(problem, labels, squared[np.arange(len(labels)), labels]):
+            return Attempt(labels, True)
+    return Attempt(np.where(settled == k, -1, settled), False)
+
+
+def _solutions(
+    costs: Floats,
+    constraints: Constraints,
+    dual: Dual,
+    settled: Indices,
+    tick: Callable[[], object],
+) -> Iterator[Indices]:
+    """Yield each row's option as HiGHS chooses it, with more rows left open each time."""
+    n, k = costs.shape
+    regrets = dual.surcharges[constraints.types]
+    regrets[:, :k] += costs
+    regrets -= regrets[np.arange(n), settled][:, None]
+    regrets[np.arange(n), settled] = np.inf
+    order = _by_doubt(regrets, constraints.types, settled)
+    for count in OPEN_ROWS:
+        rows, others = order[:count], order[count:]
+        allowed = regrets[rows].argsort(axis=1).argsort(axis=1) < OPEN_OPTIONS
+        allowed[np.arange(len(rows)), settled[rows]] = allowed[:, k] = True
+        is_whole = count >= n and (count > OPEN_ROWS[0] or k <= OPEN_OPTIONS + 1)
+        pairs = pairs_of(costs, constraints, rows, None if is_whole else allowed)
+        taken = cell_sums(constraints, others, settled[others]).sum(axis=1)
+        left = constraints.bounds - cell_factors(constraints) @ taken
+        kept = others[settled[others] < k]
+        offset = float(constraints.weights[kept] @ costs[kept, settled[kept]])
+        for margin in (0.0, MARGIN):
+            program = assignment_program(constraints._replace(bounds=left - margin), pairs, offset)
+            values = best_found(program, NODES, GAP, tick)
+            if values is None:
+                break
+            chosen = with_whole_rows(program, values, len(pairs.rows))[: len(pairs.rows)] > 0.5
+            options = settled.copy()
+            options[pairs.rows[chosen]] = pairs.options[chosen]
+            yield options
+        if is_whole:
+            return
+
+
+def _by_doubt(regrets: Floats, types: Indices, settled: Indices) -> Indices:
+    """Order the rows by what their next choice would lose.
+
+    Each move of a type from one option to another also takes turns, so that HiGHS can make any of
+    them, and thousands of equal rows do not crowd out the rest.
+    """
+    least, n_options = regrets.min(axis=1), regrets.shape[1]
+    moves = (types * n_options + settled) * n_options + regrets.argmin(axis=1)
+    order = np.lexsort((least, moves))
+    turns = np.arange(len(order)) - np.searchsorted(moves[order], moves[order])
+    ranks = np.empty(len(order))
+    ranks[np.argsort(least[order], kind="stable")] = np.arange(len(order))
+    return order[
+        np.argsort(np.minimum(ranks, OPEN_ROWS[0] / 2 * turns + ranks**0.5), kind="stable")
+    ]
