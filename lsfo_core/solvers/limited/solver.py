@@ -25,11 +25,14 @@ def limited(
     context: SearchContext,
     starts: Sequence[Floats] = (),
     share: float = 1.0,
+    *,
+    fairest: bool = True,
 ) -> Result:
     """Return the best result found under the limits, given Strict's for ``without_limits``.
 
     ``starts`` are more centres to start from, as points like those of X: if labels for one hold,
-    so does the result. ``share`` scales the effort. Failing γ, the other limits are kept.
+    so does the result. ``share`` scales the effort. Failing γ, the other limits are kept at the
+    least γ found; without ``fairest`` that search is spared, and they are not kept.
     """
     path = path_of(problem, unlimited)
     first = problem.at(path[-1]) if problem.free else path[-1]
@@ -41,6 +44,8 @@ def limited(
     best, centers = search(problem, [first, *given], context, share)
     found = [best, *(labeled_at(problem, start, context) for start in given)]
     best = min(filter(None, found), key=lambda each: each.cost, default=None)
+    if best is None and not fairest:
+        return _result(problem, path, unlimited.labels, unlimited, context)
     if best is None and problem.gamma < math.inf:
         best = _fairest(problem, centers, context, share)
     if best is None:
