@@ -91,7 +91,7 @@ export function showLegend(player) {
   }
   const center = icon(player, (pen) => centerMark(pen, look, 8, 8, 5.5, look.background));
   if (options.highlight) entries.unshift(highlightEntry(player));
-  if (scene.weight) entries.push(entry(weightIcon(player), `Area: ${scene.weight.noun}`));
+  if (scene.weight) entries.push(entry(weightIcon(player), `${player.rings.length ? "Dot size" : "Area"}: ${scene.weight.noun}`));
   entries.push(entry(center, rows.siteCount ? "Chosen site" : "Centre"), ...steeringEntries(player));
   if (run.lists.anchors.values.length) {
     entries.push(

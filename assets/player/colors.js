@@ -1,4 +1,4 @@
-// What colour each row has: by cluster, by fairness ratio or by a column.
+// What colour each row has: by cluster, by fairness ratio, by trip or by a column.
 import { clamp, mix, number, shorten, trimmedExtent } from "./format.js";
 
 const SHADES = 64;
@@ -39,6 +39,16 @@ export function coloringFor(choice, rows, replay, look) {
       colors: shadesOf(look.diverging),
       pick: (row) => (replay.slots[row] < 0 ? -1 : shadeAt(replay.ratio(row) / TOP_RATIO)),
       legend: { ramp: look.diverging, low: "Ratio 0", high: `${TOP_RATIO} or more` },
+    };
+  }
+  if (choice === "trip") {
+    // One scale for every step, which the few longest trips must not flatten.
+    const { distances, labels } = replay.run;
+    const top = trimmedExtent(distances.filter((_, row) => labels[row] >= 0), 0.01)[1] || 1;
+    return {
+      colors: shadesOf(look.sequential),
+      pick: (row) => (replay.slots[row] < 0 ? -1 : shadeAt(replay.distance(row) / top)),
+      legend: { ramp: look.sequential, low: "Trip 0", high: `${rows.lengthText(top)} or more` },
     };
   }
   const cells = Array.from({ length: rows.count }, (_, row) => rows.cell(+choice, row));

@@ -142,6 +142,7 @@ export function fillMenus({ parts, allAxes, scene }) {
   parts.color.replaceChildren(
     new Option("Cluster", "cluster"),
     new Option("Fairness ratio", "ratio"),
+    ...(scene.map ? [new Option("Trip to its centre", "trip")] : []),
     optionGroup(
       "Columns",
       scene.columns.map((name, i) => [name, i]),

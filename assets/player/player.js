@@ -1,4 +1,5 @@
 // One player: its state, and what must be redrawn when that changes.
+import { ringsOf, withBorders } from "./areas.js";
 import { fillBrush, listenToBars, litCounts } from "./brush.js";
 import { showCode, showLegend, showNotes, showStep, showTrack } from "./captions.js";
 import { coloringFor } from "./colors.js";
@@ -84,6 +85,7 @@ export class Player {
     else if (options.link !== former.options.link) this.setup = this.twins()[0]?.setup ?? this.setup;
 
     this.rows = new Rows(scene, run);
+    this.rings = ringsOf(this.rows);
     this.replay = new Replay(this.rows, run);
     this.replay.seek(this.replay.last);
     this.finalKinds = this.replay.kinds.slice();
@@ -149,7 +151,7 @@ export class Player {
     const common = this.scene.block.positions.length;
     this.homeBox = this.options.link
       ? boxAroundBulk(this.xs.subarray(0, common), this.ys.subarray(0, common))
-      : boxAround(this.xs, this.ys, (row) => (this.finalKinds[row] ?? KEPT) === KEPT);
+      : this.boxAround((row) => (this.finalKinds[row] ?? KEPT) === KEPT);
     this.coloring = coloringFor(setup.colorBy, rows, this.replay, this.look);
     if (this.lasso?.bounds) fillLasso(this);
     this.density = devicePixelRatio;
@@ -157,6 +159,11 @@ export class Player {
     showStep(this);
     fitHeight(this);
     this.layOut(devicePixelRatio, keepOld);
+  }
+
+  boxAround(wanted) {
+    const { xs, ys, rings } = this;
+    return rings.length ? boxAround(...withBorders(xs, ys, rings, wanted)) : boxAround(xs, ys, wanted);
   }
 
   get box() {
@@ -291,6 +298,6 @@ export class Player {
 
   /** Go back to the first view, or from there out to every row. */
   fitView() {
-    this.moveView(this.setup.box ? null : boxAround(this.xs, this.ys));
+    this.moveView(this.setup.box ? null : this.boxAround());
   }
 }

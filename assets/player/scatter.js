@@ -1,4 +1,5 @@
 // The main picture: axes, rows, and over them whatever the current step has to show.
+import { Areas } from "./areas.js";
 import { stampedBadges } from "./badges.js";
 import { clamp, shorten } from "./format.js";
 import { Ground } from "./ground.js";
@@ -9,6 +10,7 @@ import { View } from "./view.js";
 
 export class Scatter {
   rasters = [new Raster(), new Raster()]; // this step's rows, and the step before's
+  areas = new Areas();
 
   constructor(canvas, onNewGround) {
     this.canvas = canvas;
@@ -40,6 +42,7 @@ export class Scatter {
     // On a map that the viewer has moved, a mark at the edge would be taken for a place there.
     Object.assign(this, view.place(xs, ys, rows.count, !scene.map || box === homeBox));
     this.groundPixels = this.ground.paint(player, view, this.canvas);
+    this.areas.arrange(player.rings, view);
   }
 
   /** Redraw the rows. With `keepOld`, the former picture stays to fade from. */
@@ -51,7 +54,8 @@ export class Scatter {
     const { px, py, dotSize: size } = this;
     const { kinds } = replay;
     const marks = { size, px, py, rows, kinds, coloring, lit, badges: stampedBadges(player, size) };
-    this.rasters[0].paint({ width, height, density, look, ground: this.groundPixels, ...marks });
+    const ground = this.areas.paint(player, this.groundPixels, this.canvas);
+    this.rasters[0].paint({ width, height, density, look, ground, ...marks });
   }
 
   /** `share` is how far the move into the current step has come, from 0 to 1. */

@@ -11,6 +11,7 @@ from lsfo_app.presentation.units import Units
 from lsfo_core.base.arrays import Indices
 from lsfo_core.data.features import labels
 from lsfo_core.data.prepare import Prepared
+from lsfo_core.data.table import Areas
 from lsfo_core.explain.projection import Projection, project, project_places, sample_rows
 
 ALL_ROWS = 50_000  # up to here every row is drawn
@@ -47,6 +48,17 @@ def describe_rows(prepared: Prepared, rows: Indices) -> dict[str, Any]:
         "columns": columns,
         "weights": None if prepared.weights is None else narrowed(prepared.weights[rows]),
         "names": _shortened(prepared.names(rows)) if prepared.places else None,
+        "areas": _borders(table.areas, in_table) if prepared.places and table.areas else None,
+    }
+
+
+def _borders(areas: Areas, in_table: Indices) -> dict[str, Any]:
+    """Return the rings of some rows of the table, which rise, and which of them each belongs to."""
+    drawn, sizes = np.isin(areas.rows, in_table), np.diff(areas.starts)
+    return {
+        "values": areas.corners[np.repeat(drawn, sizes)].astype(np.float32),
+        "starts": 2 * np.cumsum([0, *sizes[drawn]], dtype=np.int32),
+        "rows": np.searchsorted(in_table, areas.rows[drawn]).astype(np.int32),
     }
 
 

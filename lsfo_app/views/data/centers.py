@@ -1,5 +1,6 @@
 """Where centres may stand, and which must: from a second file, or from rows of the same one."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -7,14 +8,16 @@ import streamlit as st
 from lsfo_app.presentation import text
 from lsfo_app.shell import state
 from lsfo_app.shell.progress import progress_bar
+from lsfo_app.views.data import reading
 from lsfo_app.views.data.form import Form
 from lsfo_app.views.data.places import pick_column
+from lsfo_app.views.data.uploads import Upload
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.features import labels
 from lsfo_core.data.marks import YES, split_mark
 from lsfo_core.data.reader import read_table
 from lsfo_core.data.recipe import Recipe
-from lsfo_core.data.table import Table, quoted
+from lsfo_core.data.table import ReadOptions, Table, quoted
 
 ORIGINS = {"none": "None", "file": "From a file", "column": "Marked rows"}
 MOST_VALUES = 200
@@ -54,6 +57,7 @@ def choose(form: Form, table: Table, recipe: Recipe, edition: str) -> dict[str, 
             _second_file(form, name, label)
         else:
             form.second[name] = None
+            form.second_files.pop(name, None)
     return chosen
 
 
@@ -80,22 +84,40 @@ def _second_file(form: Form, name: str, label: str) -> None:
             if st.button("Remove", key=f"data.remove.{name}", icon=":material/close:"):
                 form.second[name] = None
                 st.rerun()
+        upload = form.second_files.get(name)
+        if upload and upload.gave(table):
+            edition, free = f"{name}.{form.files_read}", _system_in_use(form, name) is None
+            options = reading.second_options(upload, edition, may_name_system=free)
+            if options != upload.options:
+                _read_second(form, name, replace(upload, options=options))
         return
+    form.second_files.pop(name, None)
     file = st.file_uploader(
         f"A table of {label.lower()}",
         key=f"data.second.{name}.{form.files_read}",
         help="Any kind of file that the data may be. It needs the data's features, or for places "
         "a latitude and a longitude, and may have names.",
     )
-    if file is None:
-        return
+    if file is not None:
+        options = ReadOptions(crs=_system_in_use(form, name))
+        _read_second(form, name, Upload(file.name, file.getvalue(), options))
+
+
+def _system_in_use(form: Form, but: str) -> str | None:
+    """Return the coordinate system named for another of the files. A run has only one."""
+    others = [state.current_data().table, *(t for n, t in form.second.items() if t and n != but)]
+    return next((table.options.crs for table in others if table.options.crs), None)
+
+
+def _read_second(form: Form, name: str, file: Upload) -> None:
     try:
         with progress_bar() as progress:
-            form.second[name] = read_table(file.getvalue(), name=file.name, progress=progress)
+            table = read_table(file.data, name=file.name, options=file.options, progress=progress)
     except InputError as error:
         line = f"{quoted(file.name)} could not be read: {error}"
         st.error(text.escape(line), icon=":material/error:")
         return
+    form.second[name], form.second_files[name] = table, replace(file, table=table)
     form.files_read += 1
     st.rerun()
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from lsfo_app.shell import state
+from lsfo_app.views.data.uploads import Upload
 from lsfo_core.data.recipe import Recipe
 from lsfo_core.data.table import Table
 
@@ -17,6 +18,7 @@ class Form:
     edition: int = 0  # ends their keys
     draft: Recipe | None = None  # asked for, but not yet in use
     second: dict[str, Table | None] = field(default_factory=dict)  # as ``prepare`` takes them
+    second_files: dict[str, Upload] = field(default_factory=dict)  # to read them another way
     files_read: int = 0  # ends the keys of the second tables' uploaders, which empties them
 
     def start_from(self, draft: Recipe) -> None:

@@ -33,7 +33,7 @@ def _own_file() -> None:
     kept = uploads()
     megabytes = min(st.get_option("server.maxUploadSize"), limits.MAX_BYTES // limits.MB)
     file = st.file_uploader(
-        "Drop in a table as it is: CSV or other text, a workbook, Parquet, JSON, GeoJSON, "
+        "Drop in a table as it is: CSV or other text, a workbook, Parquet, JSON, a GIS file, "
         "SPSS, Stata, SAS or ARFF",
         key=f"data.file.{kept.edition}",
         help=f"It may be in a zip or gzip. Limits: {megabytes:,} MB, {limits.MAX_ROWS:,} rows and "
