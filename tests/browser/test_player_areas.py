@@ -38,7 +38,7 @@ def test_areas_of_a_saved_run_take_the_colour_of_their_cluster_or_trip(browser):
         assert colors(0.2, 50.13).min() > 225  # a hole shows the page
 
         tab.locator("[data-part=color]").select_option(label="Trip to its centre")
-        expect(tab.locator(".legend")).to_contain_text("km or more")
+        expect(tab.locator("[data-part=legend]")).to_contain_text("km or more")
         fills, trips = colors(0.8, 50.13), run.result.distances
         alike = np.abs(fills[:, None] - fills).max(axis=2) < 15
         assert (alike == (np.abs(trips[:, None] - trips) < 1)).all()

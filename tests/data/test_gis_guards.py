@@ -93,7 +93,7 @@ def test_gdal_alone_would_follow_the_vrt(other):
     import pyogrio
 
     (path := other.with_name("a.shp")).write_text(vrt(other))
-    assert pyogrio.read_info(path)["features"] == 2
+    assert list(pyogrio.read_info(path)["fields"]) == ["x", "y"]
     script = f"from {worker.__name__} import *; gdal_with_only(SHAPEFILE).read_info({str(path)!r})"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "not recognized" in done.stderr
