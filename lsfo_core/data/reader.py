@@ -116,7 +116,7 @@ def _match(patterns: dict[str, bytes], data: bytes) -> str | None:
 def _read_bytes(data: bytes, options: ReadOptions, progress: Progress) -> Cells:
     notices, member = [], None
     for _ in range(_MAX_LAYERS):
-        if gis := gis_kind(data):
+        if gis := gis_kind(data, options.sheet):
             return read_gis(data, gis, options, progress)
         kind = _match(_FORMATS, data)
         if kind in archives.STREAMS:

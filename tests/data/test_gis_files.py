@@ -4,6 +4,7 @@ import gzip
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +13,13 @@ import pyproj
 import pytest
 import shapely
 
+from lsfo_app.cli import main
 from lsfo_core import load_data
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
 from lsfo_core.data.gis import geometry
+from lsfo_core.export.saved import open_run
+from lsfo_core.export.snippet import snippet
 from tests.data.files import read, said, written, zipped
 from tests.data.gis_files import (
     LAT,
@@ -180,3 +184,17 @@ def test_a_plain_table_imports_no_gis_library():
         "assert not {'pyogrio', 'pyproj', 'shapely'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_script_and_the_saved_run_keep_the_layer_and_the_system(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("a.gpkg", projected(POINTS, 27700), None, layer="clinics")
+    write("a.gpkg", projected(SQUARES[:20], 27700), None, layer="wards")
+    options = "--places --layer wards --crs 27700 --sites a.gpkg#clinics -k 2 -m 0 --gamma 3"
+    assert main(f"fit a.gpkg {options} --script a.py --save a.lsfo".split()) == 0
+    run, names = open_run(Path("a.lsfo").read_bytes()), {}
+    assert run.prepared.table.areas.rows.tolist() == list(range(20))
+    for script in (Path("a.py").read_text(encoding="utf-8"), snippet(run)):
+        exec(script.partition("model =")[0], names)
+        np.testing.assert_allclose(names["data"].X, PLACES[:20], atol=1e-4)
+        np.testing.assert_allclose(names["data"].sites, PLACES, atol=2e-5)

@@ -30,11 +30,11 @@ class GisFile:
     parts: dict[str, bytes] = field(repr=False)  # by suffix, the main one first
 
 
-def gis_kind(data: bytes) -> str | None:
-    """Return which kind of GIS file this is, or that a zip holds, if any."""
+def gis_kind(data: bytes, wanted: str | None) -> str | None:
+    """Return which kind of GIS file this is, or that a zip holds, if no other member is wanted."""
     if data.startswith(b"PK\x03\x04"):
         with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
-            return _zipped_kind(zipfile.ZipFile(io.BytesIO(data)))
+            return _zipped_kind(zipfile.ZipFile(io.BytesIO(data)), wanted)
     if data.startswith(b"SQLite format 3\x00"):
         return "geopackage" if data[68:70] == b"GP" or b"gpkg_contents" in data[:65536] else None
     if data.startswith(b"\x00\x00\x27\x0a") and data[28:32] == b"\xe8\x03\x00\x00":
@@ -112,7 +112,9 @@ def _members(archive: zipfile.ZipFile) -> list[tuple[PurePosixPath, zipfile.ZipI
     return [(path, info) for path, info in found if not path.name.startswith("._") and path.suffix]
 
 
-def _zipped_kind(archive: zipfile.ZipFile) -> str | None:
+def _zipped_kind(archive: zipfile.ZipFile, wanted: str | None) -> str | None:
+    if wanted in archive.namelist():
+        return None
     suffixes = {path.suffix.lower() for path, _ in _members(archive)}
     return next((kind for suffix, kind in _MAIN_PARTS.items() if suffix in suffixes), None)
 

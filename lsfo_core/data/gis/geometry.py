@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.data.gis.projection import System
+from lsfo_core.data.gis.projection import DECIMALS, System
 from lsfo_core.data.notices import Rank, notice
 from lsfo_core.data.table import Areas, counted
 
@@ -32,7 +32,7 @@ def centers(shapes: Any) -> tuple[Floats, list[str]]:
         outside = (dimensions[which] == 2) & ~shapely.intersects_xy(wide[which], middles)
     if len(rows) and np.nanmax(shapely.bounds(shapes[rows])[:, 2]) <= 180.001:
         middles[middles[:, 0] > 180, 0] -= 360
-    points[rows[which], :2] = middles
+    points[rows[which], :2] = middles.round(DECIMALS)
     points[~np.isfinite(points[:, :2]).all(axis=1)] = np.nan
 
     notices = []

@@ -21,6 +21,7 @@ from lsfo_core.data.columns.interpret import interpret
 from lsfo_core.data.columns.values import read_all_numbers
 from lsfo_core.data.gis import spellings
 from lsfo_core.data.gis.projection import (
+    DECIMALS,
     LONGITUDE_FIRST,
     System,
     are_degrees,
@@ -123,10 +124,7 @@ def _from_pairs(
             return False
         _add(cells, _degrees(cells, named, first, second), (name,))
         return True
-    fine = np.mean(np.round(first, 3) != first) > 0.5 and np.nanmedian(np.abs(first - second)) > 1
-    if not (
-        _PLACE_NAME.search(words) or named or (fine and np.nanmax(np.abs([first, second])) > 10)
-    ):
+    if not _seem_places(first, second, called_so=bool(named or _PLACE_NAME.search(words))):
         return False
     if named and not named.projected:
         x_first = (options.crs or "").upper().endswith("CRS84")
@@ -146,6 +144,15 @@ def _from_pairs(
         cells, _degrees(cells, system, *((first, second) if x_first else (second, first))), (name,)
     )
     return True
+
+
+def _seem_places(first: Floats, second: Floats, *, called_so: bool) -> bool:
+    """Under a name that tells nothing, pairs must be finely measured and huddled far from 0."""
+    pairs = np.array([first, second])[:, np.isfinite(first + second)]
+    if not pairs.size or np.mean(np.abs(pairs).min(axis=0) <= 90) < 0.9:
+        return False
+    fine = np.mean(pairs.round(3) != pairs) > 0.5 and np.median(np.ptp(pairs, axis=0)) > 1
+    return called_so or (fine and np.hypot(*pairs.mean(axis=1)) > 5 * np.hypot(*pairs.std(axis=1)))
 
 
 def _from_axes(
@@ -218,6 +225,7 @@ def _degrees(cells: Cells, system: System, x: Floats, y: Floats) -> dict[str, An
     longitude, latitude = system.to_degrees(x, y)
     cells.detected = replace(cells.detected, crs=system.name)
     if system.crs is not None:
+        longitude, latitude = longitude.round(DECIMALS), latitude.round(DECIMALS)
         known = np.isfinite(x + y)
         cells.notices.append(f"Coordinates are converted from “{system.name[:80]}” to degrees.")
         if known.any() and system.share_inside(longitude[known], latitude[known]) < 0.5:

@@ -10,6 +10,7 @@ from lsfo_core.base.arrays import Floats
 from lsfo_core.base.errors import InputError
 from lsfo_core.data.table import quoted
 
+DECIMALS = 7  # of a coordinate that is worked out; in degrees, about a centimetre
 LONGITUDE_FIRST = "OGC:CRS84"  # WGS 84 with its axes the other way round
 _WGS84 = re.compile(r"(?:.*\bEPSG\W+)?(?:4326|4979)|(?:.*\W)?CRS:?84|WGS ?84", re.IGNORECASE)
 # PROJ would open whatever these name.
