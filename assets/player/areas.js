@@ -8,8 +8,8 @@ const SMALLEST = 2; // pixels; a smaller area is hidden by its own dot
 // A cluster's fill is pale, so that its dots show. A shade must be read against the legend.
 const OPACITY = { group: 0.38, ramp: 0.8, grey: 0.12, dimmed: 0.06 };
 
-/** A ring's corners along the map's axes, in one piece even across the 180° meridian. */
-function onMap(ring, meridian) {
+/** A ring's corners along the map's axes, in one piece and within half a turn of `east`. */
+function onMap(ring, east) {
   const count = ring.length / 2;
   const [xs, ys] = [new Float64Array(count), new Float64Array(count)];
   const box = [Infinity, Infinity, -Infinity, -Infinity];
@@ -26,19 +26,21 @@ function onMap(ring, meridian) {
     box[3] = Math.max(box[3], ys[i]);
   }
   const middle = (box[0] + box[2]) / 2;
-  const shift = eastOf(middle, meridian) - middle;
+  const shift = eastOf(middle, east) - middle;
   box[0] += shift;
   box[2] += shift;
   return { xs: xs.map((x) => x + shift), ys, box };
 }
 
 /** Every ring of the drawn rows, with its row. */
-export function ringsOf({ blocks, scene }) {
+export function ringsOf({ blocks, scene, given }) {
   const rings = [];
   let first = 0;
   for (const { areas, positions } of blocks) {
     for (let i = 0; i < (areas?.rows.length ?? 0); i++) {
-      rings.push({ row: first + areas.rows[i], ...onMap(listAt(areas, i), scene.map.meridian) });
+      const row = first + areas.rows[i];
+      const east = eastOf(given[2 * row + 1], scene.map.meridian);
+      rings.push({ row, ...onMap(listAt(areas, i), east) });
     }
     first += positions.length;
   }
@@ -94,7 +96,8 @@ export class Areas {
     const pen = this.canvas.getContext("2d", { willReadFrequently: true });
     pen.fillStyle = look.background;
     pen.fillRect(0, 0, ...size);
-    if (ground) pen.putImageData(new ImageData(new Uint8ClampedArray(ground.buffer), size[0]), 0, 0);
+    if (ground)
+      pen.putImageData(new ImageData(new Uint8ClampedArray(ground.buffer), size[0]), 0, 0);
     pen.setTransform(density, 0, 0, density, margin, margin);
     Object.assign(pen, { strokeStyle: look.muted, lineWidth: 0.6, lineJoin: "bevel" });
     const plain = coloring.legend.ramp ? OPACITY.ramp : OPACITY.group;

@@ -191,7 +191,7 @@ def test_the_script_and_the_saved_run_keep_the_layer_and_the_system(tmp_path, mo
     write("a.gpkg", projected(POINTS, 27700), None, layer="clinics")
     write("a.gpkg", projected(SQUARES[:20], 27700), None, layer="wards")
     options = "--places --layer wards --crs 27700 --sites a.gpkg#clinics -k 2 -m 0 --gamma 3"
-    assert main(f"fit a.gpkg {options} --script a.py --save a.lsfo".split()) == 0
+    assert main(f"fit a.gpkg {options} --snippet a.py --save a.lsfo".split()) == 0
     run, names = open_run(Path("a.lsfo").read_bytes()), {}
     assert run.prepared.table.areas.rows.tolist() == list(range(20))
     for script in (Path("a.py").read_text(encoding="utf-8"), snippet(run)):
