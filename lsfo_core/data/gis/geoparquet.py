@@ -45,7 +45,8 @@ def _native(column: pa.Array, encoding: str) -> Any:
     """Build shapes from GeoArrow's nested lists of x and y."""
     import shapely
 
-    offsets, inner = [], column
+    offsets: list[Any] = []
+    inner = column
     while pa.types.is_list(inner.type) or pa.types.is_large_list(inner.type):
         offsets.insert(0, inner.offsets.to_numpy().astype(np.int64))
         inner = inner.values

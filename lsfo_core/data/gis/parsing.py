@@ -44,7 +44,7 @@ def from_geojson(geometries: Sequence[Any]) -> Any:
     points = np.array([_point(geometry) for geometry in geometries]).reshape(-1, 3)
     shapes = shapely.points(points)  # all at once, which is many times quicker
     with np.errstate(invalid="ignore"):
-        for row in np.flatnonzero(np.isnan(points[:, :2]).any(axis=1)):
+        for row in np.flatnonzero(np.isnan(points[:, :2]).any(axis=1)).tolist():
             shapes[row] = None
             with suppress(Exception):  # each kind of malformed geometry fails in its own way
                 shapes[row] = shape(geometries[row])
