@@ -121,7 +121,7 @@ def facts(prepared: Prepared, settings: Settings) -> dict[str, Any]:
         "sites": None if prepared.sites is None else len(prepared.sites),
         "fixed": 0 if prepared.fixed is None else len(prepared.fixed),
         "protected": 0 if protected is None else int(protected.sum()),
-        "groups": settings.steering.groups,
+        "groups": next(iter(settings.steering.groups), None),
         "max_group_share": settings.max_group_share,
     }
 

@@ -101,7 +101,7 @@ def unsteered(settings: Settings) -> Settings:
 
 def uncapped(settings: Settings) -> Settings:
     """Return settings without their cap."""
-    return replace(steered(settings, groups=None, pooled=False), max_group_share=None)
+    return replace(steered(settings, groups=(), pooled=False), max_group_share=None)
 
 
 def share(value: float) -> str:
@@ -153,7 +153,7 @@ def _weight(prepared: Prepared, rows: Mask) -> str:
 
 
 def _caps(settings: Settings) -> Iterator[Push]:
-    column, most = settings.steering.groups, settings.max_group_share
+    column, most = " and ".join(settings.steering.groups), settings.max_group_share
     if column and most is not None:
         column = sentences.shorten(column)
         doing = f"Capping the loss of each group of {column} at {share(most)}"

@@ -62,7 +62,9 @@ def pinned_section(pinned: Run | None, run: Run, table: Tabulate) -> str:
     ]
     texts = list(prepared.table.with_role("text"))
     found = most_dropped(prepared, pinned.result)
-    if column := run.settings.steering.groups or (found.column if found else next(iter(texts), "")):
+    if column := next(
+        iter(run.settings.steering.groups or ([found.column] if found else texts)), ""
+    ):
         groups = _in_percent(change.by_group(prepared.column(column)))
         parts.append(f"<p>By {html.escape(column)}:</p>{table(groups)}")
     if len(rows := change.changed_rows()):

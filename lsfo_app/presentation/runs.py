@@ -41,9 +41,8 @@ def describe(run: Run) -> str:
         parts.append(f"{text.count(len(steering.protected_rows), 'row')} protected")
     parts += [f"{sentences.shorten(value)} protected" for _, value in steering.protected_values[:3]]
     if steering.groups and settings.max_group_share is not None:
-        parts.append(
-            f"{sentences.shorten(steering.groups)} ≤ {constraints.share(settings.max_group_share)}"
-        )
+        columns = sentences.shorten(" and ".join(steering.groups))
+        parts.append(f"{columns} ≤ {constraints.share(settings.max_group_share)}")
     return ", ".join(parts)
 
 

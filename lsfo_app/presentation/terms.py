@@ -37,7 +37,8 @@ def described(run: Run) -> dict[str, str]:
         most = f"{worst['group']} loses most, {worst['share']:.2%}"
         share = settings.max_group_share
         cap = "" if share is None else f", each losing at most {text.number(100 * share)}%"
-        lines["Groups"] = f"By {steering.groups}{cap}; {most if worst['share'] else 'none loses'}"
+        columns = " and ".join(steering.groups)
+        lines["Groups"] = f"By {columns}{cap}; {most if worst['share'] else 'none loses'}"
     return lines
 
 

@@ -68,6 +68,7 @@ _RECIPE_TYPES: dict[str, type | UnionType] = {
     "noise": int | float,
     "seed": int,
     "places": bool,
+    "group_columns": list,
     **dict.fromkeys(OPTIONAL_COLUMNS, str | None),
 }
 
@@ -200,9 +201,12 @@ def parse_recipe(changes: str | None, usual: Recipe) -> Recipe:
     """Return a set's usual recipe with the changes that a link holds as JSON."""
     try:
         changed = json.loads(changes or "{}")
+        ranges = tuple((str(column), cuts) for column, cuts in changed.pop("ranges", usual.ranges))
         if all(_has_type(value, _RECIPE_TYPES[key]) for key, value in changed.items()):
-            return replace(usual, **changed)
-    except (AttributeError, KeyError, RecursionError, json.JSONDecodeError):
+            return replace(usual, **changed, ranges=ranges)
+    except InputError:
+        raise
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
         pass
     raise InputError("It is not a JSON object of known choices.")
 

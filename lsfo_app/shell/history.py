@@ -184,6 +184,7 @@ def _same_matrix(one: Prepared, other: Prepared) -> bool:
 
     def key(data: Prepared) -> tuple[object, ...]:
         recipe = replace(data.recipe, name_column=None, columns=data.numeric_features)
+        recipe = replace(recipe, group_columns=(), ranges=())
         return data.table.digest, recipe, [t and t.digest for t in data.second_tables.values()]
 
     return key(one) == key(other)

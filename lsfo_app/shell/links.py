@@ -12,6 +12,7 @@ import numpy as np
 from lsfo_app.presentation import constraints, text
 from lsfo_app.shell.cache import Cache
 from lsfo_core.base.errors import InputError
+from lsfo_core.data.marks import find_column
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.carry import in_force
 from lsfo_core.explain.table_problem import check_settings
@@ -88,7 +89,7 @@ def _pushes(prepared: Prepared, settings: Settings) -> dict[str, str]:
         pairs = [list(pair) for pair in steering.protected_values]
         query["protect"] = json.dumps(pairs, separators=(",", ":"))
     if steering.groups and settings.max_group_share is not None:
-        query |= {"groups": steering.groups, "cap": str(settings.max_group_share)}
+        query |= {"groups": _spell_columns(steering.groups), "cap": str(settings.max_group_share)}
         query["pooled"] = "" if steering.pooled else "0"
     return {name: value for name, value in query.items() if value}
 
@@ -104,8 +105,8 @@ def parse_pushes(
     def capped(word: str) -> Settings:
         if "groups" not in query:
             raise InputError("It needs groups, the name of a column.")
-        prepared.column(query["groups"])
-        grouped = steered(groups=query["groups"], pooled=query.get("pooled") != "0")
+        columns = _read_columns(prepared, query["groups"])
+        grouped = steered(groups=columns, pooled=query.get("pooled") != "0")
         return replace(grouped, max_group_share=text.read_count_or_share(word))
 
     readers: dict[str, Callable[[str], Settings]] = {
@@ -184,6 +185,17 @@ def _read_rows(word: str, n_rows: int) -> list[int]:
             raise InputError(f"Positions of rows run from 0 to {n_rows - 1}.")
         named[start : end + 1] = True
     return np.flatnonzero(named).tolist()
+
+
+def _spell_columns(columns: tuple[str, ...]) -> str:
+    return columns[0] if len(columns) == 1 else json.dumps(columns, separators=(",", ":"))
+
+
+def _read_columns(prepared: Prepared, word: str) -> tuple[str, ...]:
+    """One column stands as it is, and several as a JSON list."""
+    is_list = word.startswith('["') and word not in prepared.table.columns
+    names = json.loads(word) if is_list else [word]
+    return tuple(find_column(prepared.table, str(name)) for name in names)
 
 
 def _read_values(prepared: Prepared, word: str) -> list[tuple[str, str]]:

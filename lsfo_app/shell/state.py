@@ -147,6 +147,8 @@ def use_prepared(prepared: Prepared, source: Source, preset: Settings | None = N
         old = own
     if preset is None and old is not None:
         if (old.prepared.digest, old.source) == (prepared.digest, source):
+            if old.prepared.recipe != prepared.recipe:
+                return choose(_regrouped(old, prepared))
             return old if old is session().choice else choose(old)
         preset = _carried_over(old, prepared, source)
     settings = replace(preset or Settings(), centers=first_centers(prepared, old))
@@ -162,6 +164,14 @@ def use_prepared(prepared: Prepared, source: Source, preset: Settings | None = N
         least = budget_of(prepared, settings)
         settings = replace(settings, max_outliers=max(settings.max_outliers, least))
     return choose(Choice(prepared, source, carry.accepted(settings, prepared)))
+
+
+def _regrouped(old: Choice, prepared: Prepared) -> Choice:
+    """Take other protected columns or ranges. An opened run stays, unless its groups changed."""
+    new = replace(old, prepared=prepared, opened=None)
+    if old.opened and new.settings == old.settings:
+        return replace(new, opened=replace(old.opened, prepared=prepared))
+    return new
 
 
 def use_dataset(name: str, recipe: Recipe | None = None) -> Choice:

@@ -74,7 +74,7 @@ def protect_value(column: str, value: str) -> None:
 
 def cap(column: str, share: float) -> None:
     """Let no group of a column, as Who pays forms them, lose more than a share."""
-    grouped = constraints.steered(state.current().wanted, groups=column, pooled=True)
+    grouped = constraints.steered(state.current().wanted, groups=(column,), pooled=True)
     push(replace(grouped, max_group_share=share))
 
 
@@ -141,7 +141,7 @@ def chips(run: Run | None, *, but: str = "") -> None:
 def first_column(run: Run) -> str:
     """Return the column to group by at first: the capped one, or that of who is dropped most."""
     if capped := run.settings.steering.groups:
-        return capped
+        return capped[0]
     found = work.standout(run)
     return found.column if found else grouping_column(run.prepared)
 
@@ -149,7 +149,7 @@ def first_column(run: Run) -> str:
 def cap_control(run: Run, column: str, *, key: str = "groups") -> None:
     """Draw the way to cap each group's loss and, once it is capped, the price and the change."""
     settings, prepared = state.current_settings(), run.prepared
-    capped = settings.max_group_share if settings.steering.groups == column else None
+    capped = settings.max_group_share if column in settings.steering.groups else None
     even = budget_of(prepared, settings) / (prepared.total_weight or len(prepared.X))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         percent = st.number_input(
@@ -163,7 +163,7 @@ def cap_control(run: Run, column: str, *, key: str = "groups") -> None:
             width=190,
             help=CAP_HELP,
         )
-        other = settings.steering.groups if capped is None else None
+        other = " and ".join(settings.steering.groups) if capped is None else None
         label = "Cap each group's loss" if capped is None else "Change the cap"
         note = f" It takes the place of the cap on {text.escape(other)}." if other else ""
         if button(label, "cap", key=f"steer.{key}.cap", help=f"Solve again with this limit.{note}"):

@@ -1,5 +1,8 @@
 """A column as a few groups of rows: those that an audit shows, and a cap then applies to."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -13,16 +16,20 @@ WEIGHTLESS = "(weight 0)"
 
 
 def group_rows(
-    column: pd.Series, most_texts: int = MAX_GROUPS, weights: Floats | None = None
+    column: pd.Series,
+    most_texts: int = MAX_GROUPS,
+    weights: Floats | None = None,
+    cuts: Sequence[float] = (),
 ) -> tuple[Indices, list[str]]:
     """Return each row's group and the groups' names, which are all different.
 
     Up to ``MAX_GROUPS`` values are a group each. Past that, numbers are cut into ranges of about
     equal size, and the rarest texts are pooled. Missing values form a last group. Rows of
     weight 0 shape no group: they join the rows that have their value, or else form one more.
+    ``cuts`` are the user's own: each begins a range, and a range without rows is left out.
     """
     if weights is not None and not weights.all():
-        theirs, names = group_rows(column[weights > 0], most_texts)
+        theirs, names = group_rows(column[weights > 0], most_texts, cuts=cuts)
         value = pd.factorize(column, use_na_sentinel=False)[0]
         by_value = np.full(value.max() + 1, len(names))
         by_value[value[weights > 0]] = theirs
@@ -32,7 +39,7 @@ def group_rows(
     if numeric:
         values = column.to_numpy(dtype=np.float64, na_value=np.nan)
         present = np.isfinite(values)
-        known, names = _group_numbers(values[present])
+        known, names = _cut(values[present], cuts) if cuts else _group_numbers(values[present])
     else:
         texts = column.astype("string").str.strip().fillna("")
         present = ~texts.isin(["", BLANK]).to_numpy(dtype=bool)
@@ -40,6 +47,14 @@ def group_rows(
     codes = np.full(len(column), len(names), dtype=np.int64)
     codes[present] = known
     return codes, names if present.all() else _with_name(names, MISSING)
+
+
+def _cut(values: Floats, cuts: Sequence[float]) -> tuple[Indices, list[str]]:
+    ends = [f"{cut:.15g}" for cut in cuts]
+    between = [f"{low} to under {high}" for low, high in pairwise(ends)]
+    names = [f"under {ends[0]}", *between, f"{ends[-1]} or over"]
+    used, codes = np.unique(np.searchsorted(cuts, values, side="right"), return_inverse=True)
+    return codes, [names[i] for i in used]
 
 
 def _group_numbers(values: Floats) -> tuple[Indices, list[str]]:

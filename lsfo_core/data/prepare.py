@@ -16,7 +16,7 @@ from lsfo_core.data.features import MAX_CATEGORIES, Feature, one_hot_features
 from lsfo_core.data.listing import FIXED, SITES, Listing
 from lsfo_core.data.marks import find_column, marked, split_mark
 from lsfo_core.data.notices import Rank, notice, ranked
-from lsfo_core.data.prepared import Prepared, unusable
+from lsfo_core.data.prepared import Prepared, unusable, with_true_groups
 from lsfo_core.data.recipe import Recipe, default_columns
 from lsfo_core.data.table import LABELLED, Table, counted, listed, quoted
 
@@ -34,7 +34,7 @@ def prepare(
 
     ``sites`` and ``fixed`` are second tables with the same features, which are scaled alike.
     """
-    recipe = _by_true_names(table, recipe)
+    recipe = with_true_groups(table, _by_true_names(table, recipe))
     named = {*(recipe.columns or ()), *recipe.log} - set(recipe.one_hot)
     jobs = {recipe.radius_column, recipe.weight_column}
     table = with_numbers(table, [name for name in table.offered if name in named or name in jobs])

@@ -1,7 +1,8 @@
 """The matrix that is clustered, with all that came with it and the way back to the table."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +10,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lsfo_core.base.arrays import Floats, Indices, Mask
+from lsfo_core.base.errors import InputError
 from lsfo_core.data import geocodes, hints
 from lsfo_core.data.features import Feature, labels
 from lsfo_core.data.groups import group_rows
 from lsfo_core.data.listing import Listing, row_names
 from lsfo_core.data.marks import find_column, marked
-from lsfo_core.data.recipe import Recipe
-from lsfo_core.data.table import TEXT, Table
+from lsfo_core.data.recipe import Ranges, Recipe
+from lsfo_core.data.table import TEXT, Table, quoted
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,7 +102,7 @@ class Prepared:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the whole tables and the recipe, which together decide everything here."""
+        """A hash of the whole tables and the recipe, which decide all here but the groups."""
         second = [table and (table.name, table.digest) for table in self.second_tables.values()]
         return hashlib.sha256(f"{self.table.digest}{self.recipe!r}{second}".encode()).hexdigest()
 
@@ -124,13 +126,36 @@ class Prepared:
             return labels(self.table, name, self.rows).rename(name)
         return pd.Series(self.table.numbers(name)[self.rows], name=name)
 
-    def groups(self, column: str, pooled: bool = False) -> NDArray[np.object_]:
-        """Return each row's group: its value in a column or, ``pooled``, one of a few groups."""
+    def grouping(self, column: str, pooled: bool = True) -> tuple[Indices, list[str]]:
+        """Return each row's group in a column, and the groups' names. Every page groups so.
+
+        Numbers are cut at the recipe's ranges. Without any, the groups are the few of
+        ``group_rows`` or, if not ``pooled``, one for each value.
+        """
         column = find_column(self.table, column)
-        if not pooled:
-            return labels(self.table, column, self.rows).to_numpy(object)
-        codes, names = group_rows(self.column(column), weights=self.weights)
+        cuts = dict(self.recipe.ranges).get(column, ())
+        if pooled or cuts:
+            return group_rows(self.column(column), weights=self.weights, cuts=cuts)
+        codes, names = pd.factorize(labels(self.table, column, self.rows), use_na_sentinel=False)
+        return codes.astype(np.int64), list(names)
+
+    def groups(self, column: str | Iterable[str], pooled: bool = False) -> NDArray[np.object_]:
+        """Return the name of each row's group: shape (n,), or (n, columns) for several columns."""
+        if not isinstance(column, str):
+            return np.column_stack([self.groups(each, pooled) for each in column])
+        codes, names = self.grouping(column, pooled)
         return np.array(names, dtype=object)[codes]
+
+    def regrouped(
+        self, group_columns: Iterable[str] | None = None, ranges: Ranges | None = None
+    ) -> "Prepared":
+        """Return the same matrix with other protected columns or ranges; None keeps either."""
+        recipe = self.recipe
+        if group_columns is not None:
+            recipe = replace(recipe, group_columns=tuple(group_columns))
+        if ranges is not None:
+            recipe = replace(recipe, ranges=ranges)
+        return replace(self, recipe=with_true_groups(self.table, recipe))
 
     def where(self, column: str, value: object) -> Mask:
         """Return which rows of X hold a value in a column. A value that none holds is refused."""
@@ -145,6 +170,19 @@ class Prepared:
             codes[rows] = reasons.setdefault(reason, len(reasons))
         codes[self.rows] = 1
         return pd.Series(pd.array(list(reasons), dtype=TEXT).take(codes))
+
+
+def with_true_groups(table: Table, recipe: Recipe) -> Recipe:
+    """Return the recipe with its protected and cut columns spelled as the table has them."""
+    ranges = tuple((find_column(table, column), cuts) for column, cuts in recipe.ranges)
+    for column, _ in ranges:
+        if table.columns[column].values is None:
+            raise InputError(
+                f"{quoted(column)} does not hold numbers, so it cannot be cut into ranges; each of "
+                "its values is a group."
+            )
+    columns = tuple(find_column(table, column) for column in recipe.group_columns)
+    return replace(recipe, group_columns=columns, ranges=ranges)
 
 
 def unusable(table: Table, recipe: Recipe, columns: list[str]) -> list[tuple[str, Indices]]:

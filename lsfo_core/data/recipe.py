@@ -1,14 +1,19 @@
 """The choices that turn a table into a matrix."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.scalars import make_plain
-from lsfo_core.data.table import Table
+from lsfo_core.data.table import Table, quoted
 
 SCALINGS = ("standard", "robust", "none")
 MISSING_RULES = ("drop", "median")
 OPTIONAL_COLUMNS = ("weight_column", "site_rows", "fixed_rows", "name_column")
+MAX_CUTS = 20
+
+Ranges = tuple[tuple[str, tuple[float, ...]], ...]  # (column, rising cut points)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +34,17 @@ class Recipe:
     site_rows: str | None = None  # rows that may be centres: "COLUMN=VALUE", or a yes/no "COLUMN"
     fixed_rows: str | None = None  # rows that must be centres, likewise
     name_column: str | None = None  # what centres are called; None: see hints.name_columns
+    # These two change no row of the matrix, so they stay out of the repr, which the digest hashes.
+    group_columns: tuple[str, ...] = field(default=(), repr=False)  # the protected columns
+    ranges: Ranges = field(default=(), repr=False)  # each cut point begins a range
 
     def __post_init__(self) -> None:
         make_plain(self)
-        for name in ("columns", "log", "one_hot"):
+        for name in ("columns", "log", "one_hot", "group_columns"):
             if (names := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(dict.fromkeys(names)))
+        cuts = {column: _cut_points(column, each) for column, each in dict(self.ranges).items()}
+        object.__setattr__(self, "ranges", tuple(pair for pair in sorted(cuts.items()) if pair[1]))
         for name in OPTIONAL_COLUMNS:  # "" lets a caller switch off a built-in set's choice
             object.__setattr__(self, name, getattr(self, name) or None)
         if self.scaling not in SCALINGS:
@@ -62,6 +72,19 @@ class Recipe:
         }.items():
             if asked:
                 raise InputError(f"Places are clustered by where they are, so without {what}.")
+
+
+def _cut_points(column: str, given: Iterable[float]) -> tuple[float, ...]:
+    try:
+        cuts = tuple(sorted({float(cut) for cut in given}))
+    except (TypeError, ValueError, OverflowError):
+        cuts = (math.nan,)
+    if isinstance(given, str) or not all(map(math.isfinite, cuts)) or len(cuts) > MAX_CUTS:
+        raise InputError(
+            f"The ranges of {quoted(column)} need up to {MAX_CUTS} numbers to cut at, such as "
+            "30 and 60."
+        )
+    return cuts
 
 
 def default_columns(table: Table) -> tuple[str, ...]:

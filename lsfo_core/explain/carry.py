@@ -60,7 +60,10 @@ def limits_of(settings: Settings) -> dict[str, Limit]:
 
 
 def in_force(prepared: Prepared, settings: Settings) -> Settings:
-    """Return the settings without the latest locks, if k has no room for them all."""
+    """Return the settings with the data's ranges, and without the locks that k has no room for."""
+    ranges = tuple(pair for pair in prepared.recipe.ranges if pair[0] in settings.steering.groups)
+    if ranges != settings.steering.ranges:
+        settings = replace(settings, steering=replace(settings.steering, ranges=ranges))
     fixed = [] if prepared.fixed is None else list(map(tuple, prepared.fixed.tolist()))
     own = [point for point in settings.steering.locked if point not in fixed]
     waiting = own[max(0, settings.n_clusters - len(fixed)) :]

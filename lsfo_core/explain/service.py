@@ -65,11 +65,19 @@ def served(result: Result) -> Service:
 def group_losses(prepared: Prepared, result: Result, steering: Steering) -> list[dict[str, Any]]:
     """Return each ``group`` with its ``weight``, how much is ``dropped`` and that ``share``.
 
-    The group that loses the largest share comes first.
+    The group that loses the largest share comes first. With several columns, a group is called
+    "column = value".
     """
-    codes, names = pd.factorize(prepared.groups(steering.groups or "", steering.pooled))
+    columns = steering.groups
+    lines = pd.concat([_losses(prepared, result, steering, column) for column in columns])
+    return lines.sort_values("share", ascending=False, kind="stable").to_dict("records")
+
+
+def _losses(prepared: Prepared, result: Result, steering: Steering, column: str) -> pd.DataFrame:
+    codes, names = pd.factorize(prepared.groups(column, steering.pooled))
+    if len(steering.groups) > 1:
+        names = np.array([f"{column} = {name}" for name in names], dtype=object)
     weights = np.ones(len(codes)) if prepared.weights is None else prepared.weights
     whole, lost = np.bincount(codes, weights), np.bincount(codes, weights * ~result.kept)
     shares = np.divide(lost, whole, out=np.zeros(len(whole)), where=whole > 0)
-    lines = pd.DataFrame({"group": names, "weight": whole, "dropped": lost, "share": shares})
-    return lines.sort_values("share", ascending=False, kind="stable").to_dict("records")
+    return pd.DataFrame({"group": names, "weight": whole, "dropped": lost, "share": shares})

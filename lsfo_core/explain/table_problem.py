@@ -1,7 +1,6 @@
 """The one way from a prepared table and its settings to a ``Problem``."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 
@@ -48,14 +47,14 @@ def budget_of(prepared: Prepared, settings: Settings) -> float:
 def data_of(prepared: Prepared, settings: Settings) -> ProblemData:
     """Return what the table and the analyst's pushes add to the coordinates."""
     steering = settings.steering
-    groups: Any = prepared.groups(steering.groups, steering.pooled) if steering.groups else None
+    codes = [prepared.grouping(column, steering.pooled)[0] for column in steering.groups]
     return ProblemData(
         metric="great-circle" if prepared.places else "euclidean",
         weights=prepared.weights,
         sites=prepared.sites,
         fixed=staying(prepared, steering),
         protected=protected_rows(prepared, steering),
-        groups=groups,
+        groups=np.column_stack(codes) if codes else None,
     )
 
 

@@ -29,6 +29,7 @@ from lsfo_core.model.trace import Step, StepKind
 
 FORMAT = "lsfo-run"
 VERSION = options.NEWEST_SAVED_VERSION
+SEVERAL_GROUPS = 3  # the version from which groups are a list of columns, which may have ranges
 MANIFEST = "run.json"
 MAX_MANIFEST_BYTES = 50 * limits.MB  # every value in it becomes a Python object
 
@@ -56,13 +57,21 @@ def write_run(run: Run, file: BinaryIO) -> None:
         packer = Packer(archive)
         packed = packer.pack(replace(run, prepared=prepared, source=source), "run")
         manifest = {"format": FORMAT, "version": _least_version(run), "run": packed}
+        if manifest["version"] < SEVERAL_GROUPS:
+            packed["settings"]["steering"]["groups"] = next(
+                iter(run.settings.steering.groups), None
+            )
         with packer.member(MANIFEST) as member:
             member.write(json.dumps(manifest, allow_nan=False).encode())
 
 
 def _least_version(run: Run) -> int:
     """Return the oldest version whose readers, passing over newer fields, would show this run."""
-    return options.saved_version(vars(run.settings) | vars(data_of(run.prepared, run.settings)))
+    least = options.saved_version(vars(run.settings) | vars(data_of(run.prepared, run.settings)))
+    columns, ranges = run.settings.steering.groups, dict(run.prepared.recipe.ranges)
+    if len(columns) > 1 or any(column in ranges for column in columns):
+        return max(least, SEVERAL_GROUPS)
+    return least
 
 
 def check_savable(prepared: Prepared) -> None:
@@ -121,8 +130,11 @@ def _read_manifest(archive: zipfile.ZipFile, n_bytes: int) -> dict[str, Any]:
             f"This run was saved by a newer LSFO, in format version {manifest['version']}; this "
             f"one reads up to version {VERSION}, so update LSFO to open it."
         )
-    # Each version only added fields, whose defaults are what an older run meant.
     _require(manifest["version"] in range(1, VERSION + 1))
+    # But for this, each version only added fields, whose defaults are what an older run meant.
+    steering = manifest["run"]["settings"].get("steering", {})
+    if manifest["version"] < SEVERAL_GROUPS and (column := steering.pop("groups", None)):
+        steering["groups"] = [column]
     return manifest
 
 

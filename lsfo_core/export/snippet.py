@@ -53,7 +53,8 @@ def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     # Named, so that a version that detects columns better still gives this result.
     choices["columns"] = prepared.numeric_features
     choices |= {name: "" for name in OPTIONAL_COLUMNS if choices.get(name, "") is None}
-    choices.pop("name_column", None)  # which changes no result
+    for name in ("name_column", "group_columns", "ranges"):  # which change no result
+        choices.pop(name, None)
     if prepared.places:
         choices["places"] = True
         choices.pop("scaling", None)
@@ -159,9 +160,10 @@ def _inputs(run: Run) -> list[str]:
     values = vars(run.settings) | vars(data_of(prepared, run.settings))
     if "groups" not in needed(values):  # alone they change no result
         values["groups"] = None
+    columns = _literal(steering.groups[0] if len(steering.groups) == 1 else steering.groups)
     code = {
         "protected": "protected",
-        "groups": f"data.groups({steering.groups!r}{', pooled=True' * steering.pooled})",
+        "groups": f"data.groups({columns}{', pooled=True' * steering.pooled})",
     }
     if _locked(run):
         code["fixed"] = "locked" if prepared.fixed is None else "[*data.fixed, *locked]"

@@ -18,11 +18,17 @@ class Steering:
     protected_rows: tuple[int, ...] = _items("rows", "protected row")  # positions in X
     # (column, value): every row that has it.
     protected_values: tuple[tuple[str, str], ...] = _items("values", "protected value")
-    groups: str | None = None  # the column whose values ``max_group_share`` applies to
+    groups: tuple[str, ...] = ()  # the columns that a cap and a balance apply to
     pooled: bool = False  # group as Who pays does, by ``group_rows``; else a group for each value
+    # The recipe's cut points for those columns, copied by ``in_force``: they are not in the data's
+    # digest, so it is the settings that must tell two groupings apart.
+    ranges: tuple[tuple[str, tuple[float, ...]], ...] = ()
 
     def __post_init__(self) -> None:
+        columns = (self.groups,) if isinstance(self.groups, str) else self.groups or ()
         tidy = {
+            "groups": dict.fromkeys(filter(None, columns)),
+            "ranges": [(column, tuple(cuts)) for column, cuts in self.ranges],
             "locked": dict.fromkeys(tuple(map(float, point)) for point in self.locked),
             "protected_rows": sorted(set(map(int, self.protected_rows))),
             "protected_values": dict.fromkeys((str(c), str(v)) for c, v in self.protected_values),

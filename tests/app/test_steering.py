@@ -25,7 +25,7 @@ def test_pushes_survive_the_address_unless_they_are_too_long():
         locked=[iris.X[7], (0.1, 2.0, -1e-9, 1 / 3)],
         protected_rows=[3, 4, 5, 12],
         protected_values=[("species", "setosa")],
-        groups="species",
+        groups=("species",),
     )
     query = links.to_query(iris, pushed)
     assert (query["lock"][:2], query["keep"]) == ("7_", "3-5_12")

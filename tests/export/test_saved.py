@@ -221,8 +221,8 @@ def test_no_stored_field_has_been_renamed(file):
 
 
 def test_a_newer_file_says_so(saved):
-    with pytest.raises(InputError, match=r"newer LSFO, in format version 3;.*update"):
-        export.open_run(edited(saved, "version", 3))
+    with pytest.raises(InputError, match=r"newer LSFO, in format version 4;.*update"):
+        export.open_run(edited(saved, "version", 4))
 
 
 def test_a_field_added_within_a_version_is_passed_over(saved):

@@ -61,8 +61,8 @@ def who_is_dropped(run: Run, key: str) -> None:
         st.markdown("No value of a text column is clearly dropped more than the rest.")
     column = pick_column(run, "Groups by", key)
     steer.cap_control(run, column, key=key)
-    if run.settings.steering.groups != column:
-        losses = group_losses(run.prepared, run.result, Steering(groups=column, pooled=True))
+    if column not in run.settings.steering.groups:
+        losses = group_losses(run.prepared, run.result, Steering(groups=(column,), pooled=True))
         table = pd.DataFrame(losses).rename(columns={"group": "Group", "share": "Dropped"})
         grid.show_shares(table[["Group", "Dropped"]], ["Dropped"])
 

@@ -23,7 +23,7 @@ REMEDIES = {"none": "Nothing", "protect": "Protect farms", "cap": "Cap all"}
 NOTCHES = (2, 5, 10, 20, 30, 40)  # percent; at the first, every place loses alike
 START = 10
 CHART_HEIGHT = 190
-_PLACES = Steering(groups="place")
+_PLACES = Steering(groups=("place",))
 
 
 class Study(NamedTuple):

@@ -22,7 +22,7 @@ def show(run: Run, column: str, groups: pd.DataFrame) -> None:
         with right:
             st.markdown("**Or drop nobody of one group**")
             _protect(run, column, groups)
-        priced_above = run.settings.steering.groups == column
+        priced_above = column in run.settings.steering.groups
         steer.chips(run, but="cap" if priced_above else "")
 
 

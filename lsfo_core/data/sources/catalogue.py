@@ -129,7 +129,10 @@ _SETS = (
         credit=f"Becker and Kohavi; {_UCI}.",
         preset=Settings(n_clusters=10, n_outliers=326, gamma=1.2),
         make=functools.partial(pd.read_csv, names=_ADULT_COLUMNS, skipinitialspace=True),
-        recipe=Recipe(columns=tuple(_ADULT_COLUMNS[i] for i in (0, 2, 4, 10, 11, 12))),
+        recipe=Recipe(
+            columns=tuple(_ADULT_COLUMNS[i] for i in (0, 2, 4, 10, 11, 12)),
+            group_columns=("sex", "race"),
+        ),
         file=RemoteFile(
             "2/adult.zip",
             ("adult.data",),
@@ -143,7 +146,7 @@ _SETS = (
         credit=f"Moro, Rita and Cortez; {_UCI}.",
         preset=Settings(n_clusters=10, n_outliers=452, gamma=1.2),
         make=functools.partial(pd.read_csv, sep=";"),
-        recipe=Recipe(columns=("age", "balance", "duration")),
+        recipe=Recipe(columns=("age", "balance", "duration"), group_columns=("marital", "age")),
         file=RemoteFile(
             "222/bank+marketing.zip",
             ("bank.zip", "bank-full.csv"),
