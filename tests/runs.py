@@ -15,7 +15,7 @@ from lsfo_core.explain.frames import steps_of
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.model.settings import Settings
-from lsfo_core.model.trace import replay
+from lsfo_core.model.trace import StepKind, replay
 from lsfo_core.solvers.solve import solve
 from tests.wider import distances
 
@@ -95,13 +95,14 @@ def on_towns(recipe=None, **settings):
     return run_on(towns(), recipe, **{"n_outliers": 0.02, **settings})
 
 
-# Weights, places, sites and centres that are no rows.
+# Weights, places, sites, centres that are no rows, and rows that leave their nearest centre.
 WIDER = {
     name: functools.cache(make)
     for name, make in {
         "free": lambda: run_on(blobs(d=4), method="strict", centers="free", gamma=0.95),
         "weighted places": on_towns,
         "free places": lambda: on_towns(method="strict", centers="free", objective="distance"),
+        "sizes": lambda: run_on(blobs(48), method="strict", n_clusters=3, gamma=3, max_size=15),
         "sites": lambda: on_towns(
             {"site_rows": "kind=hall", "fixed_rows": "kind=clinic"}, method="strict", gamma=1.5
         ),
@@ -125,15 +126,18 @@ def reassigned(run):
 
 
 def plain_replay(run):
-    """Yield each step with every row's outlier kind, nearest centre and fairness ratio."""
+    """Yield each step with every row's outlier kind, centre and fairness ratio."""
     X, result = run.prepared.X, run.result
     metric = "great-circle" if run.prepared.places else "euclidean"
+    is_reassigned = False
     for step, kinds in replay(steps_of(result), len(X)):
+        is_reassigned |= step.kind == StepKind.REASSIGN
         if len(step.centers) == 0:
             yield step, kinds.copy(), None, None
             continue
         table = distances(X, X[step.centers] if step.points is None else step.points, metric)
-        nearest = table.min(axis=1)
+        labels = np.where(is_reassigned & result.kept, result.labels, table.argmin(axis=1))
+        own = table[np.arange(len(X)), labels]
         with np.errstate(divide="ignore", invalid="ignore"):
-            ratios = np.where(nearest > 0, nearest / result.fair_radii, 0.0)
-        yield step, kinds.copy(), table.argmin(axis=1), ratios
+            ratios = np.where(own > 0, own / result.fair_radii, 0.0)
+        yield step, kinds.copy(), labels, ratios

@@ -1,6 +1,7 @@
 // The words round the picture: legend, tallies, notes, the step's sentence and the pseudocode.
 // A user's text only ever goes in through textContent.
 import { fixedMark, heldMark, padlockMark, ringMark, ringsHighlight, siteMark } from "./badges.js";
+import { displacedMark } from "./displaced.js";
 import { countText, number } from "./format.js";
 import { ROW_MARKS, anchorMark, centerMark, circlePath, flood } from "./marks.js";
 import { kindColors, outline, surface } from "./marks.js";
@@ -68,6 +69,22 @@ function highlightEntry(player) {
   return button;
 }
 
+/** The rows that are not with their nearest centre, as a button that lights them up. */
+function displacedEntry(player) {
+  const { look, run } = player;
+  const mark = icon(player, (pen) => displacedMark(pen, look));
+  const words = `Not with nearest centre: ${countText(run.displacedCount, "row")}`;
+  const button = element("button", "switch", entry(mark, words));
+  button.title = "In the result, each has a tail that points to its own centre. Click to light them up";
+  button.setAttribute("aria-pressed", player.lightsDisplaced);
+  button.addEventListener("click", () => {
+    player.lightsDisplaced = !player.lightsDisplaced;
+    button.setAttribute("aria-pressed", player.lightsDisplaced);
+    player.repaint();
+  });
+  return button;
+}
+
 function steeringEntries(player) {
   const { look, run, rows, scene } = player;
   const fixedName = scene.map || rows.siteCount ? "Fixed site" : "Fixed centre";
@@ -93,6 +110,7 @@ export function showLegend(player) {
   if (options.highlight) entries.unshift(highlightEntry(player));
   if (scene.weight) entries.push(entry(weightIcon(player), `${player.rings.length ? "Dot size" : "Area"}: ${scene.weight.noun}`));
   entries.push(entry(center, rows.siteCount ? "Chosen site" : "Centre"), ...steeringEntries(player));
+  if (run.displacedCount) entries.push(displacedEntry(player));
   if (run.lists.anchors.values.length) {
     entries.push(
       entry(
@@ -191,6 +209,7 @@ export function showTrack({ run, look, parts }) {
     swap: look.accent,
     jump: look.accent,
     glide: look.ratio,
+    reassign: look.ink,
     refused: look.refused,
     discard: look.cost_outlier,
   };

@@ -2,6 +2,7 @@
 import { drawBearings, drawNames } from "./atlas.js";
 import { drawHeld, drawTrails, fixedMark, padlockMark } from "./badges.js";
 import { clusterColor } from "./colors.js";
+import { drawDisplaced } from "./displaced.js";
 import { clamp, mix } from "./format.js";
 import { capPath } from "./globe.js";
 import { drawLoadings } from "./loadings.js";
@@ -22,6 +23,7 @@ export function drawOverlay(pen, player, scatter, share) {
   const at = (row) => [scatter.px[row], scatter.py[row]];
   const stage = { pen, player, look, step, before, share, size, at, view: scatter.view };
   drawZones(stage);
+  drawDisplaced(stage, scatter.dotSize);
   if (share < 1 && !player.arrival) drawLeavers(stage, scatter.dotSize);
   if (player.picked !== null) drawFairBall(stage, player.picked);
   if (step.kind === "refused") drawRefusal(stage);

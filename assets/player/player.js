@@ -33,6 +33,7 @@ export class Player {
   carried = null; // the centre that is being dragged
   wish = null; // a lock that Python has yet to answer
   arrival = null; // where the last run's centres were, while they glide to this one's
+  lightsDisplaced = false; // the legend has lit the rows that are not with their nearest centre
   playing = false;
   movedAt = null; // when the move into the current step began, while it lasts
 
@@ -98,6 +99,9 @@ export class Player {
     if (options.highlight?.label !== former.options?.highlight?.label) this.unlit = false;
     this.highlight = options.highlight && new Uint8Array(this.rows.count);
     for (const row of options.highlight?.rows ?? []) this.highlight[row] = 1;
+    this.displaced = new Uint8Array(this.rows.count);
+    for (const row of run.displaced) this.displaced[row] = 1;
+    if (!run.displacedCount) this.lightsDisplaced = false;
 
     this.look = lookOf(this);
     showCode(this);
@@ -184,7 +188,8 @@ export class Player {
   }
 
   get lit() {
-    return this.pointed?.members ?? this.lasso?.members ?? this.bars?.members ?? this.highlighted;
+    const marked = this.lightsDisplaced ? this.displaced : this.highlighted;
+    return this.pointed?.members ?? this.lasso?.members ?? this.bars?.members ?? marked;
   }
 
   /** Tell a screen reader. */

@@ -15,7 +15,7 @@ export class Replay {
     this.last = run.steps.length - 1;
     this.index = -1;
     this.kinds = new Int8Array(rows.count);
-    this.slots = new Int32Array(rows.count).fill(-1); // each row's centre; before the end, its nearest
+    this.slots = new Int32Array(rows.count).fill(-1); // each row's centre; until `assigned`, its nearest
     this.squared = new Float64Array(rows.count).fill(Infinity);
     this.assignedTo = [];
   }
@@ -30,9 +30,14 @@ export class Replay {
     return listAt(this.run.lists.centers, index);
   }
 
+  /** Whether rows have the result's own labels: at the last step, and at one that reassigns them. */
+  get assigned() {
+    return this.index >= this.run.firstAssigned;
+  }
+
   seek(index) {
     if (index < this.index) {
-      if (this.index === this.last) this.forgetResult();
+      if (this.assigned) this.forgetResult();
       this.kinds.fill(KEPT);
       this.index = -1;
     }
@@ -44,7 +49,7 @@ export class Replay {
     this.step = this.stepAt(index);
     const { centers } = this.step;
     const crowded = centers.length > this.run.k && this.workFor(centers) > MOST_ASSIGNMENT_WORK;
-    if (index === this.last) this.takeResult(centers);
+    if (this.assigned) this.takeResult(centers);
     else this.assign(crowded ? [] : centers);
   }
 
@@ -53,7 +58,7 @@ export class Replay {
   }
 
   distance(row) {
-    if (this.index === this.last) return this.run.distances[row];
+    if (this.assigned) return this.run.distances[row];
     return this.rows.length(this.squared[row]);
   }
 
@@ -69,7 +74,7 @@ export class Replay {
     return centers.every((center) => own <= this.rows.squared(row, center) * (1 + 1e-9));
   }
 
-  /** The last step shows the result's own labels. An outlier has none, and takes the nearest. */
+  /** Show the result's own labels. An outlier has none, and takes the nearest. */
   takeResult(centers) {
     const { labels, kinds } = this.run;
     this.kinds.set(kinds);

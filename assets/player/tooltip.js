@@ -76,7 +76,7 @@ function remarksOn(player, row, keys) {
 /** What a centre of the result serves. */
 function loadOf({ scene, run, replay }, row) {
   const slot = replay.step.centers.indexOf(row);
-  if (slot < 0 || replay.index < replay.last) return [];
+  if (slot < 0 || !replay.assigned) return [];
   return [facts([[`${scene.weight?.title ?? "Rows"} served`, number(run.loads[slot])]])];
 }
 

@@ -24,3 +24,9 @@ def measured_to(prepared: Prepared, result: Result, rows: Indices) -> tuple[Indi
     labels = result.labels[rows]
     centers = np.where(labels >= 0, labels, nearest)
     return centers, (centers == nearest) | (result.distances[rows] <= least * ROUNDING)
+
+
+def displaced_rows(prepared: Prepared, result: Result) -> Indices:
+    """Return the kept rows that have a nearer centre than their own."""
+    least = space_of(prepared).nearest(prepared.X, result.centers)[1]
+    return np.flatnonzero(result.kept & (result.distances > least * ROUNDING))

@@ -81,6 +81,12 @@ def steps_of(result: Result) -> Trace:
     return (done,)
 
 
+def first_assigned(steps: Trace) -> int:
+    """Return the first step at which rows have the result's labels, not their nearest centres."""
+    moves = (i for i, step in enumerate(steps) if step.kind == StepKind.REASSIGN)
+    return next(moves, len(steps) - 1)
+
+
 def points_of(X: Floats, step: Step) -> Floats:
     """Return a step's centres, rows or not, in the coordinates of X."""
     return X[step.centers] if step.points is None else step.points
@@ -89,7 +95,7 @@ def points_of(X: Floats, step: Step) -> Floats:
 def bins_of(X: Floats, result: Result, step: int, space: Space = EUCLIDEAN) -> Indices:
     """Return the bar of the histogram that each row is in, at a step that has centres."""
     steps, ratios, top = steps_of(result), result.fairness_ratios, top_ratio(result)
-    if step < len(steps) - 1:
+    if step < first_assigned(steps):
         distances = space.nearest(X, points_of(X, steps[step]))[1]
         ratios = fairness_ratios(distances, result.fair_radii)
     bins = np.ceil(np.minimum(ratios, 2 * top) * _bins_per_unit(top, space)) - 1
@@ -112,23 +118,26 @@ def compute_frames(
 ) -> Frames:
     """Replay a result's trace over all rows of X, each at its nearest centre.
 
-    The last frame is read off the result itself, whose labels may differ.
+    From ``first_assigned`` on, frames are read off the result itself, whose labels may differ.
     """
     steps, top = steps_of(result), top_ratio(result)
     weights = np.ones(len(X)) if result.weights is None else result.weights
-    counts, worst = _replay(X, result.fair_radii, weights, space, steps[:-1], top, progress)
+    earlier = steps[: first_assigned(steps)]
+    counts, worst = _replay(X, result.fair_radii, weights, space, earlier, top, progress)
     if result.weights is not None:  # weight that came and went leaves a crumb of rounding
         counts[counts < 1e-13 * weights.sum()] = 0
     bins = bins_of(X, result, len(steps) - 1, space)
     cells = result.outlier_kind.astype(np.int64) * (BINS + 1) + bins
     final = np.bincount(cells, weights, minlength=3 * (BINS + 1)).reshape(1, 3, BINS + 1)
 
-    counts, worst = np.concatenate([counts, final]), np.append(worst, result.max_fairness_ratio)
+    n_final = len(steps) - len(earlier)
+    counts = np.concatenate([counts, final.repeat(n_final, axis=0)])
+    worst = np.append(worst, np.full(n_final, result.max_fairness_ratio))
     tallies = counts.sum(axis=2)
     centerless = np.array([len(step.centers) == 0 for step in steps])
     counts[centerless], worst[centerless] = 0, np.nan
     costs = np.array([np.nan if step.cost is None else step.cost for step in steps])
-    costs[-1] = result.cost
+    costs[-n_final:] = result.cost
     return Frames(
         steps=steps, top_ratio=top, counts=counts, tallies=tallies, rho=worst, costs=costs
     )

@@ -150,6 +150,21 @@ def test_each_step_has_one_sentence_and_the_last_states_the_result(name):
     assert ("No solution" in told[-1]) == (run.result.feasible is False)
 
 
+def test_rows_that_leave_their_nearest_centre_are_counted_and_marked():
+    # By hand: centres on 1 and 10 cost 1 + 0 + 1 + 0 + 1 and, for the row at 3.5, 2.5² or 6.5².
+    X = np.array([0, 1, 2, 3.5, 10, 11])
+    steering = Steering(locked=((1.0,), (10.0,)))
+    limits = {"n_outliers": 0, "gamma": 9, "max_size": 3}
+    run = run_on(X, method="strict", n_clusters=2, steering=steering, **limits)
+    assert sentences(run)[-2] == (
+        "To keep the limits on size, 1 row leaves its nearest centre: the cost rises from 9.25 "
+        "to 45.25 (389.2%), and ρ goes from 1.00 to 2.60."
+    )
+    about = unpack(build_payload(run, build_scene(run.prepared), Options()))["run"]
+    assert (about["displaced"].tolist(), about["displacedCount"]) == ([3], 1)
+    assert about["steps"][about["firstAssigned"]]["kind"] == "reassign"
+
+
 def test_a_refusal_names_the_zone_that_would_be_emptied():
     run = built_in("city")
     steps = zip(run.result.trace, sentences(run), strict=True)

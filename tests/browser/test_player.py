@@ -71,6 +71,9 @@ def test_the_last_step_shows_the_result_where_rows_are_not_at_their_nearest_cent
     result, last = run.result, len(run.result.trace) - 1
     put(tab, run, focus_row=int(sent[0]))
     expect(tab.locator("[data-part=picked]")).to_contain_text("Its centre")
+    switch = tab.get_by_role("button", name=f"Not with nearest centre: {len(sent)} rows")
+    switch.click()
+    assert np.flatnonzero(tab.evaluate("[...mainPlayer.lit]")).tolist() == sent.tolist()
     _, earlier_kinds, nearest, _ = list(plain_replay(run))[last - 1]
     for _ in range(2):
         kinds, labels, distances, ratios = tab.evaluate(state, last)

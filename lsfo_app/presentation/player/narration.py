@@ -1,21 +1,18 @@
 """One sentence for each step of a run, with its numbers."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from lsfo_app.presentation.player.moment import Moment
 from lsfo_app.presentation.text import count, number, percent, ratio
 from lsfo_app.presentation.units import Units
-from lsfo_core.base.arrays import Floats, Indices
-from lsfo_core.explain.distances import space_of
-from lsfo_core.explain.frames import Frames, points_of
+from lsfo_core.base.arrays import Indices
+from lsfo_core.explain.distances import displaced_rows
+from lsfo_core.explain.frames import Frames
 from lsfo_core.explain.run import Run
 from lsfo_core.model.result import OutlierKind
-from lsfo_core.model.trace import Step, StepKind
-
-LONGEST_NAME = 40
+from lsfo_core.model.trace import StepKind
 
 
 class Caption(NamedTuple):
@@ -25,111 +22,17 @@ class Caption(NamedTuple):
     sentence: str
 
 
-@dataclass(frozen=True)
-class _Moment:
-    """A step with what came before it, and the phrases that several sentences share."""
-
-    run: Run
-    frames: Frames
-    units: Units
-    index: int
-
-    @property
-    def step(self) -> Step:
-        return self.frames.steps[self.index]
-
-    @property
-    def before(self) -> Step:
-        return self.frames.steps[max(0, self.index - 1)]
-
-    @property
-    def strict(self) -> bool:
-        return self.run.result.method == "strict"
-
-    @property
-    def k(self) -> str:
-        return f"k = {self.run.settings.n_clusters}"
-
-    @property
-    def m(self) -> str:
-        return f"m = {self.units.amount(self.run.m) if self.units.weighted else number(self.run.m)}"
-
-    @property
-    def gamma(self) -> float:
-        return self.run.settings.gamma
-
-    def row(self, position: int) -> str:
-        prepared = self.run.prepared
-        name = prepared.names(np.array([position]))[0] if prepared.places else ""
-        return name[:LONGEST_NAME] or f"row {prepared.rows[position] + 1:,}"
-
-    def rows(self, rows: Indices, noun: str = "row") -> str:
-        """Say "3 rows", or with weights "3 rows (1,200 people)"."""
-        weights = self.run.prepared.weights
-        amount = "" if weights is None else f" ({self.units.amount(float(weights[rows].sum()))})"
-        return count(len(rows), noun) + amount
-
-    def leaving(self) -> str:
-        rows = self.step.changed
-        return f"{self.rows(rows)} {'leaves' if len(rows) == 1 else 'leave'}"
-
-    def candidate(self, step: Step, center: int, row: int) -> str:
-        """Name the row or site that a centre stands on; "" if it is neither."""
-        prepared = self.run.prepared
-        if prepared.site_list is not None:
-            sites = prepared.site_list
-            for site in np.flatnonzero(
-                (points_of(prepared.X, step)[center] == sites.X).all(axis=1)
-            ):
-                name = prepared.listed_names(replace(sites, rows=sites.rows[[site]]))[0]
-                return name[:LONGEST_NAME] or f"site {site + 1:,}"
-        return self.row(row) if row >= 0 else ""
-
-    @cached_property
-    def shifts(self) -> Floats:
-        """How far each centre has moved in this step."""
-        X, space = self.run.prepared.X, space_of(self.run.prepared)
-        old, new = (points_of(X, step) for step in (self.before, self.step))
-        if len(old) != len(new):
-            return np.full(len(new), np.inf)
-        return space.paired(new, old)
-
-    def standing(self) -> str:
-        cost, rho = self.frames.costs[self.index], self.frames.rho[self.index]
-        return f"cost {self.units.cost(cost)}, ρ = {ratio(rho, self.run.settings.gamma)}"
-
-    def cost_change(self) -> str:
-        old, new = self.frames.costs[self.index - 1 : self.index + 1]
-        if old == new:
-            return f"the cost stays at {self.units.cost(new)}"
-        was, now = self.told_apart(old, new)
-        share = f" ({percent(abs(new / old - 1))})" if old > 0 else ""
-        return f"the cost {'falls' if new < old else 'rises'} from {was} to {now}{share}"
-
-    def told_apart(self, a: float, b: float) -> tuple[str, str]:
-        if self.units.cost(a) != self.units.cost(b):
-            return self.units.cost(a), self.units.cost(b)
-        digits = next((n for n in range(4, 16) if number(a, n) != number(b, n)), 4)
-        return number(a, digits), number(b, digits)
-
-    def unserved(self) -> str:
-        """For the strict solver: how far the step is from meeting γ, if that is news."""
-        if violation := self.step.excess:
-            verb = "lies" if violation == 1 else "lie"
-            amount = self.units.amount(violation)
-            return f"; beyond the {self.m} allowed, {amount} {verb} too far for γ"
-        return "; every kept row is now within γ fair radii" if self.before.excess else ""
-
-
 def narrate(run: Run, frames: Frames) -> list[Caption]:
     """Return a caption for each step."""
     units = Units.of(run.prepared, run.settings)
+    moments = (Moment(run, frames, units, i) for i in range(len(frames.steps)))
     return [
-        _TELLERS[step.kind](_Moment(run, frames, units, i)) for i, step in enumerate(frames.steps)
+        _make_ready(now) if now.prepares_for_limits else _TELLERS[now.step.kind](now)
+        for now in moments
     ]
 
 
-def _start(now: _Moment) -> Caption:
+def _start(now: Moment) -> Caption:
     n, k = len(now.run.prepared.X), now.run.settings.n_clusters
     total = now.run.prepared.total_weight
     share = now.units.amount(-(-n // k) if total is None else total / k)
@@ -143,7 +46,7 @@ def _start(now: _Moment) -> Caption:
     )
 
 
-def _fairness_outliers(now: _Moment) -> Caption:
+def _fairness_outliers(now: Moment) -> Caption:
     rows = now.step.changed
     least = now.units.distance(now.run.result.fair_radii[rows].min(initial=np.inf))
     return Caption(
@@ -152,7 +55,7 @@ def _fairness_outliers(now: _Moment) -> Caption:
     )
 
 
-def _anchor(now: _Moment) -> Caption:
+def _anchor(now: Moment) -> Caption:
     anchors, added = now.step.anchors, len(now.step.anchors) - len(now.before.anchors)
     if added > 1:
         return Caption(
@@ -169,7 +72,7 @@ def _anchor(now: _Moment) -> Caption:
     )
 
 
-def _set_cover(now: _Moment) -> Caption:
+def _set_cover(now: Moment) -> Caption:
     kept = len(now.step.anchors)
     verdict = ", still too many" if kept > now.run.settings.n_clusters else ""
     return Caption(
@@ -180,7 +83,7 @@ def _set_cover(now: _Moment) -> Caption:
     )
 
 
-def _refilter(now: _Moment) -> Caption:
+def _refilter(now: Moment) -> Caption:
     return Caption(
         "New anchors",
         f"With more zones than {now.k} centres, the anchors are chosen afresh at γ + 2 = "
@@ -188,7 +91,7 @@ def _refilter(now: _Moment) -> Caption:
     )
 
 
-def _fill(now: _Moment) -> Caption:
+def _fill(now: Moment) -> Caption:
     anchors, centers = len(now.before.centers), len(now.step.centers)
     if now.strict:
         return Caption(
@@ -205,7 +108,7 @@ def _fill(now: _Moment) -> Caption:
     )
 
 
-def _swap(now: _Moment) -> Caption:
+def _swap(now: Moment) -> Caption:
     step = now.step
     old = now.candidate(now.before, step.slot, step.row_out)
     new = now.candidate(step, step.slot, step.row_in)
@@ -221,7 +124,7 @@ def _swap(now: _Moment) -> Caption:
     return Caption("Swap", f"{move}: {now.cost_change()}{now.unserved()}.")
 
 
-def _refused(now: _Moment) -> Caption:
+def _refused(now: Moment) -> Caption:
     step = now.step
     was, would_be = now.told_apart(now.frames.costs[now.index], step.refused_cost or 0.0)
     return Caption(
@@ -231,7 +134,7 @@ def _refused(now: _Moment) -> Caption:
     )
 
 
-def _discard(now: _Moment) -> Caption:
+def _discard(now: Moment) -> Caption:
     return Caption(
         "Discard",
         f"{now.leaving()} for lying farthest from the centres: "
@@ -239,7 +142,7 @@ def _discard(now: _Moment) -> Caption:
     )
 
 
-def _jump(now: _Moment) -> Caption:
+def _jump(now: Moment) -> Caption:
     moved = int(np.count_nonzero(now.shifts))
     return Caption(
         "Jump",
@@ -248,14 +151,37 @@ def _jump(now: _Moment) -> Caption:
     )
 
 
-def _glide(now: _Moment) -> Caption:
+def _glide(now: Moment) -> Caption:
     moved, held = int(np.count_nonzero(now.shifts)), _holding(now.step.held, now)
     who = f"{count(moved, 'centre')} {'glides' if moved == 1 else 'glide'}"
     move = f"{who} by up to {now.units.distance(now.shifts.max())}" if moved else "No centre moves"
     return Caption("Glide", f"{move}: {now.cost_change()}{now.unserved() or held}.")
 
 
-def _holding(rows: Indices | None, now: _Moment) -> str:
+def _make_ready(now: Moment) -> Caption:
+    moved = int(np.count_nonzero(now.shifts))
+    return Caption(
+        "Make ready",
+        f"{count(moved, 'centre')} {'moves' if moved == 1 else 'move'} to suit {now.limits}; with "
+        f"rows still at their nearest centre, {now.cost_change()}{now.unserved()}.",
+    )
+
+
+def _reassign(now: Moment) -> Caption:
+    step, result = now.step, now.run.result
+    rows = displaced_rows(now.run.prepared, result)
+    who = "every kept row stays with its nearest centre"
+    if len(rows):
+        who = f"{now.rows(rows)} {'leaves its' if len(rows) == 1 else 'leave their'} nearest centre"
+    if len(back := step.changed[step.changed_to == OutlierKind.KEPT]):
+        who += f", with {now.rows(back, 'outlier')} taken back in"
+    aim = "In trying for" if set(result.broken) - {"gamma"} else "To keep"
+    old, new = (ratio(rho, now.gamma) for rho in now.frames.rho[now.index - 1 : now.index + 1])
+    rho = f"ρ stays at {new}" if old == new else f"ρ goes from {old} to {new}"
+    return Caption("Reassign", f"{aim} {now.limits}, {who}: {now.cost_change()}, and {rho}.")
+
+
+def _holding(rows: Indices | None, now: Moment) -> str:
     if rows is None or not len(rows):
         return ""
     best = "mean" if now.units.objective == "squared" else "median"
@@ -264,13 +190,17 @@ def _holding(rows: Indices | None, now: _Moment) -> str:
     return f"; the limits of {len(rows):,} rows hold their centres back from the {best}"
 
 
-def _done(now: _Moment) -> Caption:
+def _done(now: Moment) -> Caption:
     result = now.run.result
     within = percent(now.frames.share_within_radius(now.index))
     served = f"{now.rows(np.flatnonzero(result.outlier_kind))} dropped, and {within} of the rest"
     if not result.n_outliers:
         served = f"and {within} of all {now.units.noun}"
-    if result.feasible is False:
+    if set(result.broken) - {"gamma"}:
+        opening = f"No solution was found that keeps {now.limits}; this is the nearest seen"
+    elif result.broken:
+        opening = f"No solution was found with both γ = {number(now.gamma)} and {now.limits}"
+    elif result.feasible is False:
         opening = f"No solution was found for γ = {number(now.gamma)}; this is the fairest seen"
     elif result.optimal:
         opening = "No solution is cheaper, by proof"
@@ -298,5 +228,6 @@ _TELLERS = {
     StepKind.DISCARD: _discard,
     StepKind.JUMP: _jump,
     StepKind.GLIDE: _glide,
+    StepKind.REASSIGN: _reassign,
     StepKind.DONE: _done,
 }

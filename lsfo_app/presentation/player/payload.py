@@ -18,8 +18,8 @@ from lsfo_core.base.arrays import Indices, no_indices
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.data.sources.catalogue import outlines_of
 from lsfo_core.explain.centers import Centers, centers_of
-from lsfo_core.explain.distances import space_of
-from lsfo_core.explain.frames import BINS, Frames, compute_frames
+from lsfo_core.explain.distances import displaced_rows, space_of
+from lsfo_core.explain.frames import BINS, Frames, compute_frames, first_assigned
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import protected_rows
 from lsfo_core.model.result import Result
@@ -33,6 +33,7 @@ class _Film:
     captions: list[Caption]
     centers: Centers
     protected: Indices
+    displaced: Indices  # kept rows that have a nearer centre than their own
     # The rows that the run names, but that are not among the scene's.
     extra_rows: Indices = field(default_factory=no_indices)
     extra_block: dict[str, Any] | None = None
@@ -85,7 +86,9 @@ def _new_film(run: Run, scene: Scene, progress: Progress) -> _Film:
     mask = protected_rows(run.prepared, run.settings.steering)
     protected = no_indices() if mask is None else np.flatnonzero(mask)
     named = np.append(named_rows(run.result, frames.steps), some_of(protected))
-    film = _Film(frames, narrate(run, frames), centers_of(run.prepared, run.result), protected)
+    centers = centers_of(run.prepared, run.result)
+    displaced = displaced_rows(run.prepared, run.result)
+    film = _Film(frames, narrate(run, frames), centers, protected, displaced)
     return _with_rows(run, scene, film, named)
 
 
@@ -124,13 +127,16 @@ def _describe_run(run: Run, scene: Scene, film: _Film, index: Indices) -> dict[s
         "block": film.extra_block,
         "points": cast.points,
         "radii": result.fair_radii[drawn],
-        # The last step shows these as they are; the script works out only the earlier ones.
+        # From this step on, the next four are shown as they are; the script works out earlier ones.
+        "firstAssigned": first_assigned(steps),
+        "displaced": _drawn(index, film.displaced),
         "labels": result.labels[drawn].astype(np.int16),
         "kinds": result.outlier_kind[drawn].astype(np.int8),
         "distances": result.distances[drawn],
         "loads": np.bincount(result.labels + 1, result.weights, len(result.centers) + 1)[
             1:
         ].tolist(),
+        "displacedCount": len(film.displaced),
         "names": about.names if run.prepared.places else None,
         "fixed": cast.centers[-1][kinds == "fixed"].tolist(),
         "locked": cast.centers[-1][kinds == "locked"].tolist(),
