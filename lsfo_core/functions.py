@@ -71,6 +71,9 @@ def tradeoff_curve(
     objective: str = "squared",
     centers: str = "rows",
     max_group_share: float | None = None,
+    min_balance: float | None = None,
+    min_size: float | None = None,
+    max_size: float | None = None,
     sample_weight: ArrayLike | None = None,
     fair_radii: ArrayLike | None = None,
     sites: ArrayLike | None = None,
@@ -114,6 +117,9 @@ def cost_lower_bound(
     objective: str = "squared",
     centers: str = "rows",
     max_group_share: float | None = None,
+    min_balance: float | None = None,
+    min_size: float | None = None,
+    max_size: float | None = None,
     sample_weight: ArrayLike | None = None,
     fair_radii: ArrayLike | None = None,
     sites: ArrayLike | None = None,
@@ -140,6 +146,8 @@ def cost_lower_bound(
         many rows for exact radii, the bound holds for the estimated ones, and a warning says so.
     metric, objective, max_group_share, sample_weight, sites, fixed, protected, groups
         As for ``StrictLSFO``. There is no bound for ``centers="free"``.
+    min_balance, min_size, max_size
+        Likewise. They only raise the least cost, so the bound holds under them but may be far off.
     time_limit : float
         Seconds for the search, after the radii. The bound is valid whenever it stops, and is 0
         until one pass over all pairs of rows has finished.
@@ -178,6 +186,9 @@ def why_not(
     objective: str = "squared",
     centers: str = "rows",
     max_group_share: float | None = None,
+    min_balance: float | None = None,
+    min_size: float | None = None,
+    max_size: float | None = None,
     sample_weight: ArrayLike | None = None,
     fair_radii: ArrayLike | None = None,
     sites: ArrayLike | None = None,

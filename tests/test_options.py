@@ -36,7 +36,10 @@ ESTIMATORS = {"lsfo": LSFO, "strict": StrictLSFO}
 OPTIONS = {option.name: option for option in options.OPTIONS}
 NO_OPTIONS = {"self", "X", "y", "others", "n_jobs", "fair_radii"}
 COLUMNS = ("latitude", "longitude")
+MIDDLE = round(float(towns()["latitude"].median()), 2)
 GROUPED = Steering(groups="side")
+TWICE, CUT = Steering(groups=("side", "latitude")), {"ranges": {"latitude": [MIDDLE]}}
+BOTH = f"--groups side --groups latitude --ranges latitude={MIDDLE}"
 STRICT, NOT_LSFO = {"strict"}, set(METHODS) - {"lsfo"}
 
 
@@ -60,6 +63,10 @@ def setting(name, value, flags, also=None, **details):
 
 def wider(name, flags, accepted_by, recipe=None, **settings):
     return Example(name, flags, settings, recipe or {}, accepted_by=accepted_by, saved_as=2)
+
+
+def limited(name, flags, recipe=None, **settings):
+    return Example(name, flags, settings, recipe or {}, accepted_by=STRICT, saved_as=3)
 
 
 EXAMPLES = [
@@ -91,6 +98,14 @@ EXAMPLES = [
         )
         for name in ("groups", "max_group_share")
     ),
+    *(
+        limited(name, f"{BOTH} --max-group-share 20%", CUT, steering=TWICE, max_group_share=0.2)
+        for name in ("groups", "max_group_share")
+    ),
+    limited("min_balance", "--groups side --min-balance 0.5", steering=GROUPED, min_balance=0.5),
+    limited("groups", f"{BOTH} --min-balance 50%", CUT, steering=TWICE, min_balance=0.5),
+    limited("min_size", "--min-size 5%", min_size=0.05),
+    limited("max_size", "--max-size 30", max_size=30),
     wider("fixed", None, STRICT, steering=Steering(locked=[(0.5, 0.25)])),
     setting("method", "strict", "--method strict"),
     setting("epsilon", 0.01, "--epsilon 0.01", method="lsfo"),

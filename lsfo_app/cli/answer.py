@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from lsfo_app.cli import columns, question
+from lsfo_app.cli import columns, groups, question
 from lsfo_app.cli.terminal import printable
 from lsfo_app.presentation import style, terms, text
 from lsfo_app.presentation.study_tables import from_one
@@ -14,11 +14,12 @@ from lsfo_core.explain import profiles
 from lsfo_core.explain.centers import centers_of
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.service import group_losses, service_of
-from lsfo_core.model.result import OutlierKind
+from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.solvers.baselines import BASELINES
 
 METHOD_TITLES = style.SOLVER_TITLES | {name: method.title for name, method in BASELINES.items()}
 MOST_CENTERS_SHOWN = 30
+FLAGS = {"n_outliers": "-m", "protected": "--protect"}  # other limits are named like their flags
 
 
 def facts(run: Run) -> dict[str, Any]:
@@ -43,6 +44,7 @@ def facts(run: Run) -> dict[str, Any]:
         "cost_outliers": result.count(OutlierKind.COST),
         "dropped_weight": result.dropped_weight,
         "feasible": result.feasible,
+        "broken": _broken(result),
         "locally_optimal": result.locally_optimal,
         "radius_rank_error": result.rank_error,
         "sizes": service.sizes,
@@ -56,6 +58,7 @@ def facts(run: Run) -> dict[str, Any]:
     }
     if settings.steering.groups:
         found["group_losses"] = group_losses(prepared, result, settings.steering)
+        found |= groups.facts(run)
     if settings.prove:
         found |= {"lower_bound": result.lower_bound, "optimal": result.optimal}
     return found
@@ -83,13 +86,32 @@ def summary(run: Run) -> str:
     if units.weighted:
         share = text.percent(result.dropped_weight / (prepared.total_weight or 1))
         lines[f"{units.noun.capitalize()} left out"] += f" ({share})"
-    if result.feasible is not None:
-        lines["γ was met"] = "yes" if result.feasible else "no"
+    lines |= groups.lines(run) | _verdict(run)
     if proof := terms.proof(run):
         lines["Proof"] = proof
     head = "\n".join(printable(f"{label:<19} {value}") for label, value in lines.items())
     centers = f"Centres{', in original units' * (not prepared.places)}:\n{_centers(run)}"
-    return "\n\n".join([head, columns.summary(prepared), centers])
+    return "\n\n".join([head, columns.summary(prepared), centers, *groups.paragraphs(run)])
+
+
+def _broken(result: Result) -> tuple[str, ...]:
+    """Return the limits that do not hold. Without a balance or sizes, that can only be γ."""
+    return result.broken or (("gamma",) if result.feasible is False else ())
+
+
+def _verdict(run: Run) -> dict[str, str]:
+    """Say what the clusters' sizes are if they are limited, and whether each limit was met."""
+    settings, result, lines = run.settings, run.result, {}
+    if settings.min_size is not None or settings.max_size is not None:
+        loads, units = service_of(run.prepared, result).loads, Units.of(run.prepared, settings)
+        lines["Cluster sizes"] = f"{loads.min():,.10g} to {loads.max():,.10g} {units.noun}"
+    if result.feasible is not None:
+        lines["γ was met"] = "no" if "gamma" in _broken(result) else "yes"
+    if others := [name for name in result.broken if name != "gamma"]:
+        lines["Not met"] = ", ".join(
+            FLAGS.get(name, f"--{name.replace('_', '-')}") for name in others
+        )
+    return lines
 
 
 def _centers(run: Run) -> str:

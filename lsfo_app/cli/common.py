@@ -183,8 +183,10 @@ def load(arguments: argparse.Namespace, progress: Progress) -> tuple[Prepared, S
     """Read and prepare the data that the options describe."""
     source = find_source(arguments.data, ReadOptions(**given(arguments, ReadOptions)))
     choices = given(arguments, Recipe) | {"seed": arguments.data_seed}
+    choices["group_columns"] = arguments.groups
     second = {"sites": arguments.sites, "fixed": arguments.fixed}
-    return load_prepared(source, choices, progress, **second), source
+    prepared = load_prepared(source, choices, progress, **second)
+    return prepared.with_usual_ranges() if arguments.min_balance else prepared, source
 
 
 def given(arguments: argparse.Namespace, kind: type) -> dict[str, Any]:

@@ -1,14 +1,13 @@
-"""The options that widen the question: places, weights, sites, free centres and protections."""
+"""The options that widen the question: places, weights, sites, free centres and limits."""
 
 import argparse
 from dataclasses import replace
 from typing import Any
 
-from lsfo_app.cli import columns, common
-from lsfo_app.presentation.text import read_count_or_share
+from lsfo_app.cli import columns, common, groups
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import hints
-from lsfo_core.data.marks import find_column, split_mark
+from lsfo_core.data.marks import split_mark
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.table import quoted
 from lsfo_core.explain.table_problem import protected_rows
@@ -50,13 +49,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=VALUE",
         help="never drop these rows; may be repeated",
     )
-    add("--groups", metavar="COLUMN", help="a group for each value, for --max-group-share")
+    size: dict[str, Any] = {"type": common.count_or_share, "metavar": "SIZE"}
     add(
-        "--max-group-share",
-        type=common.typed(_share),
-        metavar="2%",
-        help="the most that any group may lose",
+        "--min-size", **size, help="the least that a cluster keeps: a count, or a share such as 5%%"
     )
+    add("--max-size", **size, help="the most that a cluster keeps, likewise")
+    groups.add_options(parser)
 
 
 def _pair(text: str) -> str:
@@ -65,17 +63,9 @@ def _pair(text: str) -> str:
     return text
 
 
-def _share(text: str) -> float:
-    share = 1 if text == "100%" else read_count_or_share(text)
-    if not 0 <= share <= 1:
-        raise ValueError(f"a share looks like 2% or 0.02; got {text}")
-    return float(share)
-
-
 def settings_from(arguments: argparse.Namespace) -> Settings:
     """Return the settings that the options describe, but for what needs the table's columns."""
-    if arguments.max_group_share is not None and arguments.groups is None:
-        raise InputError("--max-group-share caps each group's loss, so it needs --groups COLUMN.")
+    groups.check(arguments)
     if arguments.free_centers and (arguments.sites or arguments.site_rows):
         raise InputError(
             "Centres cannot be both free and chosen among sites: leave out --free-centers, or "
@@ -100,8 +90,8 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
 def steered(settings: Settings, prepared: Prepared, arguments: argparse.Namespace) -> Settings:
     """Return the settings with the protections and groups, whose columns can now be looked up."""
     pairs: Any = [split_mark(prepared.table, mark) for mark in arguments.protect or ()]
-    groups = arguments.groups and find_column(prepared.table, arguments.groups)
-    steering = Steering(protected_values=pairs, groups=groups)
+    grouped = prepared.recipe.group_columns if arguments.groups else ()
+    steering = Steering(protected_values=pairs, groups=grouped)
     return replace(settings, steering=steering)
 
 
@@ -122,7 +112,12 @@ def facts(prepared: Prepared, settings: Settings) -> dict[str, Any]:
         "fixed": 0 if prepared.fixed is None else len(prepared.fixed),
         "protected": 0 if protected is None else int(protected.sum()),
         "groups": next(iter(settings.steering.groups), None),
+        "group_columns": settings.steering.groups,
+        "ranges": dict(prepared.recipe.ranges),
         "max_group_share": settings.max_group_share,
+        "min_balance": settings.min_balance,
+        "min_size": settings.min_size,
+        "max_size": settings.max_size,
     }
 
 

@@ -51,6 +51,8 @@ PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "centers": ("centers", str),
     "objective": ("objective", str),
     "limit": ("max_outliers", text.read_count_or_share),
+    "min_size": ("min_size", text.read_count_or_share),
+    "max_size": ("max_size", text.read_count_or_share),
     "search": ("swap_search", str),
     "starts": ("n_init", _restarts),
     "init": ("init", lambda word: tuple(map(int, word.split("-")))),

@@ -1,4 +1,4 @@
-"""Locks, protections, caps and first centres as query parameters."""
+"""Locks, protections, caps, the balance and first centres as query parameters."""
 
 import hashlib
 import json
@@ -27,6 +27,7 @@ PARAMETERS = (
     "protect",
     "keep",
     "cap",
+    "balance",
     "groups",
     "pooled",
     "from",
@@ -88,8 +89,10 @@ def _pushes(prepared: Prepared, settings: Settings) -> dict[str, str]:
     if steering.protected_values:
         pairs = [list(pair) for pair in steering.protected_values]
         query["protect"] = json.dumps(pairs, separators=(",", ":"))
-    if steering.groups and settings.max_group_share is not None:
-        query |= {"groups": _spell_columns(steering.groups), "cap": str(settings.max_group_share)}
+    by_group = {"cap": settings.max_group_share, "balance": settings.min_balance}
+    limits = {name: str(value) for name, value in by_group.items() if value is not None}
+    if steering.groups and limits:
+        query |= {"groups": _spell_columns(steering.groups), **limits}
         query["pooled"] = "" if steering.pooled else "0"
     return {name: value for name, value in query.items() if value}
 
@@ -102,12 +105,11 @@ def parse_pushes(
     def steered(**fields: object) -> Settings:
         return constraints.steered(settings, **fields)
 
-    def capped(word: str) -> Settings:
+    def grouped() -> Settings:
         if "groups" not in query:
             raise InputError("It needs groups, the name of a column.")
         columns = _read_columns(prepared, query["groups"])
-        grouped = steered(groups=columns, pooled=query.get("pooled") != "0")
-        return replace(grouped, max_group_share=text.read_count_or_share(word))
+        return steered(groups=columns, pooled=query.get("pooled") != "0")
 
     readers: dict[str, Callable[[str], Settings]] = {
         "lock": lambda word: steered(locked=_read_points(prepared, word, settings.n_clusters)),
@@ -116,7 +118,8 @@ def parse_pushes(
         ),
         "protect": lambda word: steered(protected_values=_read_values(prepared, word)),
         "keep": lambda word: steered(protected_rows=_read_rows(word, len(prepared.X))),
-        "cap": capped,
+        "cap": lambda word: replace(grouped(), max_group_share=text.read_count_or_share(word)),
+        "balance": lambda word: replace(grouped(), min_balance=text.read_count_or_share(word)),
         "from": lambda word: replace(
             settings, init_points=_read_points(prepared, word, settings.n_clusters)
         ),

@@ -40,7 +40,7 @@ class Data:
     sample_weight: Floats | None  # (n,) from `weight_column`
     sites: Floats | None  # (s, d) in the units of X
     fixed: Floats | None  # (f, d) likewise
-    groups: Callable[..., NDArray[np.object_]]  # groups(column, pooled=False): a label a row
+    groups: Callable[..., NDArray[np.object_]]  # groups(columns, pooled=False): labels by row
     where: Callable[[str, object], Mask]  # where(column, value): a mask, as `protected` takes
 
 
@@ -71,6 +71,7 @@ def load_data(
     fixed: FileOrFrame | None = None,
     site_rows: str | None = None,
     fixed_rows: str | None = None,
+    ranges: Mapping[str, Iterable[float]] | None = None,
 ) -> Data:
     """Read and prepare data exactly as the app does. An option left at None gets the app's choice.
 
@@ -93,6 +94,7 @@ def load_data(
     sites, fixed : files or DataFrames of candidate sites and fixed centres, with the same features;
         ``"city.gpkg#clinics"`` names a layer or sheet
     site_rows, fixed_rows : or mark them among the rows: ``"kind=clinic"``, or a yes/no column
+    ranges : where ``groups`` cuts numeric columns, such as ``{"age": [30, 60]}``
     """
     options = ReadOptions(
         encoding=encoding,
@@ -118,6 +120,7 @@ def load_data(
         "weight_column": weight_column,
         "site_rows": site_rows,
         "fixed_rows": fixed_rows,
+        "ranges": ranges,
     }
     if isinstance(source, pd.DataFrame):
         table = table_from_frame(source, "table", options)

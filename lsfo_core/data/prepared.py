@@ -13,7 +13,7 @@ from lsfo_core.base.arrays import Floats, Indices, Mask
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import geocodes, hints
 from lsfo_core.data.features import Feature, labels
-from lsfo_core.data.groups import group_rows
+from lsfo_core.data.groups import MAX_GROUPS, group_rows
 from lsfo_core.data.listing import Listing, row_names
 from lsfo_core.data.marks import find_column, marked
 from lsfo_core.data.recipe import Ranges, Recipe
@@ -156,6 +156,22 @@ class Prepared:
         if ranges is not None:
             recipe = replace(recipe, ranges=ranges)
         return replace(self, recipe=with_true_groups(self.table, recipe))
+
+    def with_usual_ranges(self) -> "Prepared":
+        """Return the same with cut points for each protected column of many numbers that has none.
+
+        They lie where ``grouping`` cuts it anyway, and then apply without pooling too.
+        """
+        ranges = dict(self.recipe.ranges)
+        counts = slice(None) if self.weights is None else self.weights > 0
+        for column in self.recipe.group_columns:
+            if column in ranges or self.table.columns[column].values is None:
+                continue
+            values = self.column(column)[counts].replace([np.inf, -np.inf], np.nan)
+            if values.nunique() > MAX_GROUPS:
+                starts = values.groupby(self.grouping(column)[0][counts]).min().dropna()
+                ranges[column] = tuple(starts)[1:]
+        return self.regrouped(ranges=tuple(ranges.items()))
 
     def where(self, column: str, value: object) -> Mask:
         """Return which rows of X hold a value in a column. A value that none holds is refused."""

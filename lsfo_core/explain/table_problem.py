@@ -12,6 +12,7 @@ from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.table import counted, quoted
 from lsfo_core.geometry.radii import Radii
 from lsfo_core.model.build import build_problem, radii_of
+from lsfo_core.model.limit_checks import MAX_BALANCED_GROUPS
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.model.settings import Settings
@@ -84,6 +85,8 @@ def check_settings(prepared: Prepared, settings: Settings) -> None:
         raise InputError(f"A locked centre needs the data's {d} features; got {len(bad[0])}.")
     if outside := [row for row in steering.protected_rows if not 0 <= row < n]:
         raise InputError(f"A protected row's position lies from 0 to {n - 1}; got {outside[0]}.")
+    if settings.min_balance:
+        _check_groups(prepared, steering, k)
     if prepared.fixed_list is not None:
         _check_fixed(prepared, prepared.fixed_list, k)
     stay = staying(prepared, steering)
@@ -99,6 +102,28 @@ def check_settings(prepared: Prepared, settings: Settings) -> None:
                 f"There are fewer sites than k = {k}: {_origin(sites, prepared.recipe.site_rows)} "
                 f"gives {counted(found, 'different site')}"
                 f"{'' if stay is None else ', fixed centres included'}; lower k or add sites."
+            )
+
+
+def _check_groups(prepared: Prepared, steering: Steering, k: int) -> None:
+    """Refuse groups that cannot be balanced, as ``check_limits`` does, but by their names."""
+    counts = slice(None) if prepared.weights is None else prepared.weights > 0
+    for column in steering.groups:
+        codes, names = prepared.grouping(column, steering.pooled)
+        groups, sizes = np.unique(codes[counts], return_counts=True)
+        if len(groups) > MAX_BALANCED_GROUPS:
+            raise InputError(
+                f"{quoted(column)} has {len(groups):,} groups, and a balance can be kept for at "
+                f"most {MAX_BALANCED_GROUPS}; choose a broader column, or merge its rare values."
+            )
+        if (fewest := int(sizes.min())) < k:
+            is_number = prepared.table.columns[column].values is not None
+            remedy = "choose wider ranges" if is_number else "merge it with another"
+            lower = f", or lower k to {fewest}" if fewest > 1 else ""
+            raise InputError(
+                f"A balance needs every group in each of the {k} clusters, and the group "
+                f"{quoted(names[groups[sizes.argmin()]])} of {quoted(column)} has only "
+                f"{counted(fewest, 'row')}; {remedy}{lower}."
             )
 
 

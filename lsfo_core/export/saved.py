@@ -179,6 +179,8 @@ def _check_data(prepared: Prepared) -> None:
     _require(prepared.radii is None or prepared.radii.shape == (n,))
     _require(_are_weights(prepared.weights, n) and (d == 2 or not prepared.places))
     _require(prepared.recipe.name_column in (None, *table.columns))
+    _require(set(prepared.recipe.group_columns) <= set(table.columns))
+    _require(all(table.columns[name].values is not None for name, _ in prepared.recipe.ranges))
     for points in filter(None, [prepared.site_list, prepared.fixed_list]):
         _check_listing(points, points.table or table, d)
 
@@ -223,6 +225,8 @@ def _check_result(result: Result, n: int, d: int) -> None:
     for step in result.trace:
         _check_step(step, n, d)
     _require(_are_weights(result.weights, n))
+    _require(result.balance is None or 0 <= result.balance <= 1)
+    _require(set(result.broken) <= set(options.DEFAULTS))
     _require(result.held_rows is None or _within(result.held_rows, 0, n))
 
 

@@ -53,8 +53,13 @@ def _loading(run: Run, paths: Mapping[str, str | None]) -> list[str]:
     # Named, so that a version that detects columns better still gives this result.
     choices["columns"] = prepared.numeric_features
     choices |= {name: "" for name in OPTIONAL_COLUMNS if choices.get(name, "") is None}
-    for name in ("name_column", "group_columns", "ranges"):  # which change no result
+    for name in ("name_column", "group_columns", "ranges"):  # alone they change no result
         choices.pop(name, None)
+    grouped = run.settings.steering.groups
+    if ranges := {
+        column: list(cuts) for column, cuts in prepared.recipe.ranges if column in grouped
+    }:
+        choices["ranges"] = ranges
     if prepared.places:
         choices["places"] = True
         choices.pop("scaling", None)
@@ -109,12 +114,16 @@ def _fit(run: Run, estimator: str) -> list[str]:
             f"order = {_wrapped('', slots.tolist())}",
             "labels = np.append(np.argsort(order), -1)[model.labels_]",
         ]  # fmt: skip
+    limited = []
+    if run.settings.min_balance is not None:
+        limited = [f"print(model.balance_)  # {run.result.balance or 0:.4g}"]
     return [
         _call(f"model = {estimator}", **_parameters(run)),
         _call("model.fit", *_inputs(run)),
         *numbering,
         "",
         f"print(model.inertia_, model.max_fairness_ratio_)  {_expected(run)}",
+        *limited,
         f"print(data.to_original({centers}))",
     ]
 

@@ -8,10 +8,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from lsfo_core.base.errors import InputError
 from lsfo_core.geometry.space import OBJECTIVES
 from lsfo_core.model import data_checks, setting_checks
-from lsfo_core.model.option import BASELINES, DataOption, Option, Setting, Support
+from lsfo_core.model.option import BASELINES, SOLVERS, DataOption, Option, Setting, Support
 from lsfo_core.model.setting_checks import is_number, is_whole, must, one_of
 from lsfo_core.model.steering import Steering
 
@@ -231,11 +233,16 @@ def parameters_of(method: str) -> dict[str, Option]:
 
 def refused(method: str, values: Values) -> dict[str, str]:
     """Return the options that a method can neither heed nor ignore, each with its words."""
-    return {
+    found = {
         name: support.words
         for name, support in _support(values).items()
         if support.words and not support.includes(method)
     }
+    # A baseline is scored under a cap by ``Problem.budget``, which knows only one column.
+    is_capped = values.get("max_group_share") is not None
+    if method not in SOLVERS and is_capped and np.shape(values.get("groups"))[1:] > (1,):
+        found["max_group_share"] = "caps on the groups of several columns"
+    return found
 
 
 def needed(values: Values) -> dict[str, str]:

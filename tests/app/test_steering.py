@@ -35,6 +35,15 @@ def test_pushes_survive_the_address_unless_they_are_too_long():
     assert not links.fits(iris, many)
 
 
+def test_a_balance_by_several_columns_survives_the_address_beside_a_cap():
+    iris = built_in("iris").prepared
+    limited = replace(STRICT, max_group_share=0.1, min_balance=0.8)
+    pushed = constraints.steered(limited, groups=("species", iris.features[0]), pooled=True)
+    assert links.parse_pushes(links.to_query(iris, pushed), STRICT, iris) == (pushed, [])
+    settings, (notice,) = links.parse_pushes({"groups": "species", "balance": "8"}, STRICT, iris)
+    assert (settings, "from 0 to 1" in notice) == (STRICT, True)
+
+
 def test_a_link_says_that_it_lacks_a_file_of_sites():
     iris = built_in("iris").prepared
     with_sites = prepare(iris.table, iris.recipe, sites=iris.table)
@@ -46,6 +55,7 @@ def test_a_link_says_that_it_lacks_a_file_of_sites():
 @pytest.mark.parametrize(
     "bad",
     ["lock=150", "lock=1,2", "lock=1_2_3_4", "lock=nan,0,0,0", "keep=9-2", "keep=x", "cap=2%",
+     "balance=0.8",
      'protect=[["species","rose"]]', "protect=3", "from=1_2"],
 )  # fmt: skip
 def test_a_bad_push_is_named_and_left_out(bad):

@@ -86,6 +86,21 @@ def steered_run(sited=True, **settings):
     return Run(prepared, chosen, result, Source.file("towns.csv"))
 
 
+def balanced_run():
+    """A balance by two columns, one of them cut into ranges, with sizes and a γ that is missed."""
+    rng, east = np.random.default_rng(3), np.arange(40) < 20
+    people = pd.DataFrame({"x": (rng.normal(size=40) + 8 * east).round(3), "age": range(20, 60)})
+    people["sex"] = np.where(east ^ (np.arange(40) % 5 == 0), "f", "m")
+    recipe = Recipe(columns=("x",), group_columns=("sex", "age"), ranges=(("age", (35,)),))
+    prepared = prepare(table_from_frame(people, "people.csv"), recipe)
+    chosen = Settings(
+        method="strict", n_clusters=2, n_outliers=1, gamma=0.5, min_balance=0.8, min_size=15,
+        max_size=0.6, steering=Steering(groups=recipe.group_columns),
+    )  # fmt: skip
+    result = solve(table_problem(prepared, chosen), chosen)
+    return Run(prepared, chosen, result, Source.file("people.csv"))
+
+
 def messy_run(settings=SETTINGS, **recipe):
     content = csv_bytes([HEADER, *messy_rows()])
     table = read_table(content, name="messy.csv", options=ReadOptions())

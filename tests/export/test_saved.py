@@ -23,6 +23,7 @@ from lsfo_core.model.trace import replay
 from tests.export.samples import (
     HEADER,
     SETTINGS,
+    balanced_run,
     csv_bytes,
     csv_rows,
     messy_rows,
@@ -34,6 +35,7 @@ from tests.support import brute_radii
 
 VERSION_1 = Path(__file__).with_name("version-1.lsfo")
 VERSION_2 = VERSION_1.with_name("version-2.lsfo")
+VERSION_3 = VERSION_1.with_name("version-3.lsfo")
 
 
 def typed_run():
@@ -59,6 +61,7 @@ RUNS = {
     "built in": lambda: run_of(load_dataset("wine"), Source.dataset("wine")),
     "typed": typed_run,
     "sites": steered_run,
+    "balanced": balanced_run,
     "free": lambda: steered_run(sited=False, centers="free", objective="distance"),
 }
 
@@ -206,7 +209,46 @@ def test_parts_of_version_2_that_do_not_fit_are_damage(path, value):
         export.open_run(edited(VERSION_2.read_bytes(), path, value))
 
 
-@pytest.mark.parametrize("file", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_a_run_of_version_2_is_saved_with_its_one_column_as_that_version_reads_it():
+    again = export.save_run(export.open_run(VERSION_2.read_bytes()))
+    manifest = json.loads(members_of(again)["run.json"])
+    assert (manifest["version"], manifest["run"]["settings"]["steering"]["groups"]) == (2, "age")
+
+
+def test_the_version_3_file_still_opens():
+    """Never make this file anew either."""
+    run = export.open_run(VERSION_3.read_bytes())
+    settings, result, people = run.settings, run.result, run.prepared.table.cells
+    assert (settings.min_balance, settings.min_size, settings.max_size) == (0.8, 15, 0.6)
+    assert (result.feasible, result.broken) == (False, ("gamma",))
+    assert result.trace[-2].kind == "reassign"
+    nearest = np.abs(run.prepared.X - result.centers.T).argmin(axis=1)
+    assert (result.labels != nearest)[result.kept].any()
+    ratios = [
+        group[result.labels == cluster].mean() / group.mean()
+        for column in (people["sex"] == "f", people["age"] < 35)
+        for group in (column, ~column)
+        for cluster in (0, 1)
+    ]
+    assert result.balance == pytest.approx(min(*ratios, 1 / max(ratios)))
+    assert run.prepared.grouping("age")[1] == ["under 35", "35 or over"]
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        ("run.result.balance", 1.5),
+        ("run.result.broken", ["mood"]),
+        ("run.prepared.recipe.group_columns", ["absent"]),
+        ("run.prepared.recipe.ranges", [["sex", [1.0]]]),
+    ],
+)
+def test_parts_of_version_3_that_do_not_fit_are_damage(path, value):
+    with pytest.raises(InputError, match="damaged"):
+        export.open_run(edited(VERSION_3.read_bytes(), path, value))
+
+
+@pytest.mark.parametrize("file", [VERSION_1, VERSION_2, VERSION_3], ids=["1", "2", "3"])
 def test_no_stored_field_has_been_renamed(file):
     def paths(value, path=""):
         if isinstance(value, dict):
