@@ -20,6 +20,7 @@ NOTICES = "address.notices"  # session key: what was wrong with the link
 PENDING = "address.pending"  # session key: a link that waits for leave to download its data
 _READ = "address.read"
 MAX_RESTARTS = 20
+OWN_DATA = {"own": "1"}  # all that an address says of data that is not built in
 
 
 def _solver(word: str) -> str:
@@ -58,7 +59,7 @@ PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "init": ("init", lambda word: tuple(map(int, word.split("-")))),
 }
 _ALWAYS_WRITTEN = ("solver", "k", "m", "gamma", "epsilon", "seed")
-_OURS = ("data", "prepare", *PARAMETERS, *links.PARAMETERS, *reopen.PARAMETERS)
+_OURS = ("data", "prepare", *OWN_DATA, *PARAMETERS, *links.PARAMETERS, *reopen.PARAMETERS)
 _RECIPE_TYPES: dict[str, type | UnionType] = {
     "columns": list | None,
     "scaling": str,
@@ -83,9 +84,24 @@ def read() -> None:
     name = query.get("data")
     if name in DATASETS and not is_available(name):
         st.session_state[PENDING] = query
+    elif query == OWN_DATA:
+        _return_to_own_data()
     elif query and not (_READ in st.session_state and query == _query_of(state.current())):
         follow(query)
     st.session_state[_READ] = True
+
+
+def _return_to_own_data() -> None:
+    """Only the session that brought the data has it. Anyone else is told so."""
+    own = state.own_choice()
+    if own is None:
+        st.session_state[NOTICES] = [
+            "This is not the run that the link was made from. That one was on a file or other "
+            "data of its maker's own, which no address carries and a reload forgets. Open that "
+            "data, or a saved run of it, on the Data page."
+        ]
+    elif own is not state.current():
+        state.choose(own)
 
 
 def follow(query: Mapping[str, str]) -> None:
@@ -132,6 +148,8 @@ def write() -> None:
     if _went_back_or_forward():
         return  # a new entry in the history would keep the visitor from going further
     wanted = _query_of(state.current())
+    if wanted == OWN_DATA:
+        st.session_state[NOTICES] = None  # they were about a link's data, which is shown no more
     present = st.query_params.to_dict()
     wanted |= {name: value for name, value in present.items() if name not in _OURS}
     if wanted != present:
@@ -141,7 +159,7 @@ def write() -> None:
 def _query_of(choice: state.Choice) -> dict[str, str]:
     """Return all that was asked for, what waits for Strict included."""
     if not state.is_built_in(choice.source):
-        return {}
+        return dict(OWN_DATA)
     wanted = choice.wanted
     query = to_query(choice.source.name, choice.prepared.recipe, wanted)
     if wanted.method != "strict":  # here a link without it means the kind that suits the data

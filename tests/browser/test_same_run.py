@@ -2,11 +2,23 @@
 
 import re
 
+import numpy as np
+import pandas as pd
 from playwright.sync_api import expect
 
 from lsfo_app.presentation import text
 from lsfo_core import load_data, tradeoff_curve
-from tests.browser.harness import metric, open_page, rerun, settle, slider, visit
+from tests.browser.harness import (
+    choose,
+    metric,
+    open_page,
+    rerun,
+    settle,
+    slider,
+    switch_page,
+    visit,
+)
+from tests.browser.test_places import upload
 
 PHONE = {"size": (390, 844), "has_touch": True, "is_mobile": True}
 NUDGES = 40  # of 12 pixels
@@ -66,17 +78,41 @@ def test_an_offer_that_was_taken_is_the_same_run_after_a_reload(page):
     assert float(metric(page, "Worst ratio, ρ").inner_text()) <= gamma
 
 
+def test_the_address_of_an_own_file_leads_back_to_it_or_says_that_it_cannot(page):
+    table = pd.DataFrame({"a": np.arange(40) * 1.5})
+    open_page(page, "/data")
+    with rerun(page):
+        upload(page.get_by_role("tabpanel").first, "mine.csv", table)
+    switch_page(page, "Explore")
+    mine, link = cost(page), page.url
+    assert link.endswith("/explore?own=1")
+    choose(page, "Data", "Iris")
+    with rerun(page):
+        page.go_back()
+    assert (cost(page), page.url) == (mine, link)
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
+
+    open_page(page, link)
+    warning = page.get_by_text("This is not the run that the link was made from")
+    expect(warning).to_be_visible()
+    assert "own=" not in page.url
+    switch_page(page, "Data")
+    with rerun(page):
+        upload(page.get_by_role("tabpanel").first, "mine.csv", table)
+    expect(warning).to_have_count(0)
+
+
 def test_m_is_a_share_of_a_subsample_and_is_read_as_the_sidebar_spells_it(page):
     open_page(page, '/explore?data=digits&prepare={"subsample":300}')
     expect(slider(page, "Outliers, m")).to_have_attribute("aria-valuetext", "3")  # 18 of 1,797
 
-    open_page(page, '/tradeoffs?data=us-counties&k=3&prepare={"subsample":60}')
+    open_page(page, '/tradeoffs?data=montreal&k=3&prepare={"subsample":30}')
     with rerun(page):
         page.get_by_role("tab", name="Dropping rows").click()
     with rerun(page):
         page.get_by_role("textbox", name="Values of m").fill("0, 5,400")
         page.keyboard.press("Enter")
-    expect(page.locator(".legendtext")).to_have_text(["m = 0 people", "m = 5,400 people"])
+    expect(page.locator(".legendtext")).to_have_text(["m = 0 car hours", "m = 5,400 car hours"])
 
 
 def test_a_dragged_centre_keeps_its_number_against_a_pinned_run(page):

@@ -62,7 +62,7 @@ def test_an_impossible_setting_is_a_sentence_and_can_be_undone(visitor):
     visitor.wait()
     visitor.go("explore")
     visitor.wait()
-    assert visitor.query == ""
+    assert visitor.query == "own=1"
     assert visitor.metrics()["Cost"] == "0"
     visitor.slide("Clusters, k", "4")
     visitor.wait()
