@@ -146,7 +146,7 @@ def test_each_step_has_one_sentence_and_the_last_states_the_result(name):
         assert re.fullmatch(r"[A-Z\d](?:[^.]|\.\d)*\.", sentence)
         assert not re.search(r"nan|None|–|row 0\b|\b1 rows", sentence)
     assert f"cost {Units.of(run.prepared).cost(run.result.cost)}, " in told[-1]
-    assert f"ρ = {text.ratio(run.result.max_fairness_ratio)}, " in told[-1]
+    assert f"ρ = {text.ratio(run.result.max_fairness_ratio, run.settings.gamma)}, " in told[-1]
     assert ("No solution" in told[-1]) == (run.result.feasible is False)
 
 
