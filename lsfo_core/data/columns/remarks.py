@@ -46,7 +46,8 @@ def left_out_notices(left_out: Mapping[int, str], texts: pd.DataFrame) -> list[s
     for row, reason in sorted(left_out.items()):
         rows_by_reason[reason].append(f"{row + 1:,}")
     notices = []
-    if not texts.empty and rows_by_reason.pop(AGGREGATE, None):
+    if not texts.empty and AGGREGATE in rows_by_reason:
+        del rows_by_reason[AGGREGATE]
         rows = texts.iloc[sorted(row for row, why in left_out.items() if why == AGGREGATE)]
         labels = [quoted(label) for label in rows[rows.nunique().idxmax()].unique()]
         sentence = (
