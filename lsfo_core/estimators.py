@@ -23,6 +23,7 @@ from lsfo_core.geometry.distances import nearest, squared_table
 from lsfo_core.geometry.space import costs_of, space_for
 from lsfo_core.model.build import RandomState, build_problem, settings_from
 from lsfo_core.model.data_checks import check_matrix, check_per_row, check_places
+from lsfo_core.model.far_points import far_points
 from lsfo_core.model.options import DEFAULTS, FIT_KEYWORDS, parameters_of
 from lsfo_core.model.problem_data import problem_data
 from lsfo_core.model.result import Result
@@ -110,6 +111,8 @@ class _FairClusterer(
         settings = settings_from(parameters, method=self._method)
         with threads(self.n_jobs):
             problem = build_problem(self._validated(X, reset=True), settings, radii, data=data)
+            for sentence in far_points(problem):
+                warnings.warn(sentence, stacklevel=3)
             result = solve(problem, settings)
         self.center_indices_ = result.center_indices
         self.cluster_centers_ = result.centers

@@ -1,6 +1,7 @@
 """Code written for ``KMeans`` works with ours."""
 
 import pickle
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -114,3 +115,13 @@ def test_a_pickle_of_the_first_release_gains_the_methods(name):
     found = model.set_output(transform="pandas").transform(iris)
     pd.testing.assert_frame_equal(found, expected, atol=1e-6, check_column_type=False)
     assert model.score(iris) == pytest.approx(peer.score(iris))
+
+
+@pytest.mark.parametrize(("name", "words"), [("sites", "sites"), ("fixed", "fixed centres")])
+def test_points_that_were_not_scaled_with_the_rows_are_warned_of(name, words):
+    raw = 100 + 10 * X
+    pipeline = make_pipeline(StandardScaler(), StrictLSFO(3, gamma=np.inf))
+    with pytest.warns(UserWarning, match=f"All the {words} lie far from the data"):
+        pipeline.fit_predict(raw, **{f"strictlsfo__{name}": raw[:3]})
+    with warnings.catch_warnings(action="error"):
+        StrictLSFO(3, gamma=np.inf).fit(raw, **{name: np.r_[raw[:2], 50 * raw[:1]]})

@@ -24,6 +24,8 @@ from lsfo_core.compute.worker import WorkerError, messages_of
 
 MEMORY_BYTES = 1_000_000_000
 GAP = 5e-5
+# The budget is scaled to 1, so at the default of 1e-6 one of millions could be overspent by a few.
+FEASIBILITY = 1e-9
 _Status = highspy.HighsModelStatus
 
 
@@ -75,7 +77,12 @@ def run(mip: Mip, send: Callable[[float | Floats], None]) -> None:
         if min(value, mip.cutoff) > bound:
             send(bound := min(value, mip.cutoff))
 
-    options = {"mip_rel_gap": GAP, "mip_abs_gap": 0.0, "objective_bound": mip.cutoff}
+    options = {
+        "mip_rel_gap": GAP,
+        "mip_abs_gap": 0.0,
+        "mip_feasibility_tolerance": FEASIBILITY,
+        "objective_bound": mip.cutoff,
+    }
     for name, value in options.items():
         highs.setOptionValue(name, value)
     shape = len(mip.costs), len(mip.low), len(mip.factors)

@@ -20,7 +20,7 @@ from lsfo_core.data.formats.arff import looks_like_arff, read_arff
 from lsfo_core.data.formats.delimited import read_delimited
 from lsfo_core.data.formats.encoding import to_utf8
 from lsfo_core.data.formats.frames import frame_cells
-from lsfo_core.data.formats.json_records import looks_like_json, read_json
+from lsfo_core.data.formats.json_records import check_json_size, looks_like_json, read_json
 from lsfo_core.data.formats.markup import looks_like_markup, read_markup
 from lsfo_core.data.formats.parquet import read_parquet
 from lsfo_core.data.formats.spreadsheet import read_spreadsheet
@@ -99,6 +99,7 @@ def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Cells:
         size = path.stat().st_size
         limits.check_bytes(size)
         with path.open("rb") as file:
+            check_json_size(file.peek(), size, options)
             if path.is_file() and _match(_FORMATS, file.peek(8)) == "parquet":
                 return read_parquet(path, progress)  # straight from the disk
             data = file.read() if size else file.read(limits.MAX_BYTES + 1)  # a pipe has no size
@@ -120,9 +121,9 @@ def _read_bytes(data: bytes, options: ReadOptions, progress: Progress) -> Cells:
             return read_gis(data, gis, options, progress)
         kind = _match(_FORMATS, data)
         if kind in archives.STREAMS:
-            data = archives.unpack_stream(data, kind, progress)
+            data = archives.unpack_stream(data, kind, options, progress)
         elif kind == "zip" and (kind := archives.workbook_kind(data)) is None:
-            member = archives.unpack_zip(data, options.sheet, progress)
+            member = archives.unpack_zip(data, options, progress)
             data = member.content
             others = listed([quoted(name) for name in member.choices if name != member.name], 3)
             beside = f", which also has {others}" if others else ""

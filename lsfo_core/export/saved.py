@@ -21,7 +21,7 @@ from lsfo_core.data.prepare import Prepared
 from lsfo_core.data.sources.source import RUN_SUFFIX
 from lsfo_core.data.table import Table, legible
 from lsfo_core.explain.run import Run
-from lsfo_core.explain.table_problem import check_settings, data_of
+from lsfo_core.explain.table_problem import budget_of, check_settings, data_of
 from lsfo_core.export.archive import Packer, Unpacker
 from lsfo_core.model import options
 from lsfo_core.model.result import OutlierKind, Result
@@ -108,6 +108,7 @@ def open_run(content: bytes) -> Run:
         _check_result(run.result, *run.prepared.X.shape)
         _check_centers(run.result, run.prepared)
         check_settings(run.prepared, run.settings)
+        _check_answers(run)
     except InputError:
         raise
     except Exception as error:  # zip, zlib, JSON, NumPy and Arrow each fail in their own ways
@@ -236,6 +237,16 @@ def _check_centers(result: Result, prepared: Prepared) -> None:
     _require(sites is None or (sites.shape == (k,) and _within(sites, -1, n_sites)))
     _require(slots is None or np.array_equal(np.sort(slots), np.arange(k)))
     _require(result.n_fixed >= 0)
+
+
+def _check_answers(run: Run) -> None:
+    """Require that the result is an answer to the settings beside it."""
+    result, settings, rounding = run.result, run.settings, 1 + 1e-9
+    if settings.method in ("lsfo", "strict"):  # a baseline may open another number
+        _require(len(result.centers) == settings.n_clusters)
+    if settings.method == "strict" and result.feasible:
+        _require(result.max_fairness_ratio <= settings.gamma * rounding)
+        _require(result.dropped_weight <= budget_of(run.prepared, settings) * rounding)
 
 
 def _check_step(step: Step, n: int, d: int) -> None:

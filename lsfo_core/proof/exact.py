@@ -138,8 +138,10 @@ class _ExactSearch:
             needed = max(problem.k, int(np.searchsorted(lower_bounds, cutoff)))
             count = needed if needed < 2 * count else count
             program = program_for(problem, proof, order[:count], cutoff, check_time)
-            if program is None or count <= done:
+            if program is None:
                 return
+            if count <= done:  # it had all that it needs, so its best failed the check in float64
+                raise MipError("some weights come closer to the budget than it can tell apart")
             with closing(solve_mip(program.mip, check_time)) as messages:
                 for message in messages:
                     if isinstance(message, float):

@@ -7,11 +7,13 @@ import time
 from contextlib import contextmanager
 from dataclasses import replace
 
+import joblib
 import numpy as np
 import pytest
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.compute.batch import run_batch, scheduler
+from lsfo_core.compute.pool import threads
 from lsfo_core.model.build import build_problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.studies.compare import compare, comparison_table
@@ -134,3 +136,10 @@ def test_a_scheduler_without_workers_is_named(distributed):
         pytest.raises(InputError, match="has no worker"),
     ):
         scheduler(cluster.scheduler_address, timeout=2).__enter__()
+
+
+def test_restarts_inside_joblibs_own_dask_backend(client, distributed):
+    own = distributed.Client(client.scheduler.address)  # joblib takes the default client
+    with own, joblib.parallel_config(backend="dask"), threads(2):
+        inside = restarting()
+    assert inside == restarting()

@@ -4,6 +4,7 @@ import gzip
 import json
 import subprocess
 import sys
+import tracemalloc
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -11,6 +12,7 @@ import pytest
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.data import limits
+from lsfo_core.data.reader import read_table
 from tests.data.files import CSV, SAMPLE, read, written, zipped
 from tests.support import require
 
@@ -124,3 +126,16 @@ def test_where_the_system_has_no_cap_a_growing_parser_is_ended(monkeypatch):
     monkeypatch.setattr("lsfo_core.data.formats.sheet_worker.MEMORY_BYTES", 100 * limits.MB)
     with pytest.raises(InputError, match="look for a stray cell"):
         read(far_corners("L1000000"))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda text: zipped({"a.json": text})])
+def test_long_json_is_refused_before_it_is_read(monkeypatch, tmp_path, pack):
+    monkeypatch.setattr(limits, "MAX_JSON_BYTES", limits.MB)
+    (path := tmp_path / "table").write_bytes(pack(b"\xef\xbb\xbf" + b'{"a": 1}\n' * 4_000_000))
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="limit of 1 MB for JSON"):
+            read_table(path)
+        assert tracemalloc.get_traced_memory()[1] < 18 * limits.MB  # half of the text
+    finally:
+        tracemalloc.stop()

@@ -334,3 +334,13 @@ def test_a_run_too_large_to_open_is_neither_saved_nor_opened(saved, monkeypatch)
         export.open_run(saved)
     with pytest.raises(InputError, match="limit"):
         export.save_run(RUNS["built in"]())
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("n_clusters", 7), ("n_clusters", 3), ("gamma", 0.1), ("n_outliers", 0)]
+)
+def test_settings_that_the_result_does_not_answer_are_damage(name, value):
+    content = export.save_run(steered_run())
+    assert export.open_run(content).result.n_outliers
+    with pytest.raises(InputError, match="damaged"):
+        export.open_run(edited(content, f"run.settings.{name}", value))

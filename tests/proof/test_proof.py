@@ -18,7 +18,7 @@ from lsfo_core.proof import exact, lower_bound, program
 from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.solve import solve
 from tests.proof.cases import optimum, posed, random_case, solve_here
-from tests.wider import assert_holds
+from tests.wider import assert_holds, distances, least_cost
 
 
 def poor_start(problem):
@@ -152,3 +152,32 @@ def test_a_program_that_highs_refuses_is_an_error_and_no_proof():
     assert list(solve_here(good, None))[-1] == 1
     with pytest.raises(mip.MipError, match="refused"):
         list(mip.solve_mip(good._replace(factors=1e30 * one), lambda: None))
+
+
+def near_budget(seed, unit):
+    """Weights of which some sets pass the budget by one or two, and others just fit."""
+    rng = np.random.default_rng(seed)
+    return rng.normal(size=(13, 2)), rng.integers(1, 5, 13) * unit + rng.integers(0, 3, 13)
+
+
+def proven(X, weights, m):
+    model = StrictLSFO(2, n_outliers=m, gamma=np.inf, prove=True).fit(X, sample_weight=weights)
+    best = least_cost(distances(X, X) ** 2, np.inf, weights, 2, m, 0, None, None, None)
+    assert model.lower_bound_ <= best * (1 + 1e-9)
+    assert weights[model.labels_ < 0].sum() <= m
+    return model, best
+
+
+def test_the_reference_weights_near_the_budget(data_file):
+    table = pd.read_csv(data_file("near-budget.csv")).to_numpy()
+    model, best = proven(table[:, :2], table[:, 2], 6_000_003)
+    assert model.optimal_
+    assert model.inertia_ == pytest.approx(best, rel=1e-4)
+
+
+@pytest.mark.parametrize("unit", [10**6, 10**7, 10**10])
+@pytest.mark.parametrize("seed", range(8))
+def test_weights_near_the_budget(seed, unit, monkeypatch):
+    monkeypatch.setattr(exact, "solve_mip", solve_here)
+    model, _ = proven(*near_budget(seed, unit), 6 * unit + 3)
+    assert model.optimal_ or (unit > 10**9 and "closer to the budget" in " ".join(model.notices_))

@@ -17,8 +17,9 @@ from lsfo_core.base.progress import Progress
 from lsfo_core.data import limits
 from lsfo_core.data.columns.words import plain_words
 from lsfo_core.data.formats.foreign import is_prose
+from lsfo_core.data.formats.json_records import check_json_size
 from lsfo_core.data.formats.phrases import has_phrase
-from lsfo_core.data.table import listed, quoted
+from lsfo_core.data.table import ReadOptions, listed, quoted
 
 STREAMS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 _NOT_TABLES = {".md", ".pdf", ".names", ".doc", ".docx", ".png", ".jpg", ".ini"}
@@ -48,7 +49,7 @@ def _plain_errors(kind: str) -> Iterator[None]:
         raise InputError(f"The {kind} file is damaged or was cut off.") from None
 
 
-def unpack_stream(data: bytes, kind: str, progress: Progress) -> bytes:
+def unpack_stream(data: bytes, kind: str, options: ReadOptions, progress: Progress) -> bytes:
     """Return the content of a gzip, bzip2 or xz file."""
     with _plain_errors(kind):
         packed = io.BytesIO(data)
@@ -57,7 +58,7 @@ def unpack_stream(data: bytes, kind: str, progress: Progress) -> bytes:
             packed.seek(0)
             return STREAMS[kind](packed)
 
-        return _measure_then_read(open_stream, packed.tell, progress)
+        return _measure_then_read(open_stream, packed.tell, options, progress)
 
 
 def workbook_kind(data: bytes) -> str | None:
@@ -73,23 +74,30 @@ def workbook_kind(data: bytes) -> str | None:
         return kind
 
 
-def unpack_zip(data: bytes, wanted: str | None, progress: Progress) -> Member:
-    """Return the one table in a zip file, or the file in it that is named ``wanted``."""
+def unpack_zip(data: bytes, options: ReadOptions, progress: Progress) -> Member:
+    """Return the one table in a zip file, or the file in it that is named as the sheet."""
     with _plain_errors("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         files = {info.filename: info for info in archive.infolist() if _may_be_table(info.filename)}
         if not files:
             raise InputError("The zip file holds no table.")
-        name = wanted if wanted in files else _only_table(archive, list(files))
-        return Member(unpack_member(archive, files[name], len(data), progress), name, tuple(files))
+        name = options.sheet if options.sheet in files else _only_table(archive, list(files))
+        content = unpack_member(archive, files[name], len(data), progress, options)
+        return Member(content, name, tuple(files))
 
 
 def unpack_member(
-    archive: zipfile.ZipFile, member: zipfile.ZipInfo, packed: int, progress: Progress
+    archive: zipfile.ZipFile,
+    member: zipfile.ZipInfo,
+    packed: int,
+    progress: Progress,
+    options: ReadOptions = ReadOptions(),  # noqa: B008 (it is frozen)
 ) -> bytes:
     """Return one member of a zip file of ``packed`` bytes."""
     limits.check_unpacked(member.file_size, packed)
     with _plain_errors("zip"):
-        return _measure_then_read(lambda: _open(archive, member.filename), lambda: packed, progress)
+        return _measure_then_read(
+            lambda: _open(archive, member.filename), lambda: packed, options, progress
+        )
 
 
 def _open(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
@@ -134,18 +142,23 @@ def _may_hold_numbers(archive: zipfile.ZipFile, name: str) -> bool:
 
 
 def _measure_then_read(
-    open_stream: Callable[[], Any], packed: Callable[[], int], progress: Progress
+    open_stream: Callable[[], Any],
+    packed: Callable[[], int],
+    options: ReadOptions,
+    progress: Progress,
 ) -> bytes:
     """Unpack twice if need be: a size that the file states could be a lie.
 
     ``packed`` gives the bytes used so far, so that an over-packed file is refused at its start.
     """
-    size, blocks = 0, []
+    size, start, blocks = 0, b"", []
     with open_stream() as stream:
         while block := stream.read(_BLOCK):
             progress("Unpacking", None)
             size += len(block)
+            start = start or block
             limits.check_unpacked(size, packed())
+            check_json_size(start, size, options)
             if size <= limits.ANY_RATIO_BYTES:
                 blocks.append(block)
     if size <= limits.ANY_RATIO_BYTES:

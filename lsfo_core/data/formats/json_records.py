@@ -28,6 +28,13 @@ def looks_like_json(text: bytes) -> bool:
     return _OPENING.match(text) is not None
 
 
+def check_json_size(start: bytes, size: int, options: ReadOptions) -> None:
+    """Refuse JSON of ``size`` bytes or more by its first bytes, before the rest is read."""
+    limit, text = limits.MAX_JSON_BYTES, start.removeprefix(b"\xef\xbb\xbf")
+    if size > limit and options.separator is None and looks_like_json(text):
+        raise InputError(f"The file is past the limit of {limit / limits.MB:,.0f} MB for JSON.")
+
+
 def read_json(text: bytes, options: ReadOptions, progress: Progress) -> Cells:
     """Read UTF-8 JSON. Nested objects become columns such as ``address.city``."""
     limits.check_bytes(len(text), limits.MAX_JSON_BYTES, "JSON")
