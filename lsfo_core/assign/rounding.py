@@ -19,9 +19,11 @@ from lsfo_core.compute.bounded_mip import best_found
 from lsfo_core.model.problem import Centers, Problem
 
 SMOOTHINGS = (0.3, 0.03, 0.005)  # in turn, in units of an average row's cost
-OPEN_ROWS = (400, 1600)  # that HiGHS gets: the second only if the first have no solution
+OPEN_ROWS, OPEN_PER_CELL = 400, 8  # HiGHS gets the more of these: a cell is a type in a cluster
+WIDENINGS = (1, 4, 16)  # of those rows, each if the last had no solution
 OPEN_OPTIONS = 3  # for each of them, besides its own and being dropped
-NODES, GAP = 100, 3e-5
+NODES = 30
+ROUGH_GAP, FINE_GAP = 3e-4, 3e-5  # HiGHS can take ten times as long for the second
 MARGIN = 1e-6  # of a row's weight, for labels that HiGHS passes within its tolerance and we do not
 
 
@@ -39,7 +41,9 @@ def cost_unit(problem: Problem, squared: Floats) -> float:
     return float(np.average(capped, weights=problem.row_weights)) or 1.0
 
 
-def limited_labels(problem: Problem, centers: Centers, tick: Callable[[], object]) -> Attempt:
+def limited_labels(
+    problem: Problem, centers: Centers, tick: Callable[[], object], gap: float = ROUGH_GAP
+) -> Attempt:
     """Label the rows at about the least cost that the limits allow. ``tick`` may raise to stop."""
     squared, constraints, k = problem.squared_table(centers), constraints_of(problem), problem.k
     costs = problem.costs(squared) / cost_unit(problem, squared.min(axis=1))
@@ -56,7 +60,7 @@ def limited_labels(problem: Problem, centers: Centers, tick: Callable[[], object
             return Attempt(None, False)
         multipliers = dual.multipliers
     settled = whole_options(costs, constraints, dual, smoothing)
-    for options in _solutions(costs, constraints, dual, settled, tick):
+    for options in _solutions(costs, constraints, dual, settled, tick, gap):
         labels = np.where(options == k, -1, options)
         if not broken_limits(problem, labels, squared[np.arange(len(labels)), labels]):
             return Attempt(labels, True)
@@ -69,6 +73,7 @@ def _solutions(
     dual: Dual,
     settled: Indices,
     tick: Callable[[], object],
+    gap: float,
 ) -> Iterator[Indices]:
     """Yield each row's option as HiGHS chooses it, with more rows left open each time."""
     n, k = costs.shape
@@ -76,12 +81,13 @@ def _solutions(
     regrets[:, :k] += costs
     regrets -= regrets[np.arange(n), settled][:, None]
     regrets[np.arange(n), settled] = np.inf
-    order = _by_doubt(regrets, constraints.types, settled)
-    for count in OPEN_ROWS:
-        rows, others = order[:count], order[count:]
+    first = max(OPEN_ROWS, OPEN_PER_CELL * dual.surcharges.size)
+    order = _by_doubt(regrets, constraints.types, settled, first)
+    for widening in WIDENINGS:
+        rows, others = np.split(order, [first * widening])
         allowed = regrets[rows].argsort(axis=1).argsort(axis=1) < OPEN_OPTIONS
         allowed[np.arange(len(rows)), settled[rows]] = allowed[:, k] = True
-        is_whole = count >= n and (count > OPEN_ROWS[0] or k <= OPEN_OPTIONS + 1)
+        is_whole = not len(others) and (widening > 1 or k <= OPEN_OPTIONS + 1)
         pairs = pairs_of(costs, constraints, rows, None if is_whole else allowed)
         taken = cell_sums(constraints, others, settled[others]).sum(axis=1)
         left = constraints.bounds - cell_factors(constraints) @ taken
@@ -89,7 +95,7 @@ def _solutions(
         offset = float(constraints.weights[kept] @ costs[kept, settled[kept]])
         for margin in (0.0, MARGIN):
             program = assignment_program(constraints._replace(bounds=left - margin), pairs, offset)
-            values = best_found(program, NODES, GAP, tick)
+            values = best_found(program, NODES, gap, tick)
             if values is None:
                 break
             chosen = with_whole_rows(program, values, len(pairs.rows))[: len(pairs.rows)] > 0.5
@@ -100,7 +106,7 @@ def _solutions(
             return
 
 
-def _by_doubt(regrets: Floats, types: Indices, settled: Indices) -> Indices:
+def _by_doubt(regrets: Floats, types: Indices, settled: Indices, first: int) -> Indices:
     """Order the rows by what their next choice would lose.
 
     Each move of a type from one option to another also takes turns, so that HiGHS can make any of
@@ -112,6 +118,5 @@ def _by_doubt(regrets: Floats, types: Indices, settled: Indices) -> Indices:
     turns = np.arange(len(order)) - np.searchsorted(moves[order], moves[order])
     ranks = np.empty(len(order))
     ranks[np.argsort(least[order], kind="stable")] = np.arange(len(order))
-    return order[
-        np.argsort(np.minimum(ranks, OPEN_ROWS[0] / 2 * turns + ranks**0.5), kind="stable")
-    ]
+    places = np.minimum(ranks, first / 2 * turns + ranks**0.5)
+    return order[np.argsort(places, kind="stable")]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsfo_core.base.arrays import Kinds, Mask
+from lsfo_core.base.arrays import Indices, Kinds, Mask
 from lsfo_core.compute.mip import MipError, solve_mip
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.model.budget import drop_unfair
@@ -38,6 +38,7 @@ class Solution(NamedTuple):
     value: float
     centers: Centers
     kinds: Kinds
+    labels: Indices | None = None  # where rows need not be at their nearest centre
 
 
 @dataclass(frozen=True)

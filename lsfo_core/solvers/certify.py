@@ -6,6 +6,7 @@ The bounds come from ``proof.exact``. A result that missed γ is first tested fo
 import math
 from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -19,6 +20,7 @@ from lsfo_core.model.result import Result
 from lsfo_core.model.trace import Step, StepKind
 from lsfo_core.proof.clock import Clock
 from lsfo_core.proof.exact import Bounds, Solution, close_gap, evaluate, least_dropped
+from lsfo_core.proof.limited import close_limited_gap
 from lsfo_core.proof.relaxation import Relaxation
 
 STOPPED = "The proof stopped with a gap left: "
@@ -32,7 +34,7 @@ def certify(
 
     Unless ``feasible`` is False, the result must keep the problem's limits.
     """
-    clock, relaxed = Clock(time_limit, progress), Relaxation(problem)
+    clock, relaxed = Clock(time_limit, progress), Relaxation(problem.without_limits())
     notices = tuple(n for n in result.notices if not n.startswith((STOPPED, ESTIMATED)))
     if problem.rank_error:
         notices += (ESTIMATED,)
@@ -40,15 +42,20 @@ def certify(
     may_replace = not problem.rank_error  # what is fair by estimates alone is not taken
     if result.feasible is False:
         yield result
-        for cover in least_dropped(problem, problem.space.embed(result.centers), clock):
+        for cover in least_dropped(relaxed.problem, problem.space.embed(result.centers), clock):
             if cover.bound > problem.m * LEEWAY:
                 yield replace(result, lower_bound=math.inf)
                 return
             if cover.best and (found := evaluate(relaxed, cover.best.centers)).value < math.inf:
-                result = _with_solution(problem, result, found) if may_replace else result
+                if may_replace and not problem.is_coupled:
+                    result = _with_solution(problem, result, found)
                 break
     start, cost = result, math.inf if result.feasible is False else result.cost
-    for bounds in close_gap(relaxed, Bounds(cost, result.lower_bound or 0.0), clock):
+    known = Bounds(cost, result.lower_bound or 0.0)
+    close = (
+        partial(close_limited_gap, problem) if problem.is_coupled else partial(close_gap, relaxed)
+    )
+    for bounds in close(known, clock):
         better = bounds.best and (
             result.feasible is False or bounds.value < result.cost * (1 - 1e-13)
         )
@@ -71,24 +78,34 @@ def _with_solution(problem: Problem, old: Result, solution: Solution) -> Result:
     """Return the result after one more jump. Each centre takes the index of a near old one."""
     apart = squared_table(problem.space.embed(old.centers), problem.at(solution.centers))
     apart = np.where(apart > 0, np.sqrt(apart / (apart.max() or 1)), -len(apart))
-    centers = solution.centers[linear_sum_assignment(apart)[1]]
+    order = linear_sum_assignment(apart)[1]
+    centers = solution.centers[order]
     on_rows = problem.candidates is problem.X and centers.ndim == 1
-    new = score(problem, centers if on_rows else problem.coordinates(centers), solution.kinds)
+    given = centers if on_rows else problem.coordinates(centers)
+    if solution.labels is None:
+        new = at_nearest = score(problem, given, solution.kinds)
+    else:
+        new = score(problem, given, labels=np.append(np.argsort(order), -1)[solution.labels])
+        at_nearest = score(problem, given, new.outlier_kind)
 
     before = problem.all_kept()
-    for step in old.trace[:-1]:
+    earlier = [step for step in old.trace[:-1] if step.kind != StepKind.REASSIGN]
+    for step in earlier:
         before[step.changed] = step.changed_to
     changed = np.flatnonzero(new.outlier_kind != before)
     points = None if (new.center_indices >= 0).all() else new.centers
     done = Step(kind=StepKind.DONE, centers=new.center_indices, points=points, cost=new.cost)
     jump = replace(done, kind=StepKind.JUMP, changed=changed, changed_to=new.outlier_kind[changed])
+    steps = [replace(jump, cost=at_nearest.cost)]
+    if solution.labels is not None:
+        steps.append(replace(done, kind=StepKind.REASSIGN))
     # The first notice of a result that missed γ says so, and no longer holds.
     notices = old.notices[1:] if old.feasible is False else old.notices
     return replace(
         new,
         method=old.method,
         feasible=True,
-        trace=(*old.trace[:-1], jump, done),
+        trace=(*earlier, *steps, done),
         slots=old.slots,
         seconds=old.seconds,
         notices=notices,

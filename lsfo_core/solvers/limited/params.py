@@ -25,11 +25,11 @@ class LimitedParams:
     last_moves: int = 20  # of free centres, once their labels are whole
     least_excess: float = 0.1
     smoothing: float = 0.1  # on a sample
-    last_smoothing: float = 0.03
+    last_smoothing: float = 0.02
     overshoot: float = 1.7  # a step of free centres aims this far along the way to the mean
     max_steps: int = 150
     tolerance: float = 1e-3  # the gain of a step, as a share, at which a descent ends
-    last_tolerance: float = 1e-5
+    last_tolerance: float = 4e-6
     gain_horizon: float = 8.0  # give up if so many steps like the last would not reach the best
     # With few rows in a cluster it matters that they are whole, so more solutions get labels,
     # and HiGHS chooses among the centres of the best.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lsfo_core.assign.location import Labeled, checked
-from lsfo_core.assign.rounding import cost_unit, limited_labels
+from lsfo_core.assign.rounding import FINE_GAP, ROUGH_GAP, cost_unit, limited_labels
 from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.solvers.limited.chain import LimitedChain
 from lsfo_core.solvers.limited.descent import Alternation
@@ -33,7 +33,7 @@ def search(
         found.append(best and _improved(problem, best._replace(centers=starts[-1]), context))
     ranked = _local_optima(problem, starts, context, share)
     for centers in ranked[: PARAMS.labeled_solutions if has_few else 2]:
-        found.append(labeled_near(problem, centers, context))
+        found.append(labeled_near(problem, centers, context, FINE_GAP if share >= 1 else ROUGH_GAP))
         if found[-1] and not has_few:
             break
     if has_few:  # rows in parts may have led away from a start that holds
@@ -44,7 +44,9 @@ def search(
     return best, ranked[0]
 
 
-def labeled_near(problem: Problem, centers: Centers, context: SearchContext) -> Labeled | None:
+def labeled_near(
+    problem: Problem, centers: Centers, context: SearchContext, gap: float = ROUGH_GAP
+) -> Labeled | None:
     """Descend on all rows at rising penalties, until the centres have labels that hold."""
     alternation, multipliers = _alternation(problem, centers, PARAMS.last_smoothing, context), None
     tried, objective = None, np.inf
@@ -52,7 +54,7 @@ def labeled_near(problem: Problem, centers: Centers, context: SearchContext) -> 
         centers, dual, _ = alternation.run(centers, multipliers, penalty, PARAMS.last_tolerance)
         if tried is not None and np.array_equal(centers, tried):
             continue
-        if found := labeled_at(problem, centers, context):
+        if found := labeled_at(problem, centers, context, gap):
             return _improved(problem, found, context)
         if problem.gamma == np.inf or dual.value > PARAMS.hopeless_growth * objective:
             break
@@ -60,10 +62,12 @@ def labeled_near(problem: Problem, centers: Centers, context: SearchContext) -> 
     return None
 
 
-def labeled_at(problem: Problem, centers: Centers, context: SearchContext) -> Labeled | None:
+def labeled_at(
+    problem: Problem, centers: Centers, context: SearchContext, gap: float = ROUGH_GAP
+) -> Labeled | None:
     """Return labels for these very centres, if some hold."""
     labels, holds = limited_labels(
-        problem, centers, lambda: context.progress("Placing each row", None)
+        problem, centers, lambda: context.progress("Placing each row", None), gap
     )
     return checked(problem, centers, labels) if holds and labels is not None else None
 
@@ -113,8 +117,9 @@ def _local_optima(
         ]
 
     def on_all_rows(centers: Centers, own: SearchContext) -> Solution:
-        alternation = Alternation(problem, unit, PARAMS.smoothing, own)
-        found = alternation.run(centers, None, PARAMS.penalty, PARAMS.tolerance / 5)
+        alternation = Alternation(problem, unit, PARAMS.last_smoothing, own)
+        tolerance = PARAMS.last_tolerance if share >= 1 else PARAMS.tolerance / 5
+        found = alternation.run(centers, None, PARAMS.penalty, tolerance)
         return Solution(0.0, found.dual.value, (found.centers,))
 
     optima = [each for seen in context.in_parallel(run_chain, range(2)) for each in seen]
