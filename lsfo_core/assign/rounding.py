@@ -18,7 +18,7 @@ from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.compute.bounded_mip import best_found
 from lsfo_core.model.problem import Centers, Problem
 
-SMOOTHINGS = (0.3, 0.03, 0.005)  # in turn, in units of an average row's cost
+SMOOTHINGS = (3.0, 0.3, 0.03, 0.005)  # in turn, in units of an average row's cost
 OPEN_ROWS, OPEN_PER_CELL = 400, 8  # HiGHS gets the more of these: a cell is a type in a cluster
 WIDENINGS = (1, 4, 16)  # of those rows, each if the last had no solution
 OPEN_OPTIONS = 3  # for each of them, besides its own and being dropped

@@ -37,7 +37,10 @@ def test_the_dual_and_whole_rows_lie_close_on_either_side_of_the_linear_program(
     problem = build_problem(X, settings, data=ProblemData(weights=weights, groups=groups))
     costs = squared_matrix(X, X[:k])
     least = least_in_parts(costs, weights, groups, 12, 0.8, 720 / k)
-    dual = maximize(costs, constraints_of(problem), None, 0.05, 1e-4)
+    multipliers = None
+    for smoothing in (5.0, 0.5, 0.05):
+        dual = maximize(costs, constraints_of(problem), multipliers, smoothing, 1e-4)
+        multipliers = dual.multipliers
     assert least * 0.9995 < dual.value <= least * (1 + 1e-9)
     result = score(problem, np.arange(k))
     assert result.feasible
