@@ -13,6 +13,7 @@ PARTS = (
     "free",
     "strict",
     "optima",
+    "limits",
     "places",
     "scale",
     "radii",

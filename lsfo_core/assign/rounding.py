@@ -22,8 +22,11 @@ SMOOTHINGS = (3.0, 0.3, 0.03, 0.005)  # in turn, in units of an average row's co
 OPEN_ROWS, OPEN_PER_CELL = 400, 8  # HiGHS gets the more of these: a cell is a type in a cluster
 WIDENINGS = (1, 4, 16)  # of those rows, each if the last had no solution
 OPEN_OPTIONS = 3  # for each of them, besides its own and being dropped
-NODES = 30
-ROUGH_GAP, FINE_GAP = 3e-4, 3e-5  # HiGHS can take ten times as long for the second
+NODES, FEW_PAIRS = 100, 600  # with more pairs HiGHS branches only if its root finds nothing
+# Whole rows cost more than parts by some share of a row for each constraint that binds, and more so
+# the more of them bind. HiGHS may stop within this share times their number; closer is slow.
+ROUGH_GAP, FINE_GAP = 1 / 40, 1 / 250
+MAX_GAP = 2e-3  # as a share of the cost
 MARGIN = 1e-6  # of a row's weight, for labels that HiGHS passes within its tolerance and we do not
 
 
@@ -42,24 +45,34 @@ def cost_unit(problem: Problem, squared: Floats) -> float:
 
 
 def limited_labels(
-    problem: Problem, centers: Centers, tick: Callable[[], object], gap: float = ROUGH_GAP
+    problem: Problem,
+    centers: Centers,
+    tick: Callable[[], object],
+    gap: float = ROUGH_GAP,
+    cutoff: float = np.inf,
 ) -> Attempt:
-    """Label the rows at about the least cost that the limits allow. ``tick`` may raise to stop."""
+    """Label the rows at about the least cost that the limits allow, unless that passes the cutoff.
+
+    ``tick`` is called now and then, and raises to stop the work.
+    """
     squared, constraints, k = problem.squared_table(centers), constraints_of(problem), problem.k
-    costs = problem.costs(squared) / cost_unit(problem, squared.min(axis=1))
+    unit = cost_unit(problem, squared.min(axis=1))
+    costs = problem.costs(squared) / unit
     costs[squared > problem.limits[:, None]] = np.inf
     is_finite = np.isfinite(costs)
     if problem.outliers(squared.min(axis=1))[1]:
         return Attempt(None, False)
     most = float(constraints.weights @ costs.max(axis=1, where=is_finite, initial=0.0)) + 1
-    multipliers = None
+    most, multipliers = min(most, cutoff / unit / float(problem.row_weights.mean())), None
     for smoothing in SMOOTHINGS:
         tick()
         dual = maximize(costs, constraints, multipliers, smoothing, 1e-3 * smoothing, most)
-        if not dual.value < most:  # a lower bound above the cost of any labels
+        if not dual.value < most:  # a lower bound above the cutoff, or the cost of any labels
             return Attempt(None, False)
         multipliers = dual.multipliers
     settled = whole_options(costs, constraints, dual, smoothing)
+    gap *= np.count_nonzero(dual.multipliers) * dual.multipliers.sum() / max(dual.value, 1.0)
+    gap = float(np.clip(gap, 1e-5, MAX_GAP))
     for options in _solutions(costs, constraints, dual, settled, tick, gap):
         labels = np.where(options == k, -1, options)
         if not broken_limits(problem, labels, squared[np.arange(len(labels)), labels]):
@@ -95,7 +108,8 @@ def _solutions(
         offset = float(constraints.weights[kept] @ costs[kept, settled[kept]])
         for margin in (0.0, MARGIN):
             program = assignment_program(constraints._replace(bounds=left - margin), pairs, offset)
-            values = best_found(program, NODES, gap, tick)
+            values = best_found(program, 1, gap, tick) if len(pairs.rows) > FEW_PAIRS else None
+            values = best_found(program, NODES, gap, tick) if values is None else values
             if values is None:
                 break
             chosen = with_whole_rows(program, values, len(pairs.rows))[: len(pairs.rows)] > 0.5

@@ -24,6 +24,7 @@ def best_found(
         "mip_feasibility_tolerance": 1e-8,
         "objective_bound": mip.cutoff,
         "mip_allow_restart": False,
+        "mip_pscost_minreliable": 0,  # strong branching does not pay within a few nodes
     }
     for name, value in options.items():
         highs.setOptionValue(name, value)

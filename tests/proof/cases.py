@@ -64,7 +64,8 @@ def optimum(problem):
         problem.k,
         problem.m * (1 + 1e-12),
         problem.n_fixed,
-        *(None if part is None else part[live] for part in (terms.protected, terms.groups)),
+        None if terms.protected is None else terms.protected[live],
+        None if terms.groups is None else terms.groups[live, 0],
         problem.max_group_share,
     )
 

@@ -52,7 +52,9 @@ class LimitedChain(Chain):
             multipliers = dual.multipliers
         found = run(centers, multipliers, PARAMS.penalty, PARAMS.tolerance, cutoff)
         if found.dual.value < cutoff * (1 - 1e-4):
-            found = run(found.centers, found.dual.multipliers, PARAMS.penalty, PARAMS.tolerance / 5)
+            found = run(
+                found.centers, found.dual.multipliers, PARAMS.penalty, PARAMS.close_tolerance
+            )
             self._relaxed, self._swaps = found, self._ranked_swaps(found)
         self.seen.append(Solution(0.0, found.dual.value, (found.centers,)))
         return self.seen[-1]

@@ -29,6 +29,7 @@ class LimitedParams:
     overshoot: float = 1.7  # a step of free centres aims this far along the way to the mean
     max_steps: int = 150
     tolerance: float = 1e-3  # the gain of a step, as a share, at which a descent ends
+    close_tolerance: float = 2e-4  # for a new best
     last_tolerance: float = 4e-6
     gain_horizon: float = 8.0  # give up if so many steps like the last would not reach the best
     # With few rows in a cluster it matters that they are whole, so more solutions get labels,
@@ -37,6 +38,7 @@ class LimitedParams:
     labeled_solutions: int = 4
     shortlist_pairs: int = 2400  # of a row and a candidate
     shortlist_nodes: int = 300
+    shortlist_gap: float = 2e-3
     whole_pairs: int = 15_000  # up to here HiGHS gets every candidate, if nothing else is found
     gamma_steps: int = 5  # of bisection for the least γ, when the one asked for is missed
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,52 +25,65 @@ def search(
 ) -> tuple[Labeled | None, Centers]:
     """Return the best labelled centres, if any were found, and the most promising centres."""
     has_few = len(problem.X) <= PARAMS.few_rows_per_center * problem.k
-    found: list[Labeled | None] = []
+    best: Labeled | None = None
     if problem.free and has_few:  # HiGHS can only help centres on rows, so start from those too
         on_rows = replace(problem, free=False)
         rows = [on_candidates(on_rows, problem.at(start), context.rng) for start in starts]
         best, centers = search(on_rows, rows, context, share)
         starts = [*starts, problem.at(best.centers if best else centers)]
-        found.append(best and _improved(problem, best._replace(centers=starts[-1]), context))
+        best = best and _improved(problem, best._replace(centers=starts[-1]), context)
     ranked = _local_optima(problem, starts, context, share)
     for centers in ranked[: PARAMS.labeled_solutions if has_few else 2]:
-        found.append(labeled_near(problem, centers, context, FINE_GAP if share >= 1 else ROUGH_GAP))
-        if found[-1] and not has_few:
+        gap = FINE_GAP if share >= 1 and not best else ROUGH_GAP
+        best = labeled_near(problem, centers, context, best, gap)
+        if best and not has_few:
             break
-    if has_few:  # rows in parts may have led away from a start that holds
-        found += [labeled_at(problem, start, context) for start in starts]
-    best = min(filter(None, found), key=lambda each: each.cost, default=None)
+    for start in starts if has_few else ():  # rows in parts may have led away from one that holds
+        best = labeled_at(problem, start, context, best)
     if has_few and not problem.free:
-        best = recombined(problem, ranked, best, context)
+        best = recombined(problem, ranked, best, context, share)
     return best, ranked[0]
 
 
 def labeled_near(
-    problem: Problem, centers: Centers, context: SearchContext, gap: float = ROUGH_GAP
+    problem: Problem,
+    centers: Centers,
+    context: SearchContext,
+    best: Labeled | None = None,
+    gap: float = ROUGH_GAP,
 ) -> Labeled | None:
-    """Descend on all rows at rising penalties, until the centres have labels that hold."""
+    """Descend on all rows at rising penalties, until the centres have labels that beat ``best``."""
     alternation, multipliers = _alternation(problem, centers, PARAMS.last_smoothing, context), None
     tried, objective = None, np.inf
+    tolerance = PARAMS.last_tolerance if gap == FINE_GAP else PARAMS.close_tolerance
     for penalty in PARAMS.last_penalties:
-        centers, dual, _ = alternation.run(centers, multipliers, penalty, PARAMS.last_tolerance)
+        centers, dual, _ = alternation.run(centers, multipliers, penalty, tolerance)
         if tried is not None and np.array_equal(centers, tried):
             continue
-        if found := labeled_at(problem, centers, context, gap):
+        found = labeled_at(problem, centers, context, best, gap)
+        if found and found is not best:
             return _improved(problem, found, context)
         if problem.gamma == np.inf or dual.value > PARAMS.hopeless_growth * objective:
             break
         tried, multipliers, objective = centers, dual.multipliers, dual.value
-    return None
+    return best
 
 
 def labeled_at(
-    problem: Problem, centers: Centers, context: SearchContext, gap: float = ROUGH_GAP
+    problem: Problem,
+    centers: Centers,
+    context: SearchContext,
+    best: Labeled | None = None,
+    gap: float = ROUGH_GAP,
 ) -> Labeled | None:
-    """Return labels for these very centres, if some hold."""
-    labels, holds = limited_labels(
-        problem, centers, lambda: context.progress("Placing each row", None), gap
+    """Return labels for these very centres, if some hold and beat ``best``; else ``best``."""
+    tick, cutoff = (
+        partial(context.progress, "Placing each row", None),
+        best.cost if best else np.inf,
     )
-    return checked(problem, centers, labels) if holds and labels is not None else None
+    labels, holds = limited_labels(problem, centers, tick, gap, cutoff * (1 - PARAMS.tolerance))
+    found = checked(problem, centers, labels) if holds and labels is not None else None
+    return found if found and found.cost < cutoff else best
 
 
 def _improved(problem: Problem, best: Labeled, context: SearchContext) -> Labeled:
@@ -85,8 +99,7 @@ def _improved(problem: Problem, best: Labeled, context: SearchContext) -> Labele
             best = moved
         if best.cost >= before * (1 - PARAMS.tolerance):
             return best
-        again = labeled_at(problem, best.centers, context)
-        best = again if again and again.cost < best.cost else best
+        best = labeled_at(problem, best.centers, context, best) or best
 
 
 def _local_optima(
@@ -118,7 +131,7 @@ def _local_optima(
 
     def on_all_rows(centers: Centers, own: SearchContext) -> Solution:
         alternation = Alternation(problem, unit, PARAMS.last_smoothing, own)
-        tolerance = PARAMS.last_tolerance if share >= 1 else PARAMS.tolerance / 5
+        tolerance = PARAMS.close_tolerance / (5 if share >= 1 else 1)
         found = alternation.run(centers, None, PARAMS.penalty, tolerance)
         return Solution(0.0, found.dual.value, (found.centers,))
 

@@ -12,7 +12,11 @@ from lsfo_core.solvers.strict import SearchContext
 
 
 def recombined(
-    problem: Problem, solutions: Sequence[Centers], best: Labeled | None, context: SearchContext
+    problem: Problem,
+    solutions: Sequence[Centers],
+    best: Labeled | None,
+    context: SearchContext,
+    share: float,
 ) -> Labeled | None:
     """Return the best labelled centres found among those of some solutions, best first.
 
@@ -23,22 +27,18 @@ def recombined(
         context.progress("Choosing among the best centres", None)
 
     n, s = len(problem.X), len(problem.candidates)
-    in_order = np.concatenate([*([] if best is None else [best.centers]), *solutions]).astype(
-        np.int64
-    )
-    shortlists = [np.array(list(dict.fromkeys(in_order.tolist()))[: PARAMS.shortlist_pairs // n])]
-    if len(shortlists[0]) <= problem.k:
-        return best
-    if n * s <= PARAMS.whole_pairs:
+    length = int(share * PARAMS.shortlist_pairs / n)
+    in_order = np.concatenate([best.centers, *solutions] if best else solutions).tolist()
+    shortest = np.array(list(dict.fromkeys(in_order))[:length], dtype=np.int64)
+    shortlists = [shortest] if len(shortest) > problem.k else []
+    if best is None and n * s <= share * PARAMS.whole_pairs:
         shortlists.append(np.arange(s))
     for shortlist in shortlists:
         program = LocationProgram(problem, shortlist)
+        if not program.is_possible:
+            continue
         start = None if best is None else program.values_of(best)
-        values = (
-            best_found(program.mip, PARAMS.shortlist_nodes, 1e-3, tick, start)
-            if program.is_possible
-            else None
-        )
+        values = best_found(program.mip, PARAMS.shortlist_nodes, PARAMS.shortlist_gap, tick, start)
         found = None if values is None else program.solution_of(values)
         if found and (best is None or found.cost < best.cost):
             best = found

@@ -42,8 +42,8 @@ def limited(
         )
     given = [_as_centers(problem, points, context) for points in starts]
     best, centers = search(problem, [first, *given], context, share)
-    found = [best, *(labeled_at(problem, start, context) for start in given)]
-    best = min(filter(None, found), key=lambda each: each.cost, default=None)
+    for start in given:
+        best = labeled_at(problem, start, context, best)
     if best is None and not fairest:
         return _result(problem, path, unlimited.labels, unlimited, context)
     if best is None and problem.gamma < math.inf:
