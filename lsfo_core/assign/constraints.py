@@ -65,7 +65,7 @@ def _types(problem: Problem, may_drop: Mask) -> tuple[Indices, Floats]:
     """Return each row's type, and which types each group holds, shape (groups, types)."""
     groups = problem.data.groups
     matters = problem.min_balance or problem.max_group_share is not None
-    columns = groups.T if groups is not None and matters else []
+    columns: list[Indices] = list(groups.T) if groups is not None and matters else []
     types = may_drop.astype(np.int64)
     for column in columns:
         types = np.unique(types * (column.max() + 1) + column, return_inverse=True)[1]

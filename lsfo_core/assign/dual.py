@@ -123,7 +123,7 @@ def _split(
     """List a row's options with what each costs. Return their count and a level that they share:
     an option's part is (level − value) / smoothing."""
     k = costs.shape[1]
-    best, least, second = k, surcharges[k], np.inf
+    best, least, second = k, float(surcharges[k]), np.inf
     for j in range(k):
         value = costs[row, j] + surcharges[j]
         second = min(second, max(value, least))

@@ -50,7 +50,8 @@ class RadiusVerifier:
         elif self._problem.is_coupled:
             result = self._relabeled(self._with_true_ratio(result), gamma)
         else:
-            path = self._repaired(path_of(self._problem, result), gamma, result.feasible, spares)
+            path = path_of(self._problem, result)
+            path = self._repaired(path, gamma, bool(result.feasible), spares)
             result = result_of(self._at(gamma), path, self._context)
         claims = "ρ holds" if result.feasible is None else "ρ and the verdict on γ hold"
         notice = (

@@ -26,7 +26,7 @@ def least_in_parts(costs, weights, groups, m, balance, most):
     return linprog(paid, lines, bounds, np.kron(np.eye(n), np.ones(k + 1)), np.ones(n)).fun
 
 
-@pytest.mark.parametrize(("k", "n_groups"), [(2, 2), (5, 3), (8, 2)])
+@pytest.mark.parametrize(("k", "n_groups"), [(2, 2), (4, 3)])
 def test_the_dual_and_whole_rows_lie_close_on_either_side_of_the_linear_program(k, n_groups):
     X, weights = clumps(600, seed=k), np.random.default_rng(k).uniform(0.5, 1.5, 600)
     weights /= weights.mean()

@@ -77,12 +77,12 @@ class LimitedChain(Chain):
         alternation.context.work += 2 * costs.size
         surcharges = relaxed.dual.surcharges[alternation.constraints.types]
         paid = surcharges + np.column_stack([relaxed.costs, np.zeros(len(costs))])
-        own, (first, second) = paid.argmin(axis=1), np.partition(paid, 1, axis=1).T[:2]
+        own, least_two = paid.argmin(axis=1), np.partition(paid, 1, axis=1)[:, :2]
         clusters = problem.space.nearest_squared(problem.at(drawn), problem.at(relaxed.centers))[0]
         bounds = np.full((k, len(drawn)), np.inf)
         for center in range(problem.n_fixed, k):
             near = (clusters == center) | (costs.size <= PARAMS.small_matrix)
-            rest = np.where(own == center, second, first)[:, None]
+            rest = np.where((own == center)[:, None], least_two[:, 1:], least_two[:, :1])
             new = np.minimum(costs[:, near] + surcharges[:, [center]], rest)
             bounds[center, near] = alternation.constraints.weights @ new
         for position in np.argsort(bounds, axis=None)[: np.isfinite(bounds).sum()]:
