@@ -66,7 +66,8 @@ def wider(name, flags, accepted_by, recipe=None, **settings):
 
 
 def limited(name, flags, recipe=None, **settings):
-    return Example(name, flags, settings, recipe or {}, accepted_by=STRICT, saved_as=3)
+    settings["n_clusters"] = 3  # a balance needs each group to have k rows
+    return Example(name, f"-k 3 {flags}", settings, recipe or {}, accepted_by=STRICT, saved_as=3)
 
 
 EXAMPLES = [
@@ -293,6 +294,8 @@ def test_a_sample_cuts_down_whatever_has_an_item_for_each_row(run):
     problem, rows = table_problem(run.prepared, run.settings), np.arange(5, 40, 2)
     whole, sample = option_values(problem), option_values(problem.on_rows(rows))
     del whole["n_outliers"]  # which shrinks with the sample
+    if whole["max_size"] is not None:  # as does a size that is not a share already
+        assert sample["max_size"] == pytest.approx(whole.pop("max_size") / len(problem.X))
     for name, value in whole.items():
         per_row = np.shape(value)[:1] == (len(problem.X),)
         np.testing.assert_equal(sample[name], value[rows] if per_row else value, name)

@@ -21,6 +21,8 @@ CHOICES = {
     "site_rows": "the candidate sites marked by",
     "fixed_rows": "the fixed centres marked by",
     "name_column": "the names in",
+    "group_columns": "the groups by",
+    "ranges": "the ranges of",
 }
 SECOND_TABLES = {"sites": "the candidate sites in", "fixed": "the fixed centres in"}
 
@@ -49,6 +51,8 @@ def preparation(before: Prepared, after: Prepared) -> list[str]:
         if was in (each.default, now) or (before.places and each.name in ("columns", "scaling")):
             continue
         words = CHOICES.get(each.name, f"the {each.name.replace('_', ' ')}")
+        if each.name == "ranges":
+            was, now = tuple(dict(was)), tuple(dict(now))
         if each.name == "columns":
             if gone := [name for name in before.numeric_features if name not in after.features]:
                 lost.append(f"the {'feature' if len(gone) == 1 else 'features'} {_names(gone)}")

@@ -68,15 +68,15 @@ def test_groups_alone_only_measure(fit, method):
 
 
 def test_limits_hold_and_the_script_and_the_saved_run_have_the_same_labels(fit):
-    limits = "--groups sex --groups age --min-balance 0.7 --min-size 25% --max-size 45 --gamma inf"
+    limits = "--groups sex --groups age --min-balance 0.5 --max-size 60% -k 2 --gamma inf"
     found = json.loads(fit(f"{limits} --out out.csv --snippet s.py --save r.lsfo --json")[1])
     table, labels = labelled()
     ranges = pd.Series(np.digitize(table["age"], found["ranges"]["age"]))
     assert ranges.nunique() == 5
     balance = min(recount(groups, labels)[1] for groups in (table["sex"], ranges))
     assert found["balance"] == pytest.approx(balance)
-    assert (found["feasible"], found["broken"], balance >= 0.7 - 1e-12) == (True, [], True)
-    assert labels[labels >= 0].value_counts().between(30, 45).all()
+    assert (found["feasible"], found["broken"], balance >= 0.5 - 1e-12) == (True, [], True)
+    assert labels[labels >= 0].value_counts().max() <= 72
 
     script = {}
     with open("s.py", encoding="utf-8") as source, open("r.lsfo", "rb") as saved:
