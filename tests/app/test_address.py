@@ -23,6 +23,7 @@ def test_settings_and_recipe_survive_the_address():
         columns=("a, b", "c"), scaling="robust", missing="median", log=("c",), one_hot=("d",),
         radius_column="e", subsample=100, noise=0.01, seed=4, weight_column="w",
         site_rows="s", fixed_rows="s=open", name_column="n",
+        group_columns=("g", "c"), ranges=(("c", (1.5, 30)),),
     )  # fmt: skip
     assert {f.name for f in fields(Recipe) if getattr(recipe, f.name) == f.default} == {"places"}
     places = address.to_query("iris", Recipe(places=True), settings)["prepare"]

@@ -82,4 +82,5 @@ def test_a_new_option_is_translated_by_what_it_refers_to(monkeypatch):
 
 
 def test_every_list_in_the_steering_says_what_it_refers_to():
-    assert all(each.metadata for each in fields(Steering) if each.default == ())
+    unsaid = {each.name for each in fields(Steering) if each.default == () and not each.metadata}
+    assert unsaid == {"groups", "ranges"}  # they name whole columns, which need no translating
