@@ -13,9 +13,12 @@ from lsfo_core.studies.compare import (
     QUICK_METHODS,
     SCORINGS,
     TITLES,
+    balance_columns,
     compare,
     comparison_table,
+    default_methods,
     rescore,
+    with_protected_groups,
 )
 from lsfo_core.studies.paper.report import markdown_table
 
@@ -30,9 +33,9 @@ def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--methods",
         type=_methods,
-        default=QUICK_METHODS,
         metavar="A,B",
-        help=f"all, or any of {', '.join(TITLES)} (default: {','.join(QUICK_METHODS)})",
+        help=f"all, or any of {', '.join(TITLES)} (default: {','.join(QUICK_METHODS)}, "
+        "and bera where there are groups)",
     )
     parser.add_argument(
         "--scoring",
@@ -63,13 +66,15 @@ def run(arguments: argparse.Namespace) -> None:
         prepared, _ = common.load(arguments, progress)
         settings = question.steered(settings, prepared, arguments)
         problem = table_problem(prepared, settings, progress=progress)
+        problem = with_protected_groups(problem, prepared)
+        methods = arguments.methods or default_methods(grouped=problem.data.groups is not None)
         warm_up(progress)  # or the first method's time would include compiling
-        outcomes = list(compare(problem, settings, arguments.methods, progress=progress))
+        outcomes = list(compare(problem, settings, methods, progress=progress))
     if not any(outcome.result for outcome in outcomes):
         raise InputError(f"{TITLES[outcomes[0].method]}: {outcomes[0].failure}")
 
     outcomes = rescore(problem, outcomes, arguments.scoring)
-    table = comparison_table(outcomes, prepared.noisy, places=prepared.places)
+    table = comparison_table(outcomes, prepared.noisy, places=prepared.places, problem=problem)
     results = [outcome.result for outcome in outcomes if outcome.result]
     taking_part = [not outcome.lacks for outcome in outcomes]
     notices = [*question.notices(prepared), *words.sitting_out(outcomes)]
@@ -86,5 +91,6 @@ def run(arguments: argparse.Namespace) -> None:
     cells = words.cells(outcomes, table, units)[taking_part]
     print(markdown_table(cells, [heading != "Method" for heading in cells]), end="\n\n")
     print(words.scoring_note(arguments.scoring, results, units))
+    terminal.print_notices(words.limit_notes(problem, balance_columns(prepared, settings)))
     terminal.print_notices(notices)
     columns.print_unused(prepared)

@@ -7,8 +7,10 @@ import pandas as pd
 from lsfo_app.presentation import text
 from lsfo_app.presentation.measures import measures
 from lsfo_app.presentation.units import Units
+from lsfo_core.data.table import listed, quoted
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
-from lsfo_core.studies.compare import TITLES, Outcome
+from lsfo_core.studies.compare import GROUPS, TITLES, Outcome
 
 
 def title(result: Result) -> str:
@@ -16,6 +18,11 @@ def title(result: Result) -> str:
     if result.fitted_rows:
         return f"{TITLES[result.method]} (sample of {result.fitted_rows:,})"
     return TITLES[result.method]
+
+
+def flagged_title(result: Result) -> str:
+    """Name a result where no column says that it misses a limit."""
+    return f"{title(result)}, misses a limit" if result.broken else title(result)
 
 
 def cells(outcomes: Sequence[Outcome], table: pd.DataFrame, units: Units) -> pd.DataFrame:
@@ -47,11 +54,27 @@ def sitting_out(outcomes: Sequence[Outcome]) -> list[str]:
     for outcome in outcomes:
         if outcome.lacks:
             by_reason.setdefault(outcome.lacks, []).append(outcome.method)
-    return [
+    ungrouped = by_reason.pop((GROUPS,), [])
+    sentences = [
         f"{named(methods)} {'sit out: they do' if methods[1:] else 'sits out: it does'} not offer "
         f"{' or '.join(lacks)}."
         for lacks, methods in by_reason.items()
     ]
+    if ungrouped:
+        reason = "it balances groups, and no column is named as protected"
+        sentences.append(f"{named(ungrouped)} sits out: {reason}.")
+    return sentences
+
+
+def limit_notes(problem: Problem, columns: Sequence[str]) -> list[str]:
+    """Say what the balance is measured by, and which methods were held to the limits."""
+    notes = [f"Balance is by {listed([quoted(name) for name in columns])}."] if columns else []
+    if problem.is_coupled:
+        notes.append(
+            "Only Strict is held to all the limits, and Bera et al. to the balance. The others run "
+            "without them, and are shown with what they reach."
+        )
+    return notes
 
 
 def remarks(results: Sequence[Result]) -> dict[str, str]:
@@ -70,7 +93,19 @@ def named(methods: Sequence[str]) -> str:
 
 
 def verdict(results: Sequence[Result]) -> str:
-    """Say which method is cheapest and which is fairest, naming all that tie."""
+    """Say which method is cheapest and which is fairest, among those that miss no limit."""
+    meeting = [result for result in results if not result.broken]
+    if not meeting:
+        return "No method meets every limit here."
+    if len(meeting) == len(results):
+        return _best(results)
+    if len(meeting) == 1:
+        return f"Only {TITLES[meeting[0].method]} meets every limit here."
+    return f"Of the {len(meeting)} methods that meet every limit, {_best(meeting)}"
+
+
+def _best(results: Sequence[Result]) -> str:
+    """Name the cheapest and the fairest, with all that tie."""
     cost = min(result.cost for result in results)
     ratio = min(result.max_fairness_ratio for result in results)
     cheapest = [r for r in results if r.cost <= cost * (1 + 1e-9)]

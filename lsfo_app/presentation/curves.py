@@ -70,7 +70,7 @@ def add_peer(
         name=name or f"{title}, {units.dropped(result)}",
         mode="markers",
         marker={
-            "symbol": style.METHOD_SYMBOLS[result.method],
+            "symbol": style.METHOD_SYMBOLS[result.method] + ("-open" if result.broken else ""),
             "color": style.METHOD_COLORS[result.method],
             "size": 13,
             "opacity": 0.9,

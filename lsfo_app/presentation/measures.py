@@ -7,6 +7,15 @@ from typing import Any, NamedTuple
 from lsfo_app.presentation import style, text
 from lsfo_app.presentation.units import LONGEST_TRIP, MEAN_TRIP, Units
 
+LIMIT_WORDS = {
+    "gamma": "γ",
+    "min_balance": "balance",
+    "min_size": "size",
+    "max_size": "size",
+    "max_group_share": "cap",
+    "protected": "protection",
+}
+
 
 class Measure(NamedTuple):
     """How to show one column."""
@@ -36,6 +45,20 @@ def measures(units: Units) -> dict[str, Measure]:
     ) * units.places:
         about = f"How far it is to the nearest centre for the {kept}, {which}, as the crow flies."
         found[name] = Measure(f"{title}, km", _km, about)
+    found |= {
+        "limits_missed": Measure(
+            "Limits missed", _limits, "Which of γ, the balance, the sizes and the caps fail."
+        ),
+        "balance": Measure(
+            "Balance",
+            _balance,
+            "1 if every cluster mirrors the whole, and 0 if some cluster lacks a group.",
+        ),
+        "smallest_cluster": Measure(
+            "Smallest", _amount, f"The fewest {noun} in a cluster."
+        ),
+        "largest_cluster": Measure("Largest", _amount, f"The most {noun} in one cluster."),
+    }
     found["share_within_radius"] = Measure(
         style.WITHIN_RADIUS, _share, f"The share of {kept} with a centre inside their fair radius."
     )
@@ -58,6 +81,15 @@ def measures(units: Units) -> dict[str, Measure]:
 def dropped_column(units: Units) -> str:
     """Name the column that m limits."""
     return "dropped_weight" if units.weighted else "outliers"
+
+
+def _limits(names: str) -> str:
+    return ", ".join(dict.fromkeys(LIMIT_WORDS[name] for name in names.split())) or "none"
+
+
+def _balance(balance: float) -> str:
+    """Round down, so that a balance that just misses its limit does not seem to meet it."""
+    return f"{math.floor(balance * 1000 + 1e-9) / 1000:.3f}"
 
 
 def _km(distance: float) -> str:

@@ -117,8 +117,9 @@ METHOD_COLORS = {
     "lp-outliers": "#d4502a",
     "kmeans": "#7b8594",
     "kmeans-minus-minus": "#52b9dd",
+    "bera": "#3f8f8f",
 }
-# Twelve colours cannot all be told apart by everyone, so each method has a shape as well.
+# So many colours cannot all be told apart by everyone, so each method has a shape as well.
 METHOD_SYMBOLS = {
     "lsfo": "circle",
     "strict": "diamond",
@@ -132,6 +133,7 @@ METHOD_SYMBOLS = {
     "lp-outliers": "hourglass",
     "kmeans": "square",
     "kmeans-minus-minus": "cross",
+    "bera": "bowtie",
 }
 
 

@@ -26,7 +26,7 @@ class Support:
     def includes(self, method: str) -> bool:
         """Say whether a method heeds the option."""
         family = method if method in SOLVERS else BASELINES
-        return family in self.methods and method not in self.but
+        return (family in self.methods or method in self.methods) and method not in self.but
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -99,7 +99,7 @@ OPTIONS: tuple[Option, ...] = (
         ),
         support=(
             Support(
-                methods=_STRICT,
+                methods=("strict", "bera"),
                 words="a balance",
                 saved_since=3,
                 needs=(

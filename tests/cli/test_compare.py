@@ -15,6 +15,7 @@ def test_every_method_on_its_own_terms_equals_its_fit(capsys, facts):
     assert main(["compare", *IRIS, "--methods", "all", "--scoring", "own", "--json"]) == 0
     lines = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)["methods"]
     assert [line["method"] for line in lines] == list(TITLES)
+    assert "no column is protected" in lines.pop(list(TITLES).index("bera"))["failure"]
     for line in lines:
         free = line["method"] == "strict-free"
         alone = facts(*IRIS, *(["--free-centers"] if free else ["--method", line["method"]]))

@@ -196,9 +196,9 @@ def _done(now: Moment) -> Caption:
     served = f"{now.rows(np.flatnonzero(result.outlier_kind))} dropped, and {within} of the rest"
     if not result.n_outliers:
         served = f"and {within} of all {now.units.noun}"
-    if set(result.broken) - {"gamma"}:
+    if now.strict and set(result.broken) - {"gamma"}:
         opening = f"No solution was found that keeps {now.limits}; this is the nearest seen"
-    elif result.broken:
+    elif now.strict and result.broken:
         opening = f"No solution was found with both γ = {number(now.gamma)} and {now.limits}"
     elif result.feasible is False:
         opening = f"No solution was found for γ = {number(now.gamma)}; this is the fairest seen"

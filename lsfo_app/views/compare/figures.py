@@ -23,7 +23,7 @@ def cost_against_ratio(results: Sequence[Result], units: Units) -> go.Figure:
     figure = charts.cost_and_ratio_axes(measures(units)["cost"].heading)
     for result in results:
         if math.isfinite(result.max_fairness_ratio):
-            title = words.title(result)
+            title = words.flagged_title(result)
             add_peer(figure, result, title, opens=False, units=units, name=title)
     return figure
 

@@ -9,19 +9,24 @@ from lsfo_app.presentation import text
 from lsfo_app.shell import state, steer, work
 from lsfo_app.views.compare import results
 from lsfo_core.base.progress import Progress
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.baselines import BASELINES
 from lsfo_core.studies.compare import (
-    QUICK_METHODS,
+    GROUP_METHODS,
+    STRICT,
     TITLES,
     Outcome,
+    balance_columns,
     compare,
+    default_methods,
     lacking,
     rescore,
     settings_for,
+    with_protected_groups,
 )
 
-ORDER = tuple(dict.fromkeys(["lsfo", *results.STRICT, *TITLES]))
+ORDER = tuple(dict.fromkeys(["lsfo", *STRICT, *TITLES]))
 UNASKED_CELLS = 20_000  # rows times features, up to which the quick methods need no button
 SCORINGS = {"equal": "Same: m", "most": "Same: the most", "own": "Each its own"}
 LP_METHODS = ("neurips21", "neurips21-sparsify", "lp-outliers")
@@ -30,13 +35,14 @@ LP_METHODS = ("neurips21", "neurips21-sparsify", "lp-outliers")
 def show() -> None:
     """Draw the choice of methods, and all that follows from it."""
     steer.chips(None)
+    grouped = bool(balance_columns(state.current_data(), state.current_settings()))
     chosen = st.pills(
         "Methods",
         ORDER,
         selection_mode="multi",
-        default=QUICK_METHODS,
+        default=default_methods(grouped=grouped),
         format_func=TITLES.__getitem__,
-        key="compare.methods",
+        key="compare.grouped_methods" if grouped else "compare.methods",
         persist_state="session",
         help="All run with the sidebar's settings. Only LSFO and Strict use γ.\n\n"
         "- **Strict**: Centres on rows, or on your sites.\n"
@@ -77,7 +83,7 @@ def show() -> None:
         return
     if not _may_start(methods):
         return
-    results.show(_run(methods, settings, scoring), scoring)
+    results.show(*_run(methods, settings, scoring), scoring)
 
 
 def _may_start(methods: Sequence[str]) -> bool:
@@ -86,7 +92,7 @@ def _may_start(methods: Sequence[str]) -> bool:
     job = (prepared.digest, replace(state.current_settings(), method="", centers=""))
     last_job, asked = st.session_state.get("compare.asked", (None, set()))
     asked = asked if last_job == job else set()
-    unasked = QUICK_METHODS if prepared.X.size <= UNASKED_CELLS else ()
+    unasked = default_methods(grouped=True) if prepared.X.size <= UNASKED_CELLS else ()
     if len(prepared.X) <= 500:  # even a linear program takes about a second
         unasked = tuple(TITLES)
     waiting = [method for method in methods if method not in (*asked, *unasked)]
@@ -107,25 +113,26 @@ def _may_start(methods: Sequence[str]) -> bool:
     return False
 
 
-def _run(methods: Sequence[str], settings: Settings, scoring: str) -> list[Outcome]:
+def _run(methods: Sequence[str], settings: Settings, scoring: str) -> tuple[Problem, list[Outcome]]:
     """Run each method not yet run, so that adding one to the choice repeats none of the others."""
     prepared = state.current_data()
     with work.progress_bar() as progress:
-        problem = work.problem_of(prepared, settings, progress)
+        problem = with_protected_groups(work.problem_of(prepared, settings, progress), prepared)
 
         def outcome(position: int, method: str) -> Outcome:
             report = _step(progress, TITLES[method], position, len(methods))
             asked = _what_matters(settings, method)
-            if method in results.STRICT and not lacking(problem, method):  # as on Explore
+            if method in STRICT and not lacking(problem, method):  # as on Explore
                 result = work.result_of(prepared, asked, report)
                 return Outcome(method, replace(result, method=method))
+            grouping = (prepared.recipe.group_columns, prepared.recipe.ranges)  # not in the digest
             return work.remember(
-                ("outcome", prepared.digest, asked),
+                ("outcome", prepared.digest, asked, grouping if method in GROUP_METHODS else None),
                 lambda: next(compare(problem, asked, [method], progress=report)),
                 report,
             )
 
-        return rescore(problem, [outcome(*each) for each in enumerate(methods)], scoring)
+        return problem, rescore(problem, [outcome(*each) for each in enumerate(methods)], scoring)
 
 
 def _what_matters(settings: Settings, method: str) -> Settings:

@@ -13,16 +13,16 @@ from lsfo_app.presentation.units import Units
 from lsfo_app.shell import charts, state
 from lsfo_app.shell.grid import offer_csv
 from lsfo_app.views.compare import figures, side_by_side
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.solvers.baselines import BASELINES
-from lsfo_core.studies.compare import FREE, TITLES, Outcome, comparison_table
+from lsfo_core.studies.compare import STRICT, TITLES, Outcome, balance_columns, comparison_table
 
-STRICT = ("strict", FREE)
 ZOOM = 0.15  # the share above the solvers' cost that the zoomed chart covers
 CHART_HEIGHT = 420
 
 
-def show(outcomes: Sequence[Outcome], scoring: str) -> None:
+def show(problem: Problem, outcomes: Sequence[Outcome], scoring: str) -> None:
     """Draw who gave no result and why, then all that the others gave."""
     units = Units.of(state.current_data(), state.current_settings())
     if absent := words.sitting_out(outcomes):
@@ -37,8 +37,10 @@ def show(outcomes: Sequence[Outcome], scoring: str) -> None:
         return
     if len(results) > 1:
         st.subheader(words.verdict(results), anchor=False)
-    _offer_match(results)
-    _table([o for o in outcomes if o.result], units, _notes(scoring, results, units))
+    if rivals := [result for result in results if not set(result.broken) - {"gamma"}]:
+        _offer_match(rivals)
+    notes = _notes(problem, scoring, results, units)
+    _table(problem, [o for o in outcomes if o.result], units, notes)
     _charts(results, units)
     side_by_side.show(results, units)
 
@@ -65,9 +67,9 @@ def _offer_match(results: Sequence[Result]) -> None:
         )
 
 
-def _table(outcomes: Sequence[Outcome], units: Units, notes: str) -> None:
+def _table(problem: Problem, outcomes: Sequence[Outcome], units: Units, notes: str) -> None:
     prepared = state.current_data()
-    table = comparison_table(outcomes, prepared.noisy, places=prepared.places)
+    table = comparison_table(outcomes, prepared.noisy, places=prepared.places, problem=problem)
     shown = {name: measure for name, measure in measures(units).items() if name in table}
     # Numbers underneath, so that a click on a heading sorts by value.
     numbers = table[list(shown)].set_axis([m.heading for m in shown.values()], axis=1)
@@ -87,8 +89,10 @@ def _table(outcomes: Sequence[Outcome], units: Units, notes: str) -> None:
         offer_csv(table, "lsfo-comparison.csv")
 
 
-def _notes(scoring: str, results: Sequence[Result], units: Units) -> str:
+def _notes(problem: Problem, scoring: str, results: Sequence[Result], units: Units) -> str:
     notes, prepared = [words.scoring_note(scoring, results, units)], state.current_data()
+    columns = balance_columns(prepared, state.current_settings())
+    notes += map(text.escape, words.limit_notes(problem, columns))
     free = [r.method for r in results if (r.center_indices < 0)[~r.is_fixed].any()]
     if free and prepared.sites is None:
         notes.append(

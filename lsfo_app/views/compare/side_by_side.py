@@ -46,4 +46,4 @@ def show(results: Sequence[Result], units: Units) -> None:
             shown = replace(result, method=settings.method)
             run = Run(state.current_data(), settings, shown, state.current_source())
             show_player(run, key=f"compare-{side.lower()}", compact=True, height=HEIGHT)
-            st.caption(f"{words.title(result)}: {units.figures(result)}.")
+            st.caption(f"{words.flagged_title(result)}: {units.figures(result)}.")

@@ -1,4 +1,4 @@
-"""The nine methods that LSFO is compared with, and the one function that runs them."""
+"""The ten methods that LSFO is compared with, and the one function that runs them."""
 
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Search
 from lsfo_core.solvers.baselines import (
+    bera,
     greedy,
     icml20,
     jung,
@@ -38,6 +39,7 @@ class Baseline:
     max_rows: int | None = None  # past this many rows it fits on a sample
     slow: bool = False
     any_objective: bool = False  # else it is defined for squared distances only
+    needs_groups: bool = False
 
     @property
     def fair(self) -> bool:
@@ -108,6 +110,13 @@ BASELINES: dict[str, Baseline] = {
         ratio_bound=14,
         max_rows=MAX_LP_ROWS,
         slow=True,
+    ),
+    "bera": Baseline(
+        title="Bera et al.",
+        description="k-means centres, then the cheapest assignment that balances the groups. "
+        "It does not heed fair radii.",
+        fit=bera.fit,
+        needs_groups=True,
     ),
 }
 

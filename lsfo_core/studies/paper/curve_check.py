@@ -21,7 +21,8 @@ def against_curve(protocol: Protocol, names: Sequence[str]) -> Iterator[Line]:
         problem = protocol.problem(data, SETTINGS)
         *_, points = walk_curve(problem, SETTINGS, progress=protocol.progress)
         curve = [point.result for point in points if point.result.feasible]
-        fair_first = sorted(BASELINES, key=lambda method: not BASELINES[method].fair)
+        methods = [name for name, baseline in BASELINES.items() if not baseline.needs_groups]
+        fair_first = sorted(methods, key=lambda method: not BASELINES[method].fair)
         for outcome in protocol.baselines(data, fair_first, SETTINGS):
             line = {"data": title, **heading(outcome, title)}
             if outcome.result:

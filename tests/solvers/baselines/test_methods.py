@@ -16,6 +16,7 @@ from lsfo_core.solvers.baselines import BASELINES, neurips21_sparsify
 from lsfo_core.solvers.baselines.lspp import allowed_share
 from tests.support import baseline, brute_radii, solved, squared_matrix
 
+UNGROUPED = [name for name, baseline in BASELINES.items() if not baseline.needs_groups]
 FAIR = [name for name, baseline in BASELINES.items() if baseline.fair]
 
 
@@ -53,7 +54,7 @@ def test_proven_bound_on_the_ratio_holds(method, problem):
     assert result.kept.all() or method == "lp-outliers"
 
 
-@pytest.mark.parametrize("method", BASELINES)
+@pytest.mark.parametrize("method", UNGROUPED)
 def test_radii_of_zero(method):
     X = np.array([0.0] * 10 + [1, 2])[:, None]
     result = solved(X, Settings(method=method, n_clusters=2, n_outliers=1))
@@ -62,7 +63,7 @@ def test_radii_of_zero(method):
     assert not BASELINES[method].fair or not result.distances[:10].any()
 
 
-@pytest.mark.parametrize("method", BASELINES)
+@pytest.mark.parametrize("method", UNGROUPED)
 def test_same_clustering_when_moved_scaled_or_on_one_thread(method):
     X, chosen = uneven(70, seed=3), Settings(method=method, n_clusters=4, n_outliers=2)
     expected = solved(X, chosen)
@@ -74,7 +75,7 @@ def test_same_clustering_when_moved_scaled_or_on_one_thread(method):
         assert np.array_equal(solved(X, chosen).centers, expected.centers)
 
 
-@pytest.mark.parametrize("method", BASELINES)
+@pytest.mark.parametrize("method", UNGROUPED)
 def test_can_be_abandoned(method):
     def give_up(message, done):
         raise Cancelled

@@ -25,7 +25,7 @@ ON_GLOBE = ProblemData(metric="great-circle", weights=PEOPLE)
 
 
 @pytest.mark.parametrize("objective", ["squared", "distance"])
-@pytest.mark.parametrize("method", BASELINES)
+@pytest.mark.parametrize("method", [name for name in BASELINES if name != "bera"])
 def test_cost_and_the_proven_ratio_on_the_globe(method, objective):
     weights = np.ones(60) if method == "lp-outliers" else PEOPLE
     settings = replace(SETTINGS, method=method, objective=objective)
@@ -63,14 +63,17 @@ def test_every_method_is_scored_within_the_budget_the_protections_and_the_caps()
         assert result.kept[protected].all()
         assert (np.bincount(groups, lost) <= 0.06 * np.bincount(groups, PEOPLE)).all()
         trips = distances(PLACES, result.centers, "great-circle")
-        assert line["mean_trip"] == pytest.approx(np.average(trips.min(1), weights=PEOPLE - lost))
-        assert line["largest_load"] == np.bincount(trips.argmin(1), PEOPLE - lost).max()
+        own = result.labels.clip(0) if result.method == "bera" else trips.argmin(1)
+        mean = np.average(trips[np.arange(60), own], weights=PEOPLE - lost)
+        assert line["mean_trip"] == pytest.approx(mean)
+        assert line["largest_load"] == np.bincount(own, PEOPLE - lost).max()
     assert table.loc[FREE, "cost"] < table.loc["strict", "cost"]
 
 
 def test_only_strict_on_the_sites_takes_part_where_there_are_sites():
     problem = build_problem(PLACES, SETTINGS, data=replace(ON_GLOBE, sites=PLACES[::5] + 0.1))
     outcomes = list(compare(problem, SETTINGS, list(TITLES)))
-    assert [o.method for o in outcomes if "sites" not in o.lacks] == ["strict"]
+    assert [o.method for o in outcomes if "sites" not in o.lacks] == ["strict", "bera"]
+    assert outcomes[list(TITLES).index("bera")].lacks == ("groups",)
     with pytest.raises(InputError, match="k-means does not offer sites; the strict solver does"):
         solve(problem, replace(SETTINGS, method="kmeans"))
