@@ -43,6 +43,9 @@ class Board {
       this.sketch.follow(data, send);
     }
     this.parts.toolbar.hidden = !data.sandbox;
+    const [first, second] = data.groupTitles.map((title) => `Paint ${title.toLowerCase()}`);
+    this.parts.paint.textContent = data.groups ? first : "Paint";
+    Object.assign(this.parts.paintOthers, { textContent: second, hidden: !data.groups });
     this.parts.canvas.setAttribute("aria-label", data.description);
     this.parts.legend.replaceChildren(...legendOf(data, this.look));
     this.draw();

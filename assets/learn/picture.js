@@ -13,14 +13,25 @@ const inBall = ({ points, radii }, row, point) => apart(points[row], point) <= r
 const centerOf = ({ clusters, centers, points }, row) =>
   clusters[row] >= 0 ? clusters[row] : nearestOf(centers, points[row]);
 
+function square(pen, x, y, size, color) {
+  pen.beginPath();
+  pen.rect(x - 0.85 * size, y - 0.85 * size, 1.7 * size, 1.7 * size);
+  outline(pen, color, size / 2);
+}
+
+const GROUP_MARKS = [ROW_MARKS[0], square];
+const FEW_ROWS = 50; // on a map of so few, each is drawn large
+
 export function drawPicture(picture) {
   const { look, view, map, pointed } = picture;
   const at = ([x, y]) => [view.toX(x), view.toY(y)];
   const dot = clamp(view.scale * map.box.width * 0.003, 2, 3.6) * (map.points.length > 600 ? 0.85 : 1);
-  const stage = { ...picture, at, dot: dot * look.zoom, size: 11.5 * look.zoom };
+  const growth = map.points.length <= FEW_ROWS && !map.sandbox ? 1.8 : 1;
+  const stage = { ...picture, at, dot: dot * growth * look.zoom, size: 11.5 * look.zoom };
   const balls = pointed >= 0 ? [pointed] : map.pinned;
   if (map.sandbox) drawField(stage);
   for (const row of balls) drawBall(stage, row);
+  drawDisplaced(stage);
   drawRows(stage, balls);
   if (pointed >= 0 && map.centers.length) drawWalk(stage, pointed);
   drawLabels(stage);
@@ -43,6 +54,16 @@ function drawBall({ pen, look, view, map, at }, row) {
   outline(pen, look.accent, 2 * look.zoom);
 }
 
+/** A line from each row that is not with its nearest centre to its own. */
+function drawDisplaced({ pen, look, map, at }) {
+  pen.globalAlpha = map.displaced.length > 20 ? 0.45 : 0.9;
+  for (const row of map.displaced) {
+    linePath(pen, at(map.points[row]), at(map.centers[map.clusters[row]]));
+    outline(pen, clusterColor(look, map.clusters[row]), 1.4 * look.zoom);
+  }
+  pen.globalAlpha = 1;
+}
+
 function drawRows({ pen, look, map, at, dot }, balls) {
   const colorOf = (point, row) => {
     if (map.beyond) return map.beyond[row] ? look.ratio : look.accent;
@@ -50,7 +71,7 @@ function drawRows({ pen, look, map, at, dot }, balls) {
     return balls.some((owner) => inBall(map, owner, point)) ? look.accent : look.unassigned;
   };
   map.points.forEach((point, row) => {
-    if (!map.kinds[row]) ROW_MARKS[0](pen, ...at(point), dot, colorOf(point, row));
+    if (!map.kinds[row]) GROUP_MARKS[map.groups?.[row] ?? 0](pen, ...at(point), dot, colorOf(point, row));
   });
   map.kinds.forEach((kind, row) => {
     if (kind) ROW_MARKS[kind](pen, ...at(map.points[row]), 6 * look.zoom, kindColors(look)[kind]);
@@ -151,6 +172,15 @@ export function legendOf(map, look) {
   } else if (map.pinned.length) {
     addRow("In the ball", 0, look.accent);
     addRow("Other rows", 0, look.unassigned);
+  }
+  for (const [group, title] of map.groups ? map.groupTitles.entries() : []) {
+    add(title, (pen) => GROUP_MARKS[group](pen, 8, 8, 4.5, look.muted));
+  }
+  if (map.displaced.length) {
+    add("Not with nearest centre", (pen) => {
+      linePath(pen, [1, 12], [15, 4]);
+      outline(pen, look.muted, 1.6);
+    });
   }
   if (map.centers.length) {
     const words = map.sandbox ? "Your centre" : "Centre";

@@ -1,8 +1,8 @@
 // The sandbox's drawing and its tools. The browser owns the drawing; Python scores each version.
 
 export const FINGERS_ONLY = matchMedia("(hover: none)").matches;
-const BRUSHES = { centers: 0, paint: 0.8, erase: 1.1 }; // radii, in the map's units
-const TOOL_KEYS = { c: "centers", p: "paint", e: "erase" };
+const BRUSHES = { centers: 0, paint: 0.8, paintOthers: 0.8, erase: 1.1 }; // radii, in the map's units
+const TOOL_KEYS = { c: "centers", p: "paint", r: "paintOthers", e: "erase" };
 const GRIP = 0.45; // a press this near a centre takes hold of it
 const LEAST_GAP = 0.07; // between two rows, so that no two are the same
 const DROPS_PER_PRESS = 8;
@@ -22,14 +22,22 @@ export function nearestOf(points, place, wanted = () => true) {
   return best;
 }
 
-/** `points` and `centers` (positions in `points`) are replaced, never changed, so history is cheap. */
+const withGroups = (places, groups) => places.map(([x, y], row) => [x, y, groups[row]]);
+const placeOf = ([x, y]) => [x, y];
+const groupOf = (point) => point[2];
+
+/**
+ * A point is x, y and its group. `points` and `centers` (positions in `points`) are replaced, never
+ * changed, so history is cheap.
+ */
 export class Sketch {
   tool = "centers";
   history = [];
   stroke = null;
 
   constructor({ points, sandbox }) {
-    Object.assign(this, { points, centers: sandbox.centers, revision: sandbox.revision });
+    Object.assign(this, { centers: sandbox.centers, revision: sandbox.revision });
+    this.points = withGroups(points, sandbox.groups);
     if (!points.length) this.tool = "paint";
   }
 
@@ -38,21 +46,27 @@ export class Sketch {
     Object.assign(this, { data, send, terms: data.sandbox });
     this.centers = this.centers.slice(0, this.terms.k);
     if (this.terms.revision === this.revision && !this.stroke) this.scored = this.points;
-    else if (String(data.points) !== String(this.scored)) this.scored = null;
+    else if (String(withGroups(data.points, this.terms.groups)) !== String(this.scored)) this.scored = null;
+    if (!data.groups && this.tool === "paintOthers") this.tool = "paint";
   }
 
   /** What to draw: radii, outliers and the solver's answer only while they belong to these rows. */
   map() {
     const { data, points } = this;
-    const centers = this.centers.map((row) => points[row]);
+    const centers = this.centers.map((row) => placeOf(points[row]));
+    const groups = data.groups && points.map(groupOf);
     const unscored = points === this.scored ? {} : { radii: null, kinds: [], answer: [] };
     const current = points === this.scored && String(centers) === String(data.centers);
-    const unlabeled = current ? {} : { clusters: [], distances: [], ringed: [] };
-    return { ...data, points, centers, ...unscored, ...unlabeled };
+    const unlabeled = current ? {} : { clusters: [], distances: [], ringed: [], displaced: [] };
+    return { ...data, points, centers, groups, ...unscored, ...unlabeled };
   }
 
   get brush() {
     return BRUSHES[this.tool];
+  }
+
+  get paints() {
+    return this.tool === "paint" || this.tool === "paintOthers";
   }
 
   hint() {
@@ -71,7 +85,7 @@ export class Sketch {
       this.press(place);
       this.release();
     } else if (key === "z") this.undo();
-    else if (TOOL_KEYS[key]) this.tool = TOOL_KEYS[key];
+    else if (TOOL_KEYS[key] && (key !== "r" || this.data.groups)) this.tool = TOOL_KEYS[key];
     else return false;
     return true;
   }
@@ -79,7 +93,7 @@ export class Sketch {
   press(place) {
     const { points, centers } = this;
     this.stroke = { before: { points, centers }, last: place };
-    if (this.tool === "paint") this.spray(place, DROPS_PER_PRESS);
+    if (this.paints) this.spray(place, DROPS_PER_PRESS);
     else if (this.tool === "erase") this.rub(place);
     else this.grab(place);
   }
@@ -96,7 +110,7 @@ export class Sketch {
     while (apart(stroke.last, place) >= STRIDE) {
       const share = STRIDE / apart(stroke.last, place);
       stroke.last = stroke.last.map((from, axis) => from + (place[axis] - from) * share);
-      if (this.tool === "paint") this.spray(stroke.last, DROPS_PER_STRIDE);
+      if (this.paints) this.spray(stroke.last, DROPS_PER_STRIDE);
       else this.rub(stroke.last);
     }
   }
@@ -134,7 +148,7 @@ export class Sketch {
       const inside =
         Math.abs(point[0] - box.x) < box.width / 2 && Math.abs(point[1] - box.y) < box.height / 2;
       if (inside && this.points.every((other) => apart(other, point) >= LEAST_GAP)) {
-        this.points = [...this.points, point];
+        this.points = [...this.points, [...point, this.tool === "paintOthers" ? 1 : 0]];
       }
     }
   }
@@ -157,7 +171,7 @@ export class Sketch {
   }
 
   reset() {
-    this.change(this.terms.first, []);
+    this.change(withGroups(this.terms.first, this.terms.firstGroups), []);
     this.tool = "centers";
   }
 
@@ -181,6 +195,7 @@ export class Sketch {
   }
 
   publish() {
-    this.send({ points: this.points, centers: this.centers, revision: ++this.revision });
+    const [points, groups] = [this.points.map(placeOf), this.points.map(groupOf)];
+    this.send({ points, groups, centers: this.centers, revision: ++this.revision });
   }
 }

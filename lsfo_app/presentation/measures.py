@@ -54,9 +54,7 @@ def measures(units: Units) -> dict[str, Measure]:
             _balance,
             "1 if every cluster mirrors the whole, and 0 if some cluster lacks a group.",
         ),
-        "smallest_cluster": Measure(
-            "Smallest", _amount, f"The fewest {noun} in a cluster."
-        ),
+        "smallest_cluster": Measure("Smallest", _amount, f"The fewest {noun} in a cluster."),
         "largest_cluster": Measure("Largest", _amount, f"The most {noun} in one cluster."),
     }
     found["share_within_radius"] = Measure(

@@ -172,10 +172,18 @@ def test_the_sandbox_judges_a_case_worked_by_hand():
 
 
 @pytest.mark.parametrize(
-    "change", [{"points": [[1]]}, {"points": [[0, math.nan]]}, {"centers": [1]}, {"revision": "x"}]
+    "change",
+    [
+        {"points": [[1]]},
+        {"points": [[0, math.nan]]},
+        {"centers": [1]},
+        {"revision": "x"},
+        {"groups": [2]},
+        {"groups": []},
+    ],
 )
 def test_a_malformed_drawing_is_refused(change):
-    drawing = {"points": [[0, 0]], "centers": [0], "revision": 1}
+    drawing = {"points": [[0, 0]], "centers": [0], "groups": [1], "revision": 1}
     assert Drawing.read(drawing).centers.tolist() == [0]
     with pytest.raises(InputError, match="could not be read"):
         Drawing.read(drawing | change)

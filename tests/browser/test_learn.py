@@ -69,6 +69,12 @@ def test_each_lesson_answers_its_control(page):
         page.get_by_role("radio", name="Protect farms").click()
     expect(metric(page, "Farms dropped")).to_have_text("0%")
 
+    next_lesson("groups")
+    expect(metric(page, "Balance")).to_have_text("0.50")
+    with rerun(page):
+        slider(page, "Least balance").press("End")
+    expect(story).to_contain_text("6 people to the other town")
+
     press(page, "Present")
     expect(page.get_by_test_id("stTopNavLink").first).to_be_hidden()
     next_lesson("sandbox")
@@ -108,3 +114,30 @@ def test_paint_place_centres_ask_the_solver_and_send_to_explore(page):
     press(page, "Send to Explore")
     expect(page.get_by_role("heading", name="Your drawing")).to_be_visible()
     expect(metric(page, "Cost")).to_have_text(cost)
+
+
+def test_the_sandbox_balances_painted_groups(page):
+    story, lines = page.locator(".st-key-learn-story"), page.locator(".st-key-learn-table tr")
+    open_page(page, "/learn?lesson=sandbox")
+    with rerun(page):
+        page.get_by_text("Groups", exact=True).click()
+    for name, key in (("Clusters, k", "Home"), ("Fairness slack", "End"), ("Least balance", "End")):
+        with rerun(page):
+            slider(page, name).press(key)
+    press(page, "Clear")
+    for brush, across in (("Paint owners", 0.48), ("Paint renters", 0.52)):
+        page.get_by_role("button", name=brush).click()
+        with rerun(page):
+            page.mouse.move(*on_board(page, across, 0.4))
+            page.mouse.down()
+            page.mouse.move(*on_board(page, across, 0.6), steps=2)
+            page.mouse.up()
+        if brush == "Paint owners":
+            expect(story).to_contain_text("Paint more renters")
+    page.get_by_role("button", name="Place centres").click()
+    for across in (0.46, 0.54):
+        with rerun(page):
+            page.mouse.click(*on_board(page, across, 0.5))
+    expect(story).to_contain_text("You meet both")
+    expect(page.get_by_text("Not with nearest centre")).to_be_visible()
+    assert float(lines.nth(1).locator("td").nth(3).inner_text()) >= 0.9

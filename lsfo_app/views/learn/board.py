@@ -14,6 +14,7 @@ from lsfo_core.base.arrays import Floats
 from lsfo_core.model.result import Result
 
 FOLDER = ASSETS / "learn"
+GROUPS = ("Owners", "Renters")  # drawn as dots and as squares
 
 
 class Box(NamedTuple):
@@ -39,6 +40,8 @@ class Board:
     pinned: Sequence[int] = ()  # rows whose fair balls show while nothing is pointed at
     by_fairness: bool = False  # colour rows by whether they are stranded, not by cluster
     ringed: Sequence[int] = ()  # kept rows that are past γ
+    groups: Sequence[int] | None = None  # each row's position in ``GROUPS``
+    displaced: Sequence[int] = ()  # rows that are not with their nearest centre
     answer: Sequence[int] = ()  # the solver's centres, drawn hollow beside the visitor's
     sandbox: Mapping[str, Any] | None = None  # the terms of sketch.js; they make the map editable
     reserve: int = 0  # pixels of the window to leave free below the board
@@ -64,6 +67,9 @@ def show_board(
         "labels": board.labels,
         "pinned": board.pinned,
         "ringed": board.ringed,
+        "groups": board.groups,
+        "groupTitles": GROUPS,
+        "displaced": board.displaced,
         "answer": board.answer,
         "sandbox": board.sandbox,
         "reserve": board.reserve,

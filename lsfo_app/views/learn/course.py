@@ -10,6 +10,7 @@ from lsfo_app.presentation.bundle import bundle
 from lsfo_app.views.learn import (
     anchors,
     dropped,
+    groups,
     kmeans,
     outliers,
     parts,
@@ -38,6 +39,7 @@ LESSONS = {
     "swaps": Lesson("5 Swaps", "A swap may not empty a zone", swaps.show),
     "price": Lesson("6 The price", "What fairness costs", price.show),
     "dropped": Lesson("7 Dropped", "Who gets dropped?", dropped.show),
+    "groups": Lesson("8 Groups", "Fair to each, or fair to groups?", groups.show),
     "sandbox": Lesson("Sandbox", "Can you beat the solver?", sandbox.show),
 }
 PRESENTING = "Large marks and type for a projector. Page Down and Page Up change the lesson."

@@ -1,5 +1,6 @@
 """What all lessons share: their scenes, and the column of words beside the picture."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,11 @@ from lsfo_core.model.result import Result
 
 PLANE = Recipe(columns=("x", "y"), scaling="none")
 CITY_BOX = Box(0, 0, 28, 16)
+LEAST_BALANCE = "Least balance"
+BALANCE_HELP = (
+    "Set each group's share of each cluster against its share of everyone, the smaller over the "
+    "larger. The balance is the worst of these."
+)
 
 
 class Stage(NamedTuple):
@@ -69,14 +75,19 @@ def show_numbers(stage: Stage, numbers: Mapping[str, tuple[str, str]]) -> None:
 
 def cost_of(result: Result) -> dict[str, tuple[str, str]]:
     """Return the cost, for ``show_numbers``."""
-    meaning = "The sum of squared distances from kept rows to their nearest centre."
+    meaning = "The sum of squared distances from kept rows to their centre."
     return {style.COST: (text.number(result.cost), meaning)}
 
 
 def worst_ratio_of(result: Result) -> dict[str, tuple[str, str]]:
     """Return ρ, for ``show_numbers``."""
-    meaning = "The farthest that any kept row is from a centre, in its own fair radii."
+    meaning = "The farthest that any kept row is from its centre, in its own fair radii."
     return {style.WORST_RATIO: (text.ratio(result.max_fairness_ratio), meaning)}
+
+
+def balance_text(result: Result) -> str:
+    """Show a balance rounded down, so that one just short of a limit does not seem to meet it."""
+    return f"{math.floor(100 * (result.balance or 0) + 1e-9) / 100:.2f}"
 
 
 def show_table(place: DeltaGenerator, lines: Sequence[Sequence[str]]) -> None:
