@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from lsfo_app.presentation import style, text
+from lsfo_app.presentation import makeup, style, text
 from lsfo_app.presentation.units import LONGEST_TRIP, MEAN_TRIP, Units
 
 LIMIT_WORDS = {
@@ -51,7 +51,7 @@ def measures(units: Units) -> dict[str, Measure]:
         ),
         "balance": Measure(
             "Balance",
-            _balance,
+            makeup.balance,
             "1 if every cluster mirrors the whole, and 0 if some cluster lacks a group.",
         ),
         "smallest_cluster": Measure("Smallest", _amount, f"The fewest {noun} in a cluster."),
@@ -83,11 +83,6 @@ def dropped_column(units: Units) -> str:
 
 def _limits(names: str) -> str:
     return ", ".join(dict.fromkeys(LIMIT_WORDS[name] for name in names.split())) or "none"
-
-
-def _balance(balance: float) -> str:
-    """Round down, so that a balance that just misses its limit does not seem to meet it."""
-    return f"{math.floor(balance * 1000 + 1e-9) / 1000:.3f}"
 
 
 def _km(distance: float) -> str:

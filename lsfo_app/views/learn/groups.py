@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lsfo_app.presentation import text
+from lsfo_app.presentation import makeup, text
 from lsfo_app.shell import work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import GROUPS, Board, Box, show_board
@@ -67,10 +67,9 @@ def group_numbers() -> Indices:
 
 def study(balance: float, progress: Progress = silent) -> Study:
     """Solve for γ, then give γ up and assign the rows under the balance."""
-    settings = Settings(
-        method="strict", n_clusters=K, n_outliers=0, gamma=GAMMA, steering=Steering(groups="group")
-    )
-    problem = work.problem_of(scene(), settings, progress)
+    settings = Settings(method="strict", n_clusters=K, n_outliers=0, gamma=GAMMA)
+    grouped = replace(settings, steering=Steering(groups=("group",)))
+    problem = work.problem_of(scene(), grouped, progress)
     centers = np.sort(work.result_of(scene(), settings, progress).center_indices)  # West first
     balanced = replace(problem, gamma=math.inf, min_balance=balance)
     result = work.remember(("lesson groups", balance), lambda: score(balanced, centers), progress)
@@ -123,7 +122,7 @@ def show(stage: parts.Stage) -> None:
     with work.progress_bar() as progress:
         seen = study(asked, progress)
     stage.story.markdown(story(seen))
-    balance = {"Balance": (parts.balance_text(seen.result), parts.BALANCE_HELP)}
+    balance = {"Balance": (makeup.balance(seen.result.balance or 0), parts.BALANCE_HELP)}
     parts.show_numbers(
         stage, balance | parts.worst_ratio_of(seen.result) | parts.cost_of(seen.result)
     )

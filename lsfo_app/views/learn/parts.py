@@ -1,6 +1,5 @@
 """What all lessons share: their scenes, and the column of words beside the picture."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -83,11 +82,6 @@ def worst_ratio_of(result: Result) -> dict[str, tuple[str, str]]:
     """Return ρ, for ``show_numbers``."""
     meaning = "The farthest that any kept row is from its centre, in its own fair radii."
     return {style.WORST_RATIO: (text.ratio(result.max_fairness_ratio), meaning)}
-
-
-def balance_text(result: Result) -> str:
-    """Show a balance rounded down, so that one just short of a limit does not seem to meet it."""
-    return f"{math.floor(100 * (result.balance or 0) + 1e-9) / 100:.2f}"
 
 
 def show_table(place: DeltaGenerator, lines: Sequence[Sequence[str]]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from lsfo_app.presentation import style, text
+from lsfo_app.presentation import makeup, style, text
 from lsfo_app.shell import controls, state, work
 from lsfo_app.views.learn import parts
 from lsfo_app.views.learn.board import GROUPS, Board, show_board
@@ -188,7 +188,7 @@ def _scores(yours: Result | None, solver: Result | None, settings: Settings) -> 
         style.WORST_RATIO: lambda result: text.ratio(result.max_fairness_ratio, settings.gamma),
     }
     if settings.steering.groups:
-        columns["Balance"] = parts.balance_text
+        columns["Balance"] = lambda result: makeup.balance(result.balance or 0)
 
     def meets(result: Result) -> str:
         is_balanced = (result.balance or 0) >= (settings.min_balance or 0)
