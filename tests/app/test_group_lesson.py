@@ -35,7 +35,7 @@ def test_the_exercise_has_the_answers_that_the_guide_gives():
     assert "West has 9 owners and 3 renters, and East has 3 owners and 9 renters" in GUIDE
     assert f"| 1 | {float(balance((9, 3), (3, 9)))}. " in GUIDE
     assert f"| 2 | {fewest_to_cross(0.8)} people for 0.8" in GUIDE
-    assert balance((9, 6), (3, 3)) == Fraction(4, 5)
+    assert balance((7, 5), (5, 7)) == Fraction(5, 6)
     assert f"For 1 it takes {fewest_to_cross(1)} people" in GUIDE
 
     # By the triangle inequality no point at all, row or not, is in reach of both towns.

@@ -58,3 +58,12 @@ def test_refusals(capsys, options, words):
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert words in err
+
+
+def test_groups_add_a_balance_and_bera(capsys):
+    options = ["--groups", "species", "--methods", "kmeans,bera", "--scoring", "own"]
+    assert main(["compare", *IRIS, *options, "--json"]) == 0
+    kmeans, bera = json.loads(capsys.readouterr().out)["methods"]
+    assert kmeans["balance"] == 0  # setosa is a cluster of its own
+    assert bera["balance"] >= 0.8
+    assert bera["cost"] > kmeans["cost"]
