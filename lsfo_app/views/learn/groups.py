@@ -91,7 +91,7 @@ def story(seen: Study) -> str:
     who = "1 person" if len(sent) == 1 else f"{len(sent)} people"
     return (
         f"A balance of {seen.asked:g} sends **{who} to the other town, {times:.0f} times as far** "
-        "as before.\n\n"
+        "as before on average.\n\n"
         f"**No centres can give both.** Within γ = {GAMMA} fair radii no centre reaches both "
         "towns, so the clusters must be the towns, and their balance is 0.5."
     )

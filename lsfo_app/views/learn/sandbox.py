@@ -183,9 +183,10 @@ def _story(
 
 
 def _scores(yours: Result | None, solver: Result | None, settings: Settings) -> list[list[str]]:
+    rho = "ρ" if settings.steering.groups else style.WORST_RATIO  # to leave room for the balance
     columns: dict[str, Callable[[Result], str]] = {
         style.COST: lambda result: text.number(result.cost),
-        style.WORST_RATIO: lambda result: text.ratio(result.max_fairness_ratio, settings.gamma),
+        rho: lambda result: text.ratio(result.max_fairness_ratio, settings.gamma),
     }
     if settings.steering.groups:
         columns["Balance"] = lambda result: makeup.balance(result.balance or 0)
