@@ -67,7 +67,8 @@ def wider(name, flags, accepted_by, recipe=None, **settings):
 
 def limited(name, flags, recipe=None, **settings):
     settings["n_clusters"] = 3  # a balance needs each group to have k rows
-    return Example(name, f"-k 3 {flags}", settings, recipe or {}, accepted_by=STRICT, saved_as=3)
+    methods = STRICT | {"bera"} if "min_balance" in settings else STRICT
+    return Example(name, f"-k 3 {flags}", settings, recipe or {}, accepted_by=methods, saved_as=3)
 
 
 EXAMPLES = [
