@@ -22,7 +22,9 @@ from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search, Settings
 from lsfo_core.solvers.baselines import BASELINES
+from lsfo_core.solvers.baselines.bera import USUAL_BALANCE
 from lsfo_core.solvers.solve import solve
+from lsfo_core.studies.balanced_drops import spare_rows
 from lsfo_core.studies.measures import wider_measures
 
 FREE = "strict-free"  # in a comparison, "strict" keeps to rows or sites
@@ -102,7 +104,7 @@ def attempt(problem: Problem, settings: Search) -> Outcome:
         if problem.data.groups is None:
             why = "It sits out, as it balances groups and no column is protected."
             return Outcome(method, failure=why, lacks=(GROUPS,))
-        problem = replace(problem, min_size=None, max_size=None)
+        problem = replace(problem, min_size=None, max_size=None, max_group_share=None)
     elif method not in STRICT:
         problem = problem.without_limits()  # ``rescore`` then says which of them it misses
     if lacks := lacking(problem, method):
@@ -118,16 +120,19 @@ def attempt(problem: Problem, settings: Search) -> Outcome:
         return Outcome(settings.method, failure=f"It failed with {type(error).__name__}: {error}")
 
 
-def with_dropped(problem: Problem, result: Result, weight: float) -> Result:
+def with_dropped(problem: Problem, result: Result, weight: float, balance: float = 0) -> Result:
     """Score the same centres with that many rows, or that much weight, left out.
 
     The method's own outliers go first. If they are too few, its farthest other rows follow; if
     too many, the nearest of them count again. A row that lies on a centre is never added, and one
-    that is protected, too heavy or past its group's cap is passed over.
+    that is protected, too heavy, past its group's cap or needed for ``balance`` is passed over.
     """
     kept, turns = result.kept, np.empty(len(problem.X))
     turns[np.lexsort((-result.distances, kept))] = np.arange(len(turns), 0, -1)
     turns[kept & (result.distances == 0)] = 0
+    if balance and (groups := problem.data.groups) is not None:
+        spare = spare_rows(problem, result, groups, weight - result.dropped_weight, balance)
+        turns[kept & ~spare] = 0
     rows, kinds = problem.costliest(turns, weight), problem.all_kept()
     kinds[rows] = np.where(kept[rows], OutlierKind.COST, result.outlier_kind[rows])
     if np.array_equal(kinds, result.outlier_kind):
@@ -167,7 +172,11 @@ def _rescored(problem: Problem, result: Result, weight: float | None) -> Result:
     # Strict has spent as much of m as the limits allow, and one more row could break them.
     if weight is None or (problem.is_coupled and result.method in STRICT and weight == problem.m):
         return own
-    scored = _with_limits_counted(problem, with_dropped(problem, own, weight))
+    aim = problem.min_balance if result.method in (*STRICT, *GROUP_METHODS) else None
+    if aim is None and result.method in GROUP_METHODS:
+        aim = USUAL_BALANCE
+    balance = min(aim or 0, own.balance or 0)
+    scored = _with_limits_counted(problem, with_dropped(problem, own, weight, balance))
     if set(scored.broken) - set(own.broken):
         notice = "The rows that this scoring drops break a limit that it keeps on its own terms."
         return replace(scored, notices=(*scored.notices, notice))

@@ -72,8 +72,10 @@ def test_every_method_is_shown_with_what_it_reaches_under_each_scoring():
             balance, largest = plain_balance(labels, groups), np.bincount(labels + 1)[1:].max()
             assert (line.balance, line.largest_cluster) == (pytest.approx(balance), largest)
             assert ("min_balance" in line.limits_missed) == (balance < 0.9 - 1e-12)
+            assert line.method not in ("strict", "bera") or balance >= 0.9 - 1e-12
             assert ("max_size" in line.limits_missed) == (largest > 17)
-    lsfo, strict, kmeans, _ = (outcome.result for outcome in rescore(problem, own, "equal"))
+    lsfo, strict, kmeans, bera = (outcome.result for outcome in rescore(problem, own, "equal"))
+    assert bera.n_outliers == 2
     assert kmeans.cost < strict.cost
     assert words.verdict([lsfo, strict, kmeans]) == "Only Strict meets every limit here."
     assert words.verdict([lsfo, kmeans]) == "No method meets every limit here."
