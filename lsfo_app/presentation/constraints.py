@@ -96,7 +96,7 @@ def steered(settings: Settings, **fields: Any) -> Settings:
 
 def unsteered(settings: Settings) -> Settings:
     """Return settings without any push."""
-    return replace(settings, steering=Steering(), max_group_share=None)
+    return replace(settings, steering=Steering(), max_group_share=None, min_balance=None)
 
 
 def uncapped(settings: Settings) -> Settings:
