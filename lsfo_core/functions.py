@@ -67,6 +67,7 @@ def tradeoff_curve(
     n_outliers: float = 0.01,
     n_points: int = 10,
     gammas: Iterable[float] | None = None,
+    balances: Iterable[float] | str | None = None,
     metric: str = "euclidean",
     objective: str = "squared",
     centers: str = "rows",
@@ -89,16 +90,23 @@ def tradeoff_curve(
     ``n_points - 1`` values down to the tightest γ that the search can meet; ``gammas`` sets them
     instead. Among feasible rows, cost never falls as γ tightens.
 
+    ``balances`` makes a map, with a row for each of these values of ``min_balance`` and each γ.
+    It needs ``groups``; 0 is no limit, and ``"auto"`` chooses up to six. By default γ then takes
+    up to five values. A row for which nothing was found under a balance or sizes has no ``cost``.
+
     The columns are ``gamma``, ``feasible``, ``cost``, ``max_fairness_ratio``,
     ``share_within_radius``, ``outliers``, ``fairness_outliers``, ``cost_outliers``, ``seconds`` and
     ``center_indices``. Where centres need not be rows, ``centers`` holds their coordinates, and
-    with sites there is ``site_indices``. The other keywords are those of ``StrictLSFO``.
+    with sites there is ``site_indices``. With ``groups`` there are ``min_balance`` and the
+    ``balance`` reached. The other keywords are those of ``StrictLSFO``.
     """
     settings, data = settings_from(locals()), problem_data(X, locals())
     with threads(n_jobs):
         problem = build_problem(X, settings, fair_radii, data=data)
         ladder = None if gammas is None else map(plain, gammas)
-        *_, points = walk_curve(problem, settings, n_points=plain(n_points), gammas=ladder)
+        *_, points = walk_curve(
+            problem, settings, n_points=plain(n_points), gammas=ladder, balances=balances
+        )
     table, results = curve_table(points), [point.result for point in points]
     if problem.free or problem.candidates is not problem.X:
         table["centers"] = [result.centers.tolist() for result in results]
@@ -213,19 +221,26 @@ def why_not(
         none does.
         ``rows`` : the positions of the rows that stand in the way, worst first.
         ``remedies`` : dicts for ``StrictLSFO.set_params``, each of which was fitted and met the
-        limits: the nearest ``gamma``, ``n_outliers`` and ``n_clusters`` found, with ``init`` where
-        the search needs it.
+        limits: the nearest ``gamma``, ``n_outliers`` and ``n_clusters`` found, the highest
+        ``min_balance`` and the narrowest sizes, with ``init`` where the search needs it.
+        ``conflict`` : the limits that were not met together, among ``"gamma"``,
+        ``"min_balance"``, ``"sizes"`` and ``"max_group_share"``.
     """
     settings, data = settings_from(locals(), method="strict"), problem_data(X, locals())
     with threads(n_jobs):
         problem = build_problem(X, settings, fair_radii, data=data)
         if (result := solve(problem, settings)).feasible:
             return Bunch(
-                feasible=True, proven=False, least_outliers=0.0, rows=no_indices(), remedies=[]
+                feasible=True,
+                proven=False,
+                least_outliers=0.0,
+                rows=no_indices(),
+                remedies=[],
+                conflict=(),
             )
         why = explain_miss(problem, settings, result, settings.time_limit)
     remedies = [
-        ({} if remedy.name == "init" else {remedy.name: remedy.value})
+        remedy.changes
         | ({"init": np.array(remedy.settings.init_points)} if remedy.needs_start else {})
         for remedy in why.remedies
     ]
@@ -235,4 +250,5 @@ def why_not(
         least_outliers=why.least,
         rows=why.rows,
         remedies=remedies,
+        conflict=why.conflict,
     )

@@ -4,10 +4,11 @@ import streamlit as st
 
 from lsfo_app.presentation import text
 from lsfo_app.shell import navigation, state
-from lsfo_app.views.tradeoffs import curve, dropping, gap, groups, sweeps
+from lsfo_app.views.tradeoffs import balance, curve, dropping, gap, groups, sweeps
 
 PARTS = {
     "Price of fairness": curve.show,
+    "Price of balance": balance.show,
     "Dropping rows": dropping.show,
     "Sweep a setting": sweeps.show,
     "Who pays": groups.show,

@@ -1,4 +1,4 @@
-"""``lsfo tradeoff``: the curve of cost against ρ, or a sweep of one setting."""
+"""``lsfo tradeoff``: the curve of cost against ρ, a map with balance, or a sweep of one setting."""
 
 import argparse
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import pandas as pd
 from lsfo_app.cli import columns, common, question
 from lsfo_app.cli.files import check_outputs, write_file
 from lsfo_app.cli.terminal import json_text, print_notices
-from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation import balance_map, makeup, sentences, style, text
 from lsfo_app.presentation import study_tables as tables
 from lsfo_app.presentation.measures import measures
 from lsfo_app.presentation.units import Units
@@ -20,11 +20,12 @@ from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.table_problem import table_problem
 from lsfo_core.model.options import CURVE_SETTINGS, DEFAULTS
 from lsfo_core.model.settings import Settings
+from lsfo_core.studies.curve import AUTO, CurvePoint
 from lsfo_core.studies.sweep import curves_for, default_values, spread_over_seeds, sweep
 
 SWEPT = {short: name for name, short in tables.SHORT_NAMES.items()}
 # The options that only one of the two jobs reads, each with its default.
-CURVE_ONLY = {"points": 10, "gammas": None, "curves_for": None}
+CURVE_ONLY = {"points": 10, "gammas": None, "curves_for": None, "balances": None}
 SWEEP_ONLY = {"values": None, "seeds": 3, "method": None} | {
     name: DEFAULTS[name]
     for name in common.SETTING_FLAGS
@@ -40,7 +41,8 @@ def register(parser: argparse.ArgumentParser) -> None:
     parser.usage = "lsfo tradeoff FILE_OR_DATASET [options]"
     parser.description = (
         "Print the strict solver's cost from no limit on ρ down to the tightest γ "
-        "found. With --sweep, move one setting through several values instead."
+        "found. With --balances, map it over γ and balance together. With --sweep, "
+        "move one setting through several values instead."
     )
     parser.epilog = "Example: lsfo tradeoff adult -k 10 -m 1% --out curve.csv"
     add = parser.add_argument_group("the curve, which depends on k, m and the seed").add_argument
@@ -48,6 +50,12 @@ def register(parser: argparse.ArgumentParser) -> None:
     add("--gammas", type=_each(common.number), metavar="A,B", help="your own γ; inf is no limit")
     add(
         "--curves-for", type=_each(common.count_or_share), metavar="0,1%", help="a curve for each m"
+    )
+    add(
+        "--balances",
+        type=lambda typed: typed if typed == AUTO else _each(common.number)(typed),
+        metavar="auto|A,B",
+        help="a map: each of these least balances at each γ; 0 is no limit. Needs --groups",
     )
     add = parser.add_argument_group("a sweep").add_argument
     add("--sweep", choices=list(SWEPT), help="the setting to move")
@@ -105,6 +113,13 @@ def _check_options(arguments: argparse.Namespace) -> None:
         if getattr(arguments, name) not in (default, Settings.method):
             where = "a sweep" if arguments.sweep else "the curve; it needs --sweep"
             raise InputError(f"--{name.replace('_', '-')} has no effect on {where}.")
+    if arguments.balances:
+        if not arguments.groups:
+            raise InputError("--balances is about each cluster's groups, so it needs --groups.")
+        if arguments.min_balance is not None:
+            raise InputError("--balances takes the place of --min-balance; leave out one of them.")
+        if arguments.points != CURVE_ONLY["points"]:
+            raise InputError("--points has no effect on a map; choose its columns with --gammas.")
     if arguments.csv and arguments.json:
         raise InputError("Only one of --csv and --json can be printed; write the other with --out.")
     if arguments.out and arguments.out.suffix.lower() not in (".csv", ".json"):
@@ -114,15 +129,21 @@ def _check_options(arguments: argparse.Namespace) -> None:
 def _curves(
     prepared: Prepared, settings: Settings, arguments: argparse.Namespace, progress: Progress
 ) -> Answer:
+    outliers = arguments.curves_for or [settings.n_outliers]
     curves = curves_for(
-        table_problem(prepared, replace(settings, n_outliers=0), progress=progress),
+        table_problem(prepared, replace(settings, n_outliers=outliers[0]), progress=progress),
         settings,
-        arguments.curves_for or [settings.n_outliers],
+        outliers,
         n_points=arguments.points,
         gammas=arguments.gammas,
+        balances=arguments.balances,
         progress=progress,
     )
     lines = tables.curve_lines(prepared, curves)
+    results = [point.result for points in curves.values() for point in points]
+    notices = list(dict.fromkeys(notice for result in results for notice in result.notices))
+    if arguments.balances:
+        return lines, "\n\n".join(_map_summary(*each) for each in curves.items()), notices
     units = Units.of(prepared, settings)
     shown = pd.DataFrame(
         {
@@ -137,14 +158,25 @@ def _curves(
             style.WORST_RATIO: sentences.ratios_apart(lines["max_fairness_ratio"].tolist()),
         }
     )
+    if "balance" in lines:
+        shown["Balance"] = lines["balance"].map(makeup.balance)
+    shown.iloc[lines["cost"].isna().to_numpy(), 3:] = "–"  # nothing was found under the limits
     prices = []
     for m, points in curves.items():
         met = [points[position].result for position in sentences.met(points)]
         price = sentences.price(met[0], met[-1]) if met else "no γ was met."
         prices.append(f"m = {text.number(m)}: {price}")
-    results = [point.result for points in curves.values() for point in points]
-    notices = dict.fromkeys(notice for result in results for notice in result.notices)
-    return lines, "\n".join([shown.to_string(index=False, col_space=7), "", *prices]), [*notices]
+    return lines, "\n".join([shown.to_string(index=False, col_space=7), "", *prices]), notices
+
+
+def _map_summary(m: float, points: list[CurvePoint]) -> str:
+    said = [balance_map.reach(points)]
+    title = f"m = {text.number(m)}"
+    if points[0].result.feasible:
+        title += f": extra cost over {text.number(points[0].result.cost)}"
+        said.insert(0, balance_map.price(points, points[balance_map.usual(points)]))
+    table = balance_map.table(points).to_string(index=False, col_space=11)
+    return "\n".join([title, table, "", *said])
 
 
 def _sweep(
@@ -179,6 +211,7 @@ def _sweep(
         }
     )
     if settings.method == "strict":
-        shown["γ not met"] = spread["missed"]
+        has_limits = settings.min_balance or settings.min_size or settings.max_size
+        shown["Limits not met" if has_limits else "γ not met"] = spread["missed"]
     over = f"Medians over {text.count(arguments.seeds, 'seed')}, with the range where they differ."
     return tables.sweep_lines(runs), f"{shown.to_string(index=False)}\n\n{over}", []

@@ -10,15 +10,14 @@ from lsfo_core.studies.why_not import Remedy, WhyNot
 
 HINT = "Add --why-not to see whether that is proven, which rows stand in the way, and what works."
 MOST_ROWS_SHOWN = 10
-KEYS = {"gamma": "gamma", "n_outliers": "m", "n_clusters": "k"}
-OPTIONS = {"gamma": "--gamma", "n_outliers": "-m", "n_clusters": "-k"}
+KEYS = {"n_outliers": "m", "n_clusters": "k"}  # other settings go by their own names
 
 
 def facts(run: Run, why: WhyNot) -> dict[str, Any]:
     """Return the object under the key ``why_not``. Its keys are public."""
     remedies = [
         {
-            "change": {KEYS[remedy.name]: remedy.value} if remedy.name in KEYS else {},
+            "change": {KEYS.get(name, name): value for name, value in remedy.changes.items()},
             "cost": remedy.result.cost,
             "needs_start": remedy.needs_start,
             "centers": run.prepared.to_original(remedy.result.centers),
@@ -27,6 +26,7 @@ def facts(run: Run, why: WhyNot) -> dict[str, Any]:
     ]
     return {
         "proven": why.proven,
+        "conflict": why.conflict,
         "least_m": why.least,
         "rows": run.prepared.rows[why.rows] + 1,
         "ratios": why.ratios,
@@ -51,7 +51,11 @@ def summary(run: Run, why: WhyNot) -> str:
 
 
 def _option(remedy: Remedy) -> str:
-    return f"{OPTIONS[remedy.name]} {remedy.value}" if remedy.name in OPTIONS else "as asked"
+    words = []
+    for name, value in remedy.changes.items():
+        flag = f"-{KEYS[name]}" if name in KEYS else f"--{name.replace('_', '-')}"
+        words.append(f"{flag} {value or 0}")
+    return " ".join(words) or "as asked"
 
 
 def _outcome(run: Run, remedy: Remedy) -> str:

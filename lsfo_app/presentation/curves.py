@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation import makeup, sentences, style, text
 from lsfo_app.presentation.measures import measures
 from lsfo_app.presentation.units import Units
 from lsfo_core.model.result import Result
@@ -46,7 +46,7 @@ def add_curve(
             },
         },
         hovertext=[
-            _hover(f"{name}, {limit(points[p].gamma)}", points[p].result, units, opens=True)
+            hover(f"{name}, {limit(points[p].gamma)}", points[p].result, units, opens=True)
             for p in positions
         ],
         hoverinfo="text",
@@ -75,7 +75,7 @@ def add_peer(
             "size": 13,
             "opacity": 0.9,
         },
-        hovertext=[_hover(title, result, units, opens=opens)],
+        hovertext=[hover(title, result, units, opens=opens)],
         hoverinfo="text",
     )
 
@@ -94,8 +94,11 @@ def _values(result: Result, units: Units) -> dict[str, float]:
     }
 
 
-def _hover(title: str, result: Result, units: Units, *, opens: bool) -> str:
+def hover(title: str, result: Result, units: Units, *, opens: bool) -> str:
+    """Return the figures that show when a mark is pointed at."""
     values, lines = _values(result, units), [f"<b>{title}</b>"]
+    if result.balance is not None:
+        lines.append(f"Balance: {makeup.balance(result.balance)}")
     for name, (heading, show, _) in measures(units).items():
         if name in values:
             spell = text.number if name == "max_fairness_ratio" else show

@@ -144,7 +144,9 @@ def _settings(run: Run) -> list[tuple[str, str]]:
     if settings.max_outliers is not None:
         pairs.append(("Most outliers", f"{settings.max_outliers:,}"))
     if run.curve_point is not None:
-        pairs.append(("Point of the trade-off curve", str(run.curve_point + 1)))
+        pairs.append(
+            (f"Point of the trade-off {'map' if run.on_map else 'curve'}", str(run.curve_point + 1))
+        )
     radii = "Estimated" if result.rank_error else "Exact"
     pairs += [
         ("Fair radii", f"From {recipe.radius_column}" if recipe.radius_column else radii),

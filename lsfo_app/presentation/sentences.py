@@ -41,13 +41,16 @@ def price(loose: Result, tight: Result, *beside: Result) -> str:
     before, after, *_ = ratios_apart([r.max_fairness_ratio for r in (loose, tight, *beside)])
     if loose.max_fairness_ratio == tight.max_fairness_ratio:
         return f"The cheapest answer found has ρ = {before}."
+    return f"Tightening ρ from {before} to {after} costs {more_cost(loose, tight)}."
+
+
+def more_cost(loose: Result, tight: Result) -> str:
+    """Finish a sentence that ends "costs …"."""
     if tight.cost <= loose.cost:
-        more = "nothing more"
-    elif loose.cost == 0:
-        more = f"{text.number(tight.cost)} in place of 0"
-    else:
-        more = f"{change(tight.cost / loose.cost - 1)} more"
-    return f"Tightening ρ from {before} to {after} costs {more}."
+        return "nothing more"
+    if loose.cost == 0:
+        return f"{text.number(tight.cost)} in place of 0"
+    return f"{change(tight.cost / loose.cost - 1)} more"
 
 
 def price_of_rows(rows: Sequence[CurvePoint], free: Sequence[CurvePoint]) -> str:

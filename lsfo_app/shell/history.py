@@ -34,6 +34,7 @@ class Entry:
     settings: Settings  # as they were asked for
     title: str
     curve_point: int | None
+    on_map: bool = False
     cost: float
     ratio: float
     figures: dict[str, float]  # the headline numbers, by label
@@ -123,6 +124,7 @@ class History:
             settings=asked,
             title=runs.describe(run),
             curve_point=run.curve_point,
+            on_map=run.on_map,
             cost=result.cost,
             ratio=result.max_fairness_ratio,
             figures={figure.label: figure.value for figure in runs.figures(run)},
@@ -151,7 +153,7 @@ def go_back_to(number: int) -> None:
     for entry in past.of(choice.prepared.digest):
         if entry.number == number:
             opened = entry.stored and Run(
-                choice.prepared, *entry.stored, choice.source, entry.curve_point
+                choice.prepared, *entry.stored, choice.source, entry.curve_point, entry.on_map
             )
             state.use_settings(entry.settings, opened)
             past.recalled = entry

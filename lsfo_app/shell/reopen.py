@@ -4,8 +4,9 @@ Its settings alone may lead to another run. So the address also has its ``cost``
 where there is one. Whoever follows the address gets a run of that cost, or is told otherwise.
 """
 
+import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from lsfo_app.presentation import text
 from lsfo_app.shell import curves, state, work
@@ -13,9 +14,8 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.explain.run import Run
 
-# By the parameter that holds a point's position: what finds it again from the current settings.
-CURVES: dict[str, Callable[[int, Progress], Run | None]] = {"point": curves.point_at}
-PARAMETERS = (*CURVES, "cost")
+# A point's position; the columns whose map it is on, as a JSON list, unless it is the curve's.
+PARAMETERS = ("point", "map", "cost")
 DIGITS = 8  # of the cost; the last few of all may differ between processors
 
 
@@ -24,6 +24,8 @@ def to_query(opened: Run | None) -> dict[str, str]:
     if opened is None:
         return {}
     query = {} if opened.curve_point is None else {"point": str(opened.curve_point)}
+    if opened.on_map:
+        query["map"] = json.dumps(opened.settings.steering.groups, separators=(",", ":"))
     return query | {"cost": f"{opened.result.cost:.{DIGITS}g}"}
 
 
@@ -56,15 +58,22 @@ def _open(query: Mapping[str, str], cost: float | None, progress: Progress) -> b
         return cost is None or math.isclose(found, cost, rel_tol=10 ** (1 - DIGITS))
 
     settings = state.current_settings()
-    for name, point_at in CURVES.items():
-        if name not in query:
-            continue
-        if (position := int(query[name])) < 0 or settings.method != "strict":
-            return False
-        run = point_at(position, progress)
-        # Another γ was typed into the address, and is what its reader wants.
-        if run is None or run.settings.gamma != settings.gamma or not agrees(run.result.cost):
-            return False
-        state.use_settings(run.settings, run)
-        return True
-    return agrees(work.result_of(state.current_data(), settings, progress).cost)
+    if "point" not in query:
+        return agrees(work.result_of(state.current_data(), settings, progress).cost)
+    if (position := int(query["point"])) < 0 or settings.method != "strict":
+        return False
+    run = curves.point_at(position, _columns(query.get("map", "[]")), progress)
+    if run is None or not agrees(run.result.cost):
+        return False
+    # Other limits were typed into the address, and are what its reader wants.
+    if (run.settings.gamma, run.settings.min_balance) != (settings.gamma, settings.min_balance):
+        return False
+    state.use_settings(run.settings, run)
+    return True
+
+
+def _columns(word: str) -> list[str]:
+    names = json.loads(word) if word.count("[") < 100 else None  # deep nesting would overflow
+    if not isinstance(names, list):
+        raise ValueError(word)
+    return list(map(str, names))

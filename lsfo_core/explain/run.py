@@ -21,6 +21,7 @@ class Run:
     source: Source
     # Set when the result is this point of the default trade-off curve, not a plain fit.
     curve_point: int | None = None
+    on_map: bool = False  # that point is one of the default map over γ and balance
 
     @property
     def problem(self) -> Problem:

@@ -156,6 +156,9 @@ def _parameters(run: Run) -> dict[str, Any]:
     }
     if on_curve:
         del written["gamma"]
+    if run.on_map:
+        written.pop("min_balance", None)
+        written["balances"] = "auto"
     written.pop("time_limit", None)
     if settings.prove:  # the estimator's own limit is another, so even the default is written
         written["time_limit"] = settings.time_limit
@@ -167,7 +170,7 @@ def _inputs(run: Run) -> list[str]:
     """Return the arguments that hold arrays. Most are attributes of ``data``, by their keywords."""
     prepared, steering = run.prepared, run.settings.steering
     values = vars(run.settings) | vars(data_of(prepared, run.settings))
-    if "groups" not in needed(values):  # alone they change no result
+    if "groups" not in needed(values) and not run.on_map:  # alone they change no result
         values["groups"] = None
     columns = _literal(steering.groups[0] if len(steering.groups) == 1 else steering.groups)
     code = {

@@ -1,8 +1,9 @@
-"""The price of fairness: the strict solver's cost from no limit down to the tightest γ found."""
+"""The price of fairness: the strict solver's cost as γ tightens, or γ and the balance together."""
 
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from numbers import Integral, Real
 
 import numpy as np
@@ -10,42 +11,39 @@ import pandas as pd
 
 from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
-from lsfo_core.model.problem import Centers, Problem
+from lsfo_core.model.limit_checks import check_limits
+from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import OutlierKind, Result
 from lsfo_core.model.settings import Search
-from lsfo_core.solvers.strict import (
-    Path,
-    SearchContext,
-    Solution,
-    assess,
-    min_gamma,
-    path_of,
-    result_of,
-    round_up,
-    search,
-)
-from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.solvers.zero_weights import without_zero_weights
+from lsfo_core.studies.curve_limited import LimitedCurve
+from lsfo_core.studies.curve_nearest import NearestCurve
 
-WARM_SHARE = 0.3  # of a cold search's effort, for a point that starts from its neighbours
-TRACE_SHARE = 0.25  # of the length of a single fit's trace
+AUTO = "auto"
+# A map's own axes: the first few of these balances that bind, and multiples of the least γ found.
+BALANCES = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99)
+MAP_BALANCES = 5
+MAP_GAMMAS = (2.0, 1.4, 1.15, 1.0)
+
+Balances = Iterable[float] | str | None
 
 
 @dataclass(frozen=True, eq=False)
 class CurvePoint:
-    """The best solution found at one γ, which is infinite where there is no limit."""
+    """The best solution found at one γ and balance. No limit is an infinite γ, a balance of 0."""
 
     gamma: float
     result: Result
+    min_balance: float = 0.0
 
 
 def curve_table(points: Sequence[CurvePoint]) -> pd.DataFrame:
-    """Return one row of figures per point."""
-    return pd.DataFrame(
+    """Return one row of figures per point. One that misses a balance or sizes has no cost."""
+    table = pd.DataFrame(
         {
             "gamma": point.gamma,
             "feasible": point.result.feasible,
-            "cost": point.result.cost,
+            "cost": math.nan if point.result.broken else point.result.cost,
             "max_fairness_ratio": point.result.max_fairness_ratio,
             "share_within_radius": point.result.share_within_radius,
             "outliers": point.result.n_outliers,
@@ -56,6 +54,10 @@ def curve_table(points: Sequence[CurvePoint]) -> pd.DataFrame:
         }
         for point in points
     )
+    if points[0].result.balance is not None:
+        table["min_balance"] = [point.min_balance for point in points]
+        table["balance"] = [point.result.balance for point in points]
+    return table
 
 
 def walk_curve(
@@ -64,131 +66,74 @@ def walk_curve(
     *,
     n_points: int = 10,
     gammas: Iterable[float] | None = None,
+    balances: Balances = None,
     progress: Progress = silent,
 ) -> Iterator[list[CurvePoint]]:
-    """Yield the curve so far, loosest γ first, each time a point arrives.
+    """Yield the points so far, by rising balance and then falling γ, each time one arrives.
 
-    Earlier points may improve on the way. The problem's own γ does not matter.
+    Earlier points may improve on the way. The problem's own γ does not matter. ``balances``, which
+    may be ``AUTO``, take the place of its own balance and make a map: a point for each with each γ.
     """
-    planned_gammas = _check_gammas(n_points, gammas)
+    given_gammas = _check_gammas(n_points, gammas)
+    given_balances = _check_balances(problem, balances)
     problem, settings, on_all_rows = without_zero_weights(problem, settings)
-    planned = n_points if planned_gammas is None else len(planned_gammas)
-    curve = _Curve(problem, settings.seed, planned, progress, on_all_rows)
-    waypoints: list[tuple[Centers, float]] = []
-    on_rows = _OnRows(curve, settings.seed) if problem.free else None
-    if planned_gammas is None:
-        yield curve.add(np.inf, on_rows.starts(np.inf) if on_rows else [])
-        ends = [curve.solutions[np.inf].path, *(on_rows.fairest() if on_rows else [])]
-        path = min_gamma(curve.problem(0.0), ends, curve.context)
-        waypoints = [(centers, problem.gamma_met(centers)) for centers in path[len(ends[0]) : -1]]
-        waypoints.append((path[-1], 0.0))
-        tightest = round_up(curve.gamma_met(path))
-        planned_gammas = _spaced_gammas(curve.results[np.inf], tightest, n_points - 1)
-    for gamma in planned_gammas:
-        # A point's trace begins where its neighbour's ended.
-        neighbour = [solution.path[-1:] for solution in curve.solutions.values()][-1:]
-        spare = [(centers,) for centers, met in waypoints if met <= gamma][:1]
-        yield curve.add(gamma, neighbour + spare + (on_rows.starts(gamma) if on_rows else []))
+    on_all_rows, done = cache(on_all_rows), 0.0
 
+    def report(message: str, _: float | None) -> None:
+        progress(message, done)
 
-class _OnRows:
-    """Centres on rows, solved beside a free curve: swaps find what Lloyd's steps miss.
-
-    It draws the random numbers that the curve on rows would, so the free curve ends no less fair.
-    """
-
-    def __init__(self, curve: "_Curve", seed: int) -> None:
-        self._curve = curve
-        self._context = SearchContext(np.random.default_rng([seed, 0]), curve.context.progress)
-        self._last: list[Path] = []
-        self._fairest: list[Path] = []
-        self._tightest = 0.0
-
-    def starts(self, gamma: float) -> list[Path]:
-        """Return the best rows for the next, tighter γ; past their reach, the fairest."""
-        if gamma < self._tightest:
-            return self._fairest
-        starts = self._last + self._fairest
-        share = WARM_SHARE if starts else 1.0
-        self._last = [search(self._on_rows(gamma), self._context, starts, share).path[-1:]]
-        return self._last
-
-    def fairest(self) -> list[Path]:
-        """Return the fairest rows."""
-        problem = self._on_rows(0.0)
-        self._fairest = [min_gamma(problem, self._last, self._context)[-1:]]
-        self._tightest = problem.gamma_met(self._fairest[0][-1])
-        return self._fairest
-
-    def _on_rows(self, gamma: float) -> Problem:
-        return replace(self._curve.problem(gamma), free=False)
-
-
-class _Curve:
-    """The best solution so far at each γ."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        seed: int,
-        planned: int,
-        progress: Progress,
-        on_all_rows: Callable[[Result], Result],
-    ) -> None:
-        self._on_all_rows = on_all_rows
-        self._problem = problem
-        self.solutions: dict[float, Solution] = {}
-        self.results: dict[float, Result] = {}
-        self.context = SearchContext(
-            np.random.default_rng([seed, 0]),
-            lambda message, _: progress(message, len(self.results) / planned),
+    if balances is not None:
+        grid = LimitedCurve(replace(problem, min_balance=None), settings.seed, report)
+        curve: NearestCurve | LimitedCurve = grid
+        steps = _over_both(grid, given_gammas, given_balances)
+    else:
+        curve = (LimitedCurve if problem.is_coupled else NearestCurve)(
+            problem, settings.seed, report
         )
-        self._verifier = (
-            RadiusVerifier(problem, seed, self.context.progress) if problem.rank_error else None
-        )
-        self._clock = time.perf_counter()
+        steps = _over_gamma(curve, given_gammas, n_points)
+    for share in steps:
+        done = share
+        points = [CurvePoint(g, on_all_rows(result), b) for (g, b), result in curve.found().items()]
+        yield sorted(points, key=lambda point: (point.min_balance, -point.gamma))
 
-    def problem(self, gamma: float) -> Problem:
-        """Return the problem at γ, with the radii as they are best known."""
-        return replace(self._problem, gamma=gamma, radii=(self._verifier or self._problem).radii)
 
-    def gamma_met(self, path: Path) -> float:
-        """Return the least γ that the end of a path truly meets."""
-        if self._verifier:
-            return self._verifier.verdict(path, 0.0)[1]
-        return self._problem.gamma_met(path[-1])
+def _over_gamma(
+    curve: NearestCurve | LimitedCurve, gammas: list[float] | None, n_points: int
+) -> Iterator[float]:
+    """Add points from the loosest to the tightest, and after each yield the share done."""
+    planned = n_points if gammas is None else len(gammas)
+    if gammas is None:
+        loosest = curve.add(math.inf)
+        yield 1 / planned
+        gammas = _spaced_gammas(loosest, curve.tightest(), n_points - 1)
+    for gamma in gammas:
+        curve.add(gamma)
+        yield len(curve.found()) / planned
 
-    def add(self, gamma: float, starts: list[Path]) -> list[CurvePoint]:
-        """Solve at a tighter γ. Its centres also serve each looser γ, which keeps cost in order."""
-        share = WARM_SHARE if self.solutions else 1.0
-        new = search(self.problem(gamma), self.context, starts, share)
-        new, result = self._judged(gamma, new, starts)
-        least = assess(self.problem(np.inf), new.path).cost if self.solutions else 0.0
-        for looser, old in self.solutions.items():
-            if not old.violation and old.cost <= least:
-                continue
-            offered = assess(self.problem(looser), (*old.path, new.centers))
-            if offered.rank() < old.rank():
-                offered, theirs = self._judged(looser, offered)
-                if offered.rank() < old.rank():
-                    self._set(looser, offered, theirs, self.results[looser].seconds)
-        self._set(gamma, new, result, time.perf_counter() - self._clock)
-        self._clock = time.perf_counter()
-        return [CurvePoint(*point) for point in self.results.items()]
 
-    def _judged(
-        self, gamma: float, solution: Solution, spares: Sequence[Path] = ()
-    ) -> tuple[Solution, Result]:
-        """Return a solution and its result, both by the true radii."""
-        result = result_of(self.problem(gamma), solution.path, self.context, TRACE_SHARE)
-        if self._verifier:
-            result = self._verifier.check(result, gamma, spares)
-            solution = assess(self.problem(gamma), path_of(self._problem, result))
-        return solution, result
+def _over_both(
+    curve: LimitedCurve, gammas: list[float] | None, balances: list[float] | None
+) -> Iterator[float]:
+    """Add the loosest balance at each γ, then every other line and column, then the rest."""
+    loosest = curve.add(gammas[0] if gammas else math.inf, balances[0] if balances else 0.0)
+    yield 0.0
+    if balances is None:
+        binding = [balance for balance in BALANCES if balance > (loosest.balance or 0.0)]
+        balances = [0.0, *binding[:MAP_BALANCES]]
+    if gammas is None:
+        gammas = [math.inf, *_round_gammas(curve.tightest())]
+    cells = [(line, column) for line in range(len(balances)) for column in range(len(gammas))]
+    cells.sort(key=lambda cell: (cell[0] > 0, cell[0] > 0 and 1 in (cell[0] % 2, cell[1] % 2)))
+    for line, column in cells[1:]:
+        curve.add(gammas[column], balances[line])
+        yield len(curve.found()) / len(cells)
 
-    def _set(self, gamma: float, solution: Solution, result: Result, seconds: float) -> None:
-        self.solutions[gamma] = solution
-        self.results[gamma] = replace(self._on_all_rows(result), seconds=seconds)
+
+def _round_gammas(tightest: float) -> list[float]:
+    """Return a few multiples of 0.05, falling to just above the least γ found."""
+    if tightest == math.inf:
+        return []
+    return sorted({math.ceil(20 * tightest * factor) / 20 for factor in MAP_GAMMAS}, reverse=True)
 
 
 def _spaced_gammas(loosest: Result, tightest: float, count: int) -> list[float]:
@@ -211,3 +156,20 @@ def _check_gammas(n_points: int, gammas: Iterable[float] | None) -> list[float] 
     if not given or not all(isinstance(gamma, Real) and float(gamma) > 0 for gamma in given):
         raise InputError(f"gammas must be one or more numbers above 0; got {given}.")
     return sorted({float(gamma) for gamma in given}, reverse=True)
+
+
+def _check_balances(problem: Problem, balances: Balances) -> list[float] | None:
+    if balances is None:
+        return None
+    if problem.data.groups is None:
+        raise InputError("A balance is about each cluster's groups, so balances needs groups too.")
+    if isinstance(balances, str) and balances == AUTO:
+        check_limits(replace(problem, min_balance=BALANCES[0]))
+        return None
+    given = list(balances) if np.iterable(balances) and not isinstance(balances, str) else []
+    if not given or not all(isinstance(b, Real) and 0 <= float(b) <= 1 for b in given):
+        raise InputError(
+            f'balances must be "auto" or a list of numbers from 0 to 1; got {given or balances!r}.'
+        )
+    check_limits(replace(problem, min_balance=max(given)))
+    return sorted({float(balance) for balance in given})

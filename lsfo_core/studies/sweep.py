@@ -1,6 +1,7 @@
 """One setting moved through several values: runs with several seeds at each, or whole curves."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -13,13 +14,15 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.compute.batch import relay, run_batch
 from lsfo_core.data.prepare import Prepared
-from lsfo_core.explain.table_problem import budget_of, staying
+from lsfo_core.explain.table_problem import budget_of, staying, table_problem
+from lsfo_core.geometry.radii import Radii
 from lsfo_core.model.build import check_candidates, rebuild_problem
+from lsfo_core.model.limit_checks import check_limits
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.setting_checks import MAX_CLUSTERS
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.solve import solve, warm_up
-from lsfo_core.studies.curve import CurvePoint, walk_curve
+from lsfo_core.studies.curve import Balances, CurvePoint, walk_curve
 from lsfo_core.studies.measures import WIDER_MEASURES, wider_measures
 
 PARAMETERS = ("n_clusters", "n_outliers", "gamma", "epsilon")
@@ -62,14 +65,17 @@ def curves_for(
     *,
     n_points: int = 10,
     gammas: Sequence[float] | None = None,
+    balances: Balances = None,
     progress: Progress = silent,
 ) -> dict[float, list[CurvePoint]]:
-    """Return the trade-off curve for each m, by its count of rows or its weight, least first."""
+    """Return the curve or map for each m, by its count of rows or its weight, least first."""
     counts = outlier_counts(
         problem.X, settings, outliers, problem.data.total_weight, problem.weights
     )
-    walk = partial(_walk, settings, n_points, gammas)
+    walk = partial(_walk, settings, n_points=n_points, gammas=gammas, balances=balances)
     runs = [replace(problem, m=m) for m in counts]
+    for run in runs if problem.is_coupled else ():
+        check_limits(run)
     return dict(zip(counts, run_batch(walk, runs, progress=progress, label="Curves"), strict=True))
 
 
@@ -90,7 +96,7 @@ def outlier_counts(
 def spread_over_seeds(runs: pd.DataFrame, parameter: str) -> pd.DataFrame:
     """Return, for each value, the least, median and greatest of each measure over the seeds.
 
-    ``missed`` counts the strict runs that did not meet γ. Columns are named as ``cost_median``.
+    ``missed`` counts the strict runs that missed a limit. Columns are named as ``cost_median``.
     """
     by_value = runs.groupby(parameter)
     summary = by_value[[name for name in (*MEASURES, *WIDER_MEASURES) if name in runs]].agg(
@@ -107,7 +113,8 @@ def default_values(parameter: str, settings: Settings, prepared: Prepared) -> li
     if parameter == "n_clusters":
         least, most = _possible_k(settings, prepared)
         tried = (round(settings.n_clusters * f) for f in (0.3, 0.5, 0.75, 1, 1.5, 2))
-        return sorted({min(max(k, least), most) for k in tried})
+        ks = sorted({min(max(k, least), most) for k in tried})
+        return _allowed(parameter, ks, settings, prepared)
     if parameter == "n_outliers":
         return multiples_of_m(settings, prepared, (0, 0.25, 0.5, 1, 2, 4))
     if parameter == "gamma":
@@ -121,9 +128,26 @@ def multiples_of_m(settings: Settings, prepared: Prepared, factors: Sequence[flo
     m, n_rows, total = budget_of(prepared, settings), len(prepared.X), prepared.total_weight
     if total is None:
         usual = m or max(1, n_rows // 100)
-        return sorted({min(round(usual * f), n_rows - settings.n_clusters) for f in factors})
-    share = float(f"{m / total:.2g}") or 0.01
-    return sorted({float(f"{share * f:.4g}") for f in factors if share * f < 0.99})
+        values = {min(round(usual * f), n_rows - settings.n_clusters) for f in factors}
+    else:
+        share = float(f"{m / total:.2g}") or 0.01
+        values = {float(f"{share * f:.4g}") for f in factors if share * f < 0.99}
+    return _allowed("n_outliers", sorted(values), settings, prepared)
+
+
+def _allowed(
+    parameter: str, values: Sequence[float], settings: Settings, prepared: Prepared
+) -> list[float]:
+    """Leave out the values that a balance or sizes rule out, unless that is all of them."""
+    if not (settings.min_balance or settings.min_size or settings.max_size):
+        return list(values)
+    allowed, any_radii = [], Radii(np.ones(len(prepared.X)))
+    for value in values:
+        change: dict[str, Any] = {parameter: value, "init": None, "init_points": None}
+        with suppress(InputError):
+            table_problem(prepared, replace(settings, **change), any_radii)
+            allowed.append(value)
+    return allowed or list(values)
 
 
 def _possible_k(settings: Settings, prepared: Prepared) -> tuple[int, int]:
@@ -164,10 +188,8 @@ def _runs(
     return [replace(run, seed=seed) for run in dict.fromkeys(moved) for seed in seeds]
 
 
-def _walk(
-    settings: Settings, n_points: int, gammas: Sequence[float] | None, problem: Problem
-) -> list[CurvePoint]:
-    *_, points = walk_curve(problem, settings, n_points=n_points, gammas=gammas, progress=relay)
+def _walk(settings: Settings, problem: Problem, **axes: Any) -> list[CurvePoint]:
+    *_, points = walk_curve(problem, settings, progress=relay, **axes)
     return points
 
 
@@ -185,6 +207,7 @@ def _measure(item: tuple[Problem, Settings]) -> dict[str, object]:
         "outliers": result.n_outliers,
         "seconds": result.seconds,
         **wider_measures(result, problem.space.curved),
+        **({} if result.balance is None else {"balance": result.balance}),
     }
 
 

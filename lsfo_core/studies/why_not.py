@@ -1,17 +1,16 @@
 """Diagnose infeasibility: whether γ provably cannot be met, by which rows, and what would work.
 
 The proof is a lower bound on the weight that must be dropped to meet γ (``proof.exact``); above m,
-there is no solution. A remedy changes one of γ, m and k, and is solved before it is offered.
+there is no solution, with or without a balance and sizes. Where γ alone can be met, those limits
+conflict with it (``conflict``). A remedy changes one limit, and is solved before it is offered.
 """
 
 import math
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, Context
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +28,7 @@ from lsfo_core.proof.relaxation import Relaxation
 from lsfo_core.solvers.solve import solve
 from lsfo_core.solvers.strict import SearchContext, round_up, search
 from lsfo_core.solvers.zero_weights import without_zero_weights
+from lsfo_core.studies.conflict import Changes, Loosened, as_setting, limits_of, loosened
 
 TIME_LIMIT = 20.0
 PROOF_SHARE = 0.75
@@ -40,8 +40,10 @@ K_STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 class Remedy(NamedTuple):
     """One change that works. The settings have first centres only if the search needs them."""
 
-    name: str  # "gamma", "n_outliers" or "n_clusters"; "init" if the limits can be met as they are
-    value: Any
+    # "gamma", "n_outliers", "n_clusters", "min_balance" or "sizes"; "several" if no one limit is
+    # enough; "init" if the limits can be met as they are.
+    name: str
+    changes: Changes
     settings: Settings
     result: Result
     needs_start: bool
@@ -58,6 +60,53 @@ class WhyNot:
     guarded: bool  # the rows are protected, or more than their group's cap, so m is no help
     remedies: tuple[Remedy, ...]
     tried_k: tuple[int, ...] = ()
+    # The limits that were not met together: of "gamma", "min_balance", "sizes", "max_group_share".
+    conflict: tuple[str, ...] = ("gamma",)
+
+
+@dataclass(frozen=True, eq=False)
+class _Question:
+    """What was asked, for solving it again with changes."""
+
+    problem: Problem
+    settings: Settings
+    progress: Progress
+
+    def confirmed(self, name: str, changes: Changes, start: Floats) -> list[Remedy]:
+        """Return the remedy if a full fit meets every limit, if need be from these centres."""
+        changed = replace(self.settings, **changes)
+        if name == "n_clusters":
+            changed = replace(changed, init=None, init_points=None)
+        started = replace(changed, init=None, init_points=tuple(map(tuple, start.tolist())))
+        with suppress(InputError):  # m may be past its range, or k too large for the sizes
+            rebuilt = rebuild_problem(self.problem, changed, self.progress)
+            for tried in [changed, started] if changes else [started]:
+                if (answer := solve(rebuilt, tried, progress=self.progress)).feasible:
+                    named = name if changes else "init"
+                    return [Remedy(named, changes, tried, answer, tried is started)]
+        return []
+
+    def looser_gamma(self, result: Result) -> list[Remedy]:
+        """Return the γ that a result meets as a remedy, if γ is all that it misses."""
+        met = result.max_fairness_ratio
+        gamma = round_up(met) if met < math.inf else ALWAYS_MET
+        if gamma <= self.problem.gamma or not misses_only_gamma(result):
+            return []
+        return self.confirmed("gamma", {"gamma": gamma}, result.centers)
+
+    def as_reached(self, result: Result) -> list[Remedy]:
+        """Return all the values that a result does meet, as the remedy of last resort."""
+        changes = Changes()
+        for between in limits_of(self.problem).values():
+            changes |= between(self.problem, result, 0.0)
+        if (met := result.max_fairness_ratio) > self.problem.gamma:
+            changes["gamma"] = round_up(met)
+        return self.confirmed("several", changes, result.centers) if changes else []
+
+
+def misses_only_gamma(result: Result) -> bool:
+    """Say whether a result keeps every other limit, so that a looser γ is enough for it."""
+    return set(result.broken) <= {"gamma"}
 
 
 def explain_miss(
@@ -70,9 +119,50 @@ def explain_miss(
     """Explain a result that is not feasible.
 
     The proof may take most of the time, and the search for another k gets the rest. Every remedy
-    is also solved in full, which the limit does not count.
+    is also solved in full, which the limit does not count, nor the search for looser limits.
     """
-    settings = replace(settings, prove=False, max_outliers=None)
+    asked = _Question(problem, replace(settings, prove=False, max_outliers=None), progress)
+    if not problem.is_coupled:
+        return _explain_gamma(asked, result, time_limit)
+    smaller, search_settings, _ = without_zero_weights(problem, asked.settings)
+    unlimited = solve(smaller.without_limits(), search_settings, progress=progress)
+    if unlimited.feasible:
+        why = _explain_conflict(
+            asked, result, loosened(smaller, unlimited, settings.seed, progress)
+        )
+    else:
+        why = _explain_gamma(asked, result, time_limit)
+    return why if why.remedies else replace(why, remedies=tuple(asked.as_reached(result)))
+
+
+def _explain_conflict(asked: _Question, result: Result, found: dict[str, Loosened]) -> WhyNot:
+    """Explain a miss where γ alone is met. A limit is in the conflict if lifting it helps."""
+    remedies = asked.looser_gamma(result)
+    for name, (changes, centers) in found.items():
+        remedies += asked.confirmed(name, changes, centers)
+    others = list(found or limits_of(asked.problem)) or ["max_group_share"]
+    past = np.flatnonzero(
+        result.kept
+        & (result.fairness_ratios > asked.problem.gamma)
+        & (asked.problem.row_weights > 0)
+    )
+    rows = past[np.argsort(-result.fairness_ratios[past], kind="stable")]
+    if as_asked := [remedy for remedy in remedies if remedy.name == "init"]:
+        remedies, rows = as_asked[:1], rows[:0]
+    return WhyNot(
+        proven=False,
+        least=0.0,
+        rows=rows,
+        ratios=result.fairness_ratios[rows],
+        guarded=False,
+        remedies=tuple(remedies),
+        conflict=("gamma", *others) if misses_only_gamma(result) else tuple(others),
+    )
+
+
+def _explain_gamma(asked: _Question, result: Result, time_limit: float) -> WhyNot:
+    """Explain a γ that is missed even without a balance and sizes. The remedies keep those."""
+    problem, settings, progress = asked.problem.without_limits(), asked.settings, asked.progress
     # The result is the fairest one seen, which need not leave the fewest rows past γ.
     found = [problem.space.embed(result.centers), _short_search(problem, settings, progress)[0]]
     cover = Relaxation(problem, cover=True)
@@ -81,34 +171,20 @@ def explain_miss(
     time_left = max(time_limit - (time.monotonic() - started), (1 - PROOF_SHARE) * time_limit)
     rows, ratios, guarded = _unfair_rows(cover.problem, points)
 
-    def confirmed(name: str, value: Any, start: Floats) -> Iterator[Remedy]:
-        changed = settings if name == "init" else replace(settings, **{name: value})
-        if name == "n_clusters":
-            changed = replace(changed, init=None, init_points=None)
-        started = replace(changed, init=None, init_points=tuple(map(tuple, start.tolist())))
-        with suppress(InputError):  # m may be past its range
-            rebuilt = rebuild_problem(problem, changed, progress)
-            attempts = [started] if name == "init" else [changed, started]
-            for tried in attempts:
-                if (answer := solve(rebuilt, tried, progress=progress)).feasible:
-                    yield Remedy(name, value, tried, answer, tried is started)
-                    return
-
     needed, places = float(problem.row_weights[rows].sum()), problem.coordinates(points)
     remedies: list[Remedy] = []
     tried_k: list[int] = []
     if not guarded and needed <= problem.m * LEEWAY:
-        remedies += confirmed("init", None, places)
+        remedies += asked.confirmed("init", {}, places)
     if remedies:
         rows, ratios = rows[:0], ratios[:0]
     else:
-        met = result.max_fairness_ratio
-        if (gamma := round_up(met) if met < math.inf else ALWAYS_MET) > problem.gamma:
-            remedies += confirmed("gamma", gamma, result.centers)
-        if not guarded:
-            remedies += confirmed("n_outliers", _as_setting(problem, needed), places)
+        remedies += asked.looser_gamma(result)
+        if not guarded and needed > problem.m:
+            more = {"n_outliers": as_setting(problem, needed)}
+            remedies += asked.confirmed("n_outliers", more, places)
         if other := _other_k(problem, settings, tried_k, Clock(time_left, progress)):
-            remedies += confirmed("n_clusters", *other)
+            remedies += asked.confirmed("n_clusters", {"n_clusters": other[0]}, other[1])
     return WhyNot(
         proven=least > problem.m * LEEWAY,
         least=least,
@@ -142,7 +218,7 @@ def _short_search(
     problem: Problem, settings: Settings, progress: Progress, share: float = 3 * SHORT_SEARCH
 ) -> tuple[Floats, bool]:
     """Return the centres of a short strict search, and whether they meet γ."""
-    problem = without_zero_weights(problem, settings)[0]
+    problem = without_zero_weights(problem, settings)[0].without_limits()
     found = search(
         problem, SearchContext(np.random.default_rng(settings.seed), progress), (), share
     )
@@ -158,14 +234,6 @@ def _unfair_rows(unlimited: Problem, points: Floats) -> tuple[Indices, Floats, b
     ratios = fairness_ratios(unlimited.space.distances(squared[rows]), unlimited.radii[rows])
     order = np.argsort(-ratios, kind="stable")
     return rows[order], ratios[order], guarded
-
-
-def _as_setting(problem: Problem, weight: float) -> float:
-    """Return an ``n_outliers`` of few digits that allows this weight. Below 1 it is a share."""
-    if weight >= 1 and weight % 1 == 0:
-        return int(weight)
-    m = weight if weight >= 1 else weight / float(problem.row_weights.sum())
-    return float(Context(prec=4, rounding=ROUND_CEILING).create_decimal(m))
 
 
 def _other_k(

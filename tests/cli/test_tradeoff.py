@@ -58,3 +58,39 @@ def test_refusals(capsys, options, words):
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert words in err
+
+
+@pytest.fixture
+def pairs(tmp_path):
+    """Two pairs of neighbours, 10 apart, each pair of one group."""
+    path = tmp_path / "pairs.csv"
+    path.write_text("x,team\n0,a\n1,a\n10,b\n11,b\n", encoding="utf-8")
+    return [str(path), "--columns", "x", "--scaling", "none", "-k", "2", "-m", "0", "--quiet"]
+
+
+def test_a_map_worked_by_hand(capsys, pairs):
+    asked = ["tradeoff", *pairs, "--groups", "team", "--free-centers", "--gammas", "inf,2"]
+    assert main([*asked, "--balances", "0,1", "--json"]) == 0
+    points = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)["points"]
+    limits = [(point["min_balance"], point["gamma"]) for point in points]
+    assert limits == [(0, None), (0, 2), (1, None), (1, 2)]
+    assert [point["cost"] for point in points] == [1, 1, pytest.approx(100), None]
+    assert main([*asked, "--balances", "0,1"]) == 0
+    said = capsys.readouterr().out
+    assert "not found" in said
+    assert "A balance of 1 costs 9,900% more." in said
+
+
+def test_a_map_needs_groups(capsys, pairs):
+    assert main(["tradeoff", *pairs, "--balances", "auto"]) != 0
+    assert "needs --groups" in capsys.readouterr().err
+
+
+def test_the_flags_that_why_not_offers_work(capsys, facts, pairs):
+    asked = [*pairs, "--groups", "team", "--min-balance", "1", "--min-size", "1", "--gamma", "2"]
+    assert main(["fit", *asked, "--why-not"]) == 0
+    said = capsys.readouterr().out
+    assert "The conflict is between γ = 2 and a balance of 1:" in said
+    offers = [line.split()[:2] for line in said.split("Any one of these works:\n")[1].splitlines()]
+    assert offers == [["--gamma", "10.001"], ["--min-balance", "0"]]
+    assert all(facts(*asked, *offer)["feasible"] for offer in offers)

@@ -24,7 +24,9 @@ def subtitle(run: Run) -> None:
         rows += f", {noisy:,} with noise added"
     solver = style.SOLVER_TITLES.get(run.result.method, run.result.method)
     if run.curve_point is not None:
-        origin = "a point of the trade-off curve, until a setting moves"
+        origin = (
+            f"a point of the trade-off {'map' if run.on_map else 'curve'}, until a setting moves"
+        )
     elif state.current().opened:
         origin = f"a stored {solver} run, until a setting moves"
     else:

@@ -1,4 +1,4 @@
-"""When the strict solver cannot meet γ: whether that is proven, who is in the way, what would work.
+"""When the strict solver misses a limit: whether that is proven, what is in the way, what works.
 
 Finding out takes several solves. So the page is first drawn without the answer, and then again.
 """
@@ -18,7 +18,7 @@ from lsfo_core.explain.run import Run
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 from lsfo_core.solvers.strict import round_up
-from lsfo_core.studies.why_not import TIME_LIMIT, Remedy, WhyNot, explain_miss
+from lsfo_core.studies.why_not import TIME_LIMIT, Remedy, WhyNot, explain_miss, misses_only_gamma
 
 MOST_UNASKED = 2000  # rows; on more, even a short look waits until the visitor asks for it
 UNASKED_SECONDS = 6.0
@@ -29,11 +29,15 @@ _ASK = "explore.why_not.ask"
 
 def show(run: Run) -> Highlight | None:
     """Draw the warning and the offers, and return the rows for the picture to point out."""
-    asked, (why, in_full) = text.number(run.settings.gamma, 6), _answer(run)
+    why, in_full = _answer(run)
     said = why_not.verdict(run, why) if why else ""
+    shown = "the fairest solution found"
+    if not misses_only_gamma(run.result):
+        shown = "the nearest attempt"
+    elif run.result.broken:
+        shown += " that keeps the other limits"
     st.warning(
-        f"**γ = {asked} was not met.** The picture shows the fairest solution found. "
-        f"{text.escape(said)}",
+        f"**{text.escape(why_not.missed(run))}** The picture shows {shown}. {text.escape(said)}",
         icon=":material/warning:",
     )
     with st.container(key="explore-offers", horizontal=True, vertical_alignment="center"):
@@ -54,7 +58,7 @@ def look_into(run: Run) -> None:
     if run.result.feasible is not False or _answer(run)[1] or not due:
         return
     seconds = TIME_LIMIT if asked else UNASKED_SECONDS
-    with work.progress_bar("Finding out why γ was not met") as progress:
+    with work.progress_bar("Finding out why a limit was not met") as progress:
         problem = work.problem_of(run.prepared, run.settings, progress)
         why = work.remember(
             (_key(run), seconds),
@@ -80,11 +84,21 @@ def _answer(run: Run) -> tuple[WhyNot | None, bool]:
 
 
 def _first_offers(run: Run) -> None:
-    if math.isfinite(met := run.result.max_fairness_ratio) and met > run.settings.gamma:
+    met = run.result.max_fairness_ratio
+    if run.settings.gamma < met < math.inf and misses_only_gamma(run.result):
         looser = replace(run.settings, gamma=round_up(met))
         label = f"Use γ = {text.number(looser.gamma, 6)}"
         _offer(label, "The smallest γ that was met.", started_from(looser, run.result), "gamma")
-    if len(run.prepared.X) > MOST_UNASKED:
+    if len(run.prepared.X) <= MOST_UNASKED:
+        return
+    if run.result.broken:
+        st.button(
+            "Find out which limits conflict, and what works",
+            key=_ASK,
+            help="Loosens each limit in turn until a solution is found, and checks each value "
+            "that it offers by a full run.",
+        )
+    else:
         st.button(
             "Find out why, and which m or k works",
             key=_ASK,
@@ -98,13 +112,15 @@ def _remedies(run: Run, why: WhyNot, in_full: bool) -> None:
         about = f"Checked: {text.escape(why_not.outcome(run, remedy))}."
         _offer(why_not.label(run, remedy), about, _settings_of(remedy), remedy.name)
     no_k = all(remedy.name != "n_clusters" for remedy in why.remedies)
-    if len(why.rows) and not in_full and (no_k or not why.proven):
+    gamma_alone = why.conflict == ("gamma",)
+    if gamma_alone and len(why.rows) and not in_full and (no_k or not why.proven):
         about = f"Give the proof and the search for another k {TIME_LIMIT:g} seconds."
         st.button("Look longer", key=_ASK, help=about)
     if len(why.rows):
         with st.popover("The rows in the way", type="tertiary"), st.container(key="explore-way"):
             table = why_not.rows_table(run, why)[:MOST_ROWS]
-            st.caption("Worst first, with the centres that leave fewest. Tick a line to see it.")
+            which = "with the centres that leave fewest" if gamma_alone else "in this solution"
+            st.caption(f"Worst first, {which}. Tick a line to see it.")
             pointer = finder.pointer(run.prepared, why.rows[:MOST_ROWS])
             grid.show(table, key=f"explore.way.{hash(_key(run))}", on_pick=pointer)
             if len(why.rows) > len(table):
@@ -116,14 +132,16 @@ def _remedies(run: Run, why: WhyNot, in_full: bool) -> None:
 def _settings_of(remedy: Remedy) -> Settings:
     """A steered run gets first centres of the app's choosing, unless it brings its own."""
     settings = remedy.settings
-    return started_from(settings, remedy.result) if settings.steering else settings
+    if settings.steering and settings == state.unstarted(settings):
+        return started_from(settings, remedy.result)
+    return settings
 
 
 def _offer(label: str, about: str, settings: Settings, name: str) -> None:
     st.button(
         label,
         key=f"explore.offer.{name}",
-        type="primary" if name in ("gamma", "init") else "secondary",
+        type="primary" if name in ("gamma", "init", "several") else "secondary",
         help=about,
         on_click=state.use_settings,
         args=(settings,),

@@ -35,7 +35,7 @@ def sweep_panel(
     hover = f"{label}: %{{x:,~g}}<br>{title}: %{{y:,.5~r}}<br>Seed: %{{customdata}}"
     for chosen, marker, note in (
         (runs[~missed], {"color": color, "size": 6}, ""),
-        (runs[missed], {"color": charts.palette().refused, "symbol": "x", "size": 8}, "γ not met"),
+        (runs[missed], {"color": charts.palette().refused, "symbol": "x", "size": 8}, "not met"),
     ):
         figure.add_scatter(
             x=chosen[parameter],

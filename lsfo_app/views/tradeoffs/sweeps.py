@@ -100,7 +100,7 @@ def show() -> None:
         notes.append("Fair radii shrink as k grows, so ρ need not fall.")
     if missed := int(runs["feasible"].eq(False).sum()):
         notes.append(
-            f"Crosses mark {text.count(missed, 'run')} that did not meet γ, and show the fairest "
+            f"Crosses mark {text.count(missed, 'run')} that missed a limit, and show the nearest "
             "answer found."
         )
     if runs["max_fairness_ratio"].max() == math.inf:

@@ -4,7 +4,7 @@ A row may then belong to a centre that is not its nearest, which the engines of 
 see. So the search starts from their answer, and alternates assignment and moves of the centres.
 """
 
-from lsfo_core.solvers.limited.solver import limited, relabeled
+from lsfo_core.solvers.limited.solver import limited, relabeled, restated
 from lsfo_core.solvers.limited.verdict import judged
 
-__all__ = ["judged", "limited", "relabeled"]
+__all__ = ["judged", "limited", "relabeled", "restated"]

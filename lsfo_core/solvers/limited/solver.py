@@ -62,6 +62,11 @@ def relabeled(problem: Problem, result: Result, context: SearchContext) -> Resul
     return best and _result(problem, (*path, best.centers), best.labels, None, context)
 
 
+def restated(problem: Problem, result: Result, context: SearchContext) -> Result:
+    """Return the same centres and labels as a result of another problem, judged by its limits."""
+    return _result(problem, path_of(problem, result), result.labels, None, context)
+
+
 def _as_centers(problem: Problem, points: Floats, context: SearchContext) -> Centers:
     return (
         with_fixed(problem, points) if problem.free else on_candidates(problem, points, context.rng)

@@ -134,7 +134,7 @@ def test_the_free_curve_starts_from_the_very_end_of_the_curve_on_rows(seed, monk
         ends.extend([] if problem.free else [path[-1].tolist()])
         return path
 
-    monkeypatch.setattr("lsfo_core.studies.curve.min_gamma", spy)
+    monkeypatch.setattr("lsfo_core.studies.curve_nearest.min_gamma", spy)
     X, options = clumps(150, seed=seed), {"n_outliers": 2, "n_points": 2, "random_state": seed}
     on_rows, free = (tradeoff_curve(X, 12, centers=where, **options) for where in ("rows", "free"))
     assert ends[0] == ends[1]
