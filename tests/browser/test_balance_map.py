@@ -4,15 +4,16 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import metric, open_page, rerun
+from tests.browser.harness import metric, open_page, rerun, settle
 
 DATA = 'data=iris&prepare={"subsample":30}&k=3&m=0&solver=strict&groups=species&balance=0.8'
 
 
 def test_a_cell_opens_at_an_address_that_repeats_it_and_an_offer_is_feasible(page):
-    open_page(page, f"/tradeoffs?{DATA}&gamma=1.2")
-    with rerun(page):
-        page.get_by_role("tab", name="Price of balance").click()
+    page.goto(f"/tradeoffs?{DATA}&gamma=1.2")  # not waiting for the first tab's curves
+    page.get_by_role("tab", name="Price of balance").click()
+    page.get_by_role("combobox", name="Point of the map").wait_for()
+    settle(page)
     expect(page.get_by_role("heading", name="A balance of 0.8 costs")).to_be_visible()
     cells = page.locator(".js-plotly-plot").last.locator(".textpoint")
     expect(cells.last).to_contain_text("found")
