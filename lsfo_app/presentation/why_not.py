@@ -85,7 +85,8 @@ def _spelt(run: Run, values: Mapping[str, Any]) -> str:
     ]
     if sizes:
         noun = Units.of(run.prepared).noun
-        parts.append(f"clusters of {' and '.join(sizes)}{' of all' * ('%' in sizes[-1])} {noun}")
+        noun = f"of all {noun}" if sizes[-1].endswith("%") else noun
+        parts.append(f"clusters of {' and '.join(sizes)} {noun}")
     if values.get("min_size", True) is None:
         parts.append("no smallest size")
     if "max_group_share" in values:

@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 
 from lsfo_core.base.arrays import Floats
+from lsfo_core.base.errors import InputError
 from lsfo_core.compute.highs import CheckedHighs
 from lsfo_core.compute.mip import Mip
 
@@ -36,6 +37,11 @@ def best_found(
     )
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    highs.run_until(tick)
+    try:
+        highs.run_until(tick)
+    except InputError:  # HiGHS calls it an error if its own solution fails its last check
+        if highs.getModelStatus() != highspy.HighsModelStatus.kSolveError:
+            raise
+        return None
     is_feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     return np.array(highs.getSolution().col_value) if is_feasible else None

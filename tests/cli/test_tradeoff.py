@@ -92,5 +92,6 @@ def test_the_flags_that_why_not_offers_work(capsys, facts, pairs):
     said = capsys.readouterr().out
     assert "The conflict is between γ = 2 and a balance of 1:" in said
     offers = [line.split()[:2] for line in said.split("Any one of these works:\n")[1].splitlines()]
-    assert offers == [["--gamma", "10.001"], ["--min-balance", "0"]]
+    # With centres at 1 and 10, each takes the near row of the other pair, 9 radii away.
+    assert offers == [["--gamma", "9.001"], ["--min-balance", "0"]]
     assert all(facts(*asked, *offer)["feasible"] for offer in offers)
