@@ -20,6 +20,7 @@ BISECTIONS = 4
 SHARE = 0.1  # of a fit's effort, for each step
 
 Changes = dict[str, Any]  # new values of settings, by name
+Between = Callable[[Problem, Result, float], Changes]
 
 
 class Loosened(NamedTuple):
@@ -63,9 +64,11 @@ def loosened(
     return found
 
 
-def limits_of(problem: Problem) -> dict[str, Callable[[Problem, Result, float], Changes]]:
+def limits_of(problem: Problem) -> dict[str, Between]:
     """Name the limits that can give way, each with its values part of the way from a result's."""
-    limits = {"min_balance": _balance_between} if problem.min_balance else {}
+    limits: dict[str, Between] = {}
+    if problem.min_balance:
+        limits["min_balance"] = _balance_between
     if problem.min_size or problem.max_size is not None:
         limits["sizes"] = _sizes_between
     return limits
