@@ -240,7 +240,7 @@ def refused(method: str, values: Values) -> dict[str, str]:
     }
     # A baseline is scored under a cap by ``Problem.budget``, which knows only one column.
     is_capped = values.get("max_group_share") is not None
-    if method not in SOLVERS and is_capped and np.shape(values.get("groups"))[1:] > (1,):
+    if method not in SOLVERS and is_capped and np.shape(values.get("groups", ()))[1:] > (1,):
         found["max_group_share"] = "caps on the groups of several columns"
     return found
 
