@@ -1,12 +1,21 @@
-"""The word lists of ``words/columns.toml``."""
+"""The word lists in ``words/``."""
 
+import functools
 import re
 import tomllib
 import unicodedata
 from importlib.resources import files
+from typing import Any
 
-_FILE = files("lsfo_core.data") / "words" / "columns.toml"
-WORDS = tomllib.loads(_FILE.read_text(encoding="utf-8"))
+
+@functools.cache
+def word_lists(name: str) -> dict[str, Any]:
+    """Return the lists of one file."""
+    file = files("lsfo_core.data") / "words" / f"{name}.toml"
+    return tomllib.loads(file.read_text(encoding="utf-8"))
+
+
+WORDS = word_lists("columns")
 
 
 def word_set(section: str, entry: str) -> frozenset[str]:

@@ -1,11 +1,9 @@
-"""Look for the phrases in ``phrases.toml``, whatever their case, accents and punctuation."""
+"""Look for the phrases in ``words/phrases.toml``, whatever their case, accents and punctuation."""
 
 import functools
 import re
-import tomllib
-from importlib import resources
 
-from lsfo_core.data.columns.words import plain_words
+from lsfo_core.data.columns.words import plain_words, word_lists
 
 _UNSPACED = "\u0e00"  # from Thai on, most scripts put no space between words
 
@@ -18,8 +16,7 @@ def plain(text: str) -> str:
 @functools.cache
 def phrases(topic: str) -> frozenset[str]:
     """Return a list's phrases in all its languages."""
-    file = resources.files(__package__) / "phrases.toml"
-    languages = tomllib.loads(file.read_text(encoding="utf-8"))[topic]
+    languages = word_lists("phrases")[topic]
     return frozenset(plain(phrase) for line in languages.values() for phrase in line.split(","))
 
 
