@@ -5,7 +5,7 @@ import streamlit as st
 from lsfo_app.presentation import text
 from lsfo_app.shell import navigation, state, steer, work
 from lsfo_app.shell.player import show_player
-from lsfo_app.views.explore import finder, headline, offer, pinned, runs, steering, tables
+from lsfo_app.views.explore import finder, groups, headline, offer, pinned, runs, steering, tables
 from lsfo_core.base.errors import InputError
 
 navigation.enter_page("explore")
@@ -37,6 +37,7 @@ with st.container(key="explore-verdict", gap="xsmall"):
         steering.who_button(run)
     pinned.line(run)
     steer.chips(run)
+    groups.line(run)
 
 selection = show_player(
     run,

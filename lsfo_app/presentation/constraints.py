@@ -1,4 +1,4 @@
-"""An analyst's pushes on a run (locks, protections, a cap): their names and their prices."""
+"""An analyst's pushes (locks, protections, a cap, a balance, sizes): names and prices."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lsfo_app.presentation import sentences, text
+from lsfo_app.presentation import limits, makeup, sentences, text
 from lsfo_app.presentation.units import Units
 from lsfo_core.base.arrays import Mask
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain.centers import centers_of
+from lsfo_core.explain.composition import composition_of
 from lsfo_core.explain.run import Run
-from lsfo_core.explain.service import group_losses
+from lsfo_core.explain.service import group_losses, served
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.steering import Steering
@@ -25,7 +26,7 @@ MOST_APART = 3  # pushes of one kind with a price each, which takes a run each; 
 class Push:
     """One thing that was asked for, and the settings as they would be without it."""
 
-    kind: str  # "lock", "protect" or "cap"
+    kind: str  # "lock", "protect", "cap", "balance" or "size"
     name: str  # for a chip
     doing: str  # begins a sentence: "Protecting these 212 rows"
     without: Settings
@@ -41,14 +42,29 @@ class Price:
 
     @property
     def sentence(self) -> str:
-        """Say what the push costs."""
+        """Say what the push costs and, for a balance or a size, what it changes."""
+        return f"{self._cost()} {self._before()}".strip()
+
+    def _before(self) -> str:
+        prepared, steering, before = self.run.prepared, self.run.settings.steering, self.without
+        if self.push.kind == "balance":
+            least = min(
+                composition_of(column, prepared.grouping(column, steering.pooled), before).balance
+                for column in steering.groups
+            )
+            return f"Without it the balance is {makeup.balance(least)}."
+        if self.push.kind == "size":
+            return f"Without it {size_range(before, Units.of(prepared))}."
+        return ""
+
+    def _cost(self) -> str:
         doing, before, after = self.push.doing, self.without, self.run.result
         if after.feasible is False:
             if before.feasible is False:
-                return f"{doing} has no price yet: γ is not met with it or without it."
-            return f"{doing} is what keeps γ from being met: without that, it is."
+                return f"{doing} has no price yet: even without it, {_not_met(before)}."
+            return f"{doing} is why {_not_met(after)}: without that, every limit holds."
         if before.feasible is False:
-            return f"{doing} meets γ, which the search did not without it."
+            return f"{doing} meets {limits.unmet(before)}, which the search did not without it."
         was, now = (Units.of(self.run.prepared).cost(result.cost) for result in (before, after))
         if after.cost <= before.cost * (1 + 1e-9):
             luck = f": the search even went from {was} to {now}" if was != now else ""
@@ -70,11 +86,34 @@ class Price:
         )
 
 
+def _not_met(result: Result) -> str:
+    return f"{limits.unmet(result)} {'are' if len(result.broken) > 1 else 'is'} not met"
+
+
+def size_range(result: Result, units: Units) -> str:
+    """Say "clusters hold 800 to 12,000 rows"."""
+    loads = served(result).loads
+    least, most = text.number(loads.min(), 3), units.amount(loads.max())
+    return (
+        f"clusters hold {most} each"
+        if loads.min() == loads.max()
+        else f"clusters hold {least} to {most}"
+    )
+
+
+def switching(label: str, settings: Settings) -> str:
+    """Return the label of a push's button. Under LSFO it says that it switches."""
+    if settings.method == "strict":
+        return label
+    return f"Switch to Strict and {label[0].lower()}{label[1:]}"
+
+
 def pushes_of(prepared: Prepared, settings: Settings, result: Result | None = None) -> list[Push]:
     """List the pushes of some settings. With their result, a lock is named by its cluster."""
     return [
         *_locks(prepared, settings, result),
         *_protections(prepared, settings),
+        *_limits(prepared, settings),
         *_caps(settings),
     ]
 
@@ -96,12 +135,14 @@ def steered(settings: Settings, **fields: Any) -> Settings:
 
 def unsteered(settings: Settings) -> Settings:
     """Return settings without any push."""
-    return replace(settings, steering=Steering(), max_group_share=None, min_balance=None)
+    return replace(
+        limits.unsized(settings), steering=Steering(), max_group_share=None, min_balance=None
+    )
 
 
 def uncapped(settings: Settings) -> Settings:
     """Return settings without their cap."""
-    return replace(steered(settings, groups=(), pooled=False), max_group_share=None)
+    return limits.grouped(replace(settings, max_group_share=None), settings.steering.groups)
 
 
 def share(value: float) -> str:
@@ -152,9 +193,22 @@ def _weight(prepared: Prepared, rows: Mask) -> str:
     return f" ({Units.of(prepared).amount(float(prepared.weights[rows].sum()))})"
 
 
+def _limits(prepared: Prepared, settings: Settings) -> Iterator[Push]:
+    units = Units.of(prepared)
+    names = limits.names(settings, units)
+    if settings.min_balance is not None:
+        doing = f"Balancing to {settings.min_balance:g} by {limits.columns(settings)}"
+        yield Push("balance", names["min_balance"], doing, limits.unbalanced(settings))
+    if settings.min_size is not None:
+        doing = f"Giving each cluster at least {limits.size(settings.min_size, units)}"
+        yield Push("size", names["min_size"], doing, replace(settings, min_size=None))
+    if settings.max_size is not None:
+        doing = f"Giving each cluster at most {limits.size(settings.max_size, units)}"
+        yield Push("size", names["max_size"], doing, replace(settings, max_size=None))
+
+
 def _caps(settings: Settings) -> Iterator[Push]:
-    column, most = " and ".join(settings.steering.groups), settings.max_group_share
+    column, most = limits.columns(settings), settings.max_group_share
     if column and most is not None:
-        column = sentences.shorten(column)
         doing = f"Capping the loss of each group of {column} at {share(most)}"
         yield Push("cap", f"{column} ≤ {share(most)}", doing, uncapped(settings))

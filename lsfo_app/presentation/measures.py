@@ -36,14 +36,14 @@ def measures(units: Units) -> dict[str, Measure]:
         "max_fairness_ratio": Measure(
             style.WORST_RATIO,
             text.ratio,
-            "The largest distance to a centre among kept rows, in that row's own fair radii.",
+            "The largest distance of a kept row to its centre, in that row's own fair radii.",
         ),
     }
     for name, title, which in (
         ("mean_trip", MEAN_TRIP, "on average"),
         ("longest_trip", LONGEST_TRIP, "at most"),
     ) * units.places:
-        about = f"How far it is to the nearest centre for the {kept}, {which}, as the crow flies."
+        about = f"How far it is to their own centre for the {kept}, {which}, as the crow flies."
         found[name] = Measure(f"{title}, km", _km, about)
     found |= {
         "limits_missed": Measure(
@@ -58,7 +58,9 @@ def measures(units: Units) -> dict[str, Measure]:
         "largest_cluster": Measure("Largest", _amount, f"The most {noun} in one cluster."),
     }
     found["share_within_radius"] = Measure(
-        style.WITHIN_RADIUS, _share, f"The share of {kept} with a centre inside their fair radius."
+        style.WITHIN_RADIUS,
+        _share,
+        f"The share of {kept} whose centre is inside their fair radius.",
     )
     found[dropped_column(units)] = Measure(
         f"{noun.capitalize()} {units.gone}", _amount, "They count toward neither cost nor ρ."

@@ -8,7 +8,15 @@ from string import Template
 
 import pandas as pd
 
-from lsfo_app.presentation import report_steering, style, terms, text
+from lsfo_app.presentation import (
+    limits,
+    makeup_picture,
+    report_groups,
+    report_steering,
+    style,
+    terms,
+    text,
+)
 from lsfo_app.presentation.constraints import Price
 from lsfo_app.presentation.paths import ASSETS
 from lsfo_app.presentation.player import sources
@@ -59,6 +67,8 @@ def html_report(run: Run, *, pinned: Run | None = None, prices: Sequence[Price] 
         light=_variables(style.LIGHT),
         dark=_variables(style.DARK),
         report_css=(ASSETS / "report" / "report.css").read_text(encoding="utf-8"),
+        makeup_css=makeup_picture.STYLE_SHEET.read_text(encoding="utf-8"),
+        groups=report_groups.section(run, _table),
         player_html=sources.read("player.html"),
         player_css=sources.read("player.css"),
         player_js=sources.script(),
@@ -76,7 +86,9 @@ def _method_title(run: Run) -> str:
 def _promise(run: Run) -> str:
     result, m = run.result, Units.of(run.prepared).amount(run.m)
     if result.feasible is False:
-        return "No solution met γ: this is the fairest one seen."
+        if not limits.are_set(run.settings):
+            return "No solution met γ: this is the fairest one seen."
+        return f"No solution met every limit: this one misses {limits.unmet(result)}."
     if result.feasible:
         basis = " by estimated radii" if result.rho_estimated else ""
         bound = text.ratio(result.max_fairness_ratio, run.settings.gamma)
@@ -98,6 +110,7 @@ def _numbers(run: Run) -> list[tuple[str, str]]:
         (style.WORST_RATIO, text.ratio(result.max_fairness_ratio, run.settings.gamma)),
         (style.WITHIN_RADIUS, text.percent(result.share_within_radius)),
         *([] if units.places else _dropped(run)),
+        *report_groups.balances(run),
     ]
 
 
@@ -111,12 +124,15 @@ def _dropped(run: Run) -> list[tuple[str, str]]:
 def _terms(run: Run) -> str:
     units = Units.of(run.prepared, run.settings)
     radius = ", or else the nearest site" if run.prepared.site_list else ""
+    own = "A row's own centre is its nearest."
+    if limits.are_set(run.settings):
+        own = "Under a balance or sizes, a row's own centre need not be its nearest."
     measured = " Distances are measured on the globe, as the crow flies." * units.places
     return (
         f"A row's <b>fair radius</b> is the distance within which it finds 1/k of all {units.noun}"
-        f"{radius}. Its <b>fairness ratio</b> is its distance to the nearest centre over that "
+        f"{radius}. Its <b>fairness ratio</b> is its distance to its own centre over that "
         "radius, so up to 1 is fair, and <b>ρ</b> is the largest ratio among kept rows. The "
-        f"<b>cost</b> is {units.cost_help[0].lower()}{units.cost_help[1:]}{measured}"
+        f"<b>cost</b> is {units.cost_help[0].lower()}{units.cost_help[1:]}{measured} {own}"
     )
 
 

@@ -65,7 +65,7 @@ def pinned_section(pinned: Run | None, run: Run, table: Tabulate) -> str:
     if column := next(
         iter(run.settings.steering.groups or ([found.column] if found else texts)), ""
     ):
-        groups = _in_percent(change.by_group(prepared.column(column)))
+        groups = _in_percent(change.by_group(prepared.column(column), prepared.recipe.cuts(column)))
         parts.append(f"<p>By {html.escape(column)}:</p>{table(groups)}")
     if len(rows := change.changed_rows()):
         which = f"The first {N_CHANGED} of {len(rows):,}" if len(rows) > N_CHANGED else "All"

@@ -2,7 +2,7 @@
 
 import math
 
-from lsfo_app.presentation import constraints, sentences, style, text
+from lsfo_app.presentation import constraints, limits, makeup, sentences, style, text
 from lsfo_app.presentation.units import LONGEST_TRIP, MEAN_TRIP, Figure, Units, service_figures
 from lsfo_core.explain.difference import Difference
 from lsfo_core.explain.run import Run
@@ -10,7 +10,7 @@ from lsfo_core.model.result import OutlierKind
 from lsfo_core.model.settings import Settings
 
 RATIO_HELP = (
-    "A row's fairness ratio is its distance to a centre, divided by its fair radius. This is the "
+    "A row's fairness ratio is its distance to its centre, divided by its fair radius. This is the "
     "largest among kept rows. At 1 or less, everyone is served fairly."
 )
 
@@ -43,11 +43,20 @@ def describe(run: Run) -> str:
     if steering.groups and settings.max_group_share is not None:
         columns = sentences.shorten(" and ".join(steering.groups))
         parts.append(f"{columns} ≤ {constraints.share(settings.max_group_share)}")
+    parts += [name[0].lower() + name[1:] for name in limits.names(settings, units).values()]
     return ", ".join(parts)
 
 
 def figures(run: Run) -> list[Figure]:
     """Return the headline numbers: for places and weights, first how people are served."""
+    balance = run.result.balance
+    if run.settings.min_balance is None or balance is None:
+        return _usual_figures(run)
+    about = f"{makeup.BALANCE_HELP} This figure is only for the columns that are balanced."
+    return [*_usual_figures(run), Figure(makeup.BALANCE, balance, makeup.balance(balance), about)]
+
+
+def _usual_figures(run: Run) -> list[Figure]:
     result, units = run.result, Units.of(run.prepared, run.settings)
     ratio, within = result.max_fairness_ratio, result.share_within_radius
     cost_title = f"{style.COST}, {units.cost_unit}".removesuffix(", ")
@@ -56,8 +65,8 @@ def figures(run: Run) -> list[Figure]:
     if units.places:
         return [*service_figures(run), worst, cost]
     about = (
-        f"The share of kept {units.noun} with a centre within their own fair radius: the distance "
-        f"within which a row finds 1/k of all {units.noun}."
+        f"The share of kept {units.noun} whose centre is within their own fair radius: the "
+        f"distance within which a row finds 1/k of all {units.noun}."
     )
     served = Figure(style.WITHIN_RADIUS, within, text.percent(within), about)
     if units.weighted:
@@ -66,7 +75,9 @@ def figures(run: Run) -> list[Figure]:
         OutlierKind.FAIRNESS: "Rows dropped for having no centre within γ times their fair radius."
         if result.method == "strict"
         else "The m rows of largest fair radius, dropped before any centre is placed.",
-        OutlierKind.COST: "Rows dropped because they lay farthest from the centres.",
+        OutlierKind.COST: "Rows dropped because that lowers the cost, or helps to meet a limit."
+        if limits.are_set(run.settings)
+        else "Rows dropped because they lay farthest from the centres.",
     }
     counts = [(style.KIND_TITLES[kind], result.count(kind), why) for kind, why in reasons.items()]
     return [cost, worst, served, *(Figure(f"{name}s", n, f"{n:,}", why) for name, n, why in counts)]
@@ -77,7 +88,7 @@ def shift(figure: Figure, before: float) -> str | None:
     gap = abs(figure.value - before)
     if not math.isfinite(gap):
         return None
-    if figure.label == style.WORST_RATIO:
+    if figure.label in (style.WORST_RATIO, makeup.BALANCE):
         size = text.ratio(gap) if gap >= 0.005 else ""
     elif figure.label == style.WITHIN_RADIUS:
         size = f"{100 * gap:.1f}" if gap >= 0.0005 else ""

@@ -8,6 +8,13 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has removed the backslashes.
 _FOUND_LATER = re.compile(r"(?<=[:@])(?=\S)|(?<=www)(?=\.)|(?<=[<>-])(?=[-=>])", re.IGNORECASE)
 _CODE_NAME = re.compile(r" \((n_clusters|n_outliers|gamma|epsilon)\)|n_samples=")
+_IN_WORDS = {
+    "max_outliers": "the most that LSFO may drop",
+    "min_balance": "the least balance",
+    "min_size": "the smallest size",
+    "max_size": "the largest size",
+}
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _WORD_JOINER = "\u2060"
 
 
@@ -47,7 +54,10 @@ def ratio(x: float, gamma: float = math.inf) -> str:
 def without_code_names(message: object) -> str:
     """Reword the library's complaint about a setting for someone who sees only the page."""
     plain = _CODE_NAME.sub("", str(message))
-    return plain.replace("max_outliers", "The most that LSFO may drop")
+    for name, words in _IN_WORDS.items():
+        plain = re.sub(f"^{name}", f"T{words[1:]}", plain)
+        plain = plain.replace(name, words)
+    return plain
 
 
 def percent(share: float) -> str:
@@ -78,6 +88,19 @@ def read_number(word: str) -> float:
         return float(word)
     except ValueError:
         raise ValueError(f"{word!r} is not a number") from None
+
+
+def without_thousands(word: str) -> str:
+    """Take the commas out of "12,000", and out of nothing else."""
+    return word.replace(",", "") if _THOUSANDS.fullmatch(word.strip()) else word
+
+
+def read_numbers(typed: str) -> tuple[float, ...]:
+    """Read "30, 60", "30,60" or "1,000; 5,000". Without other gaps, only ",000" marks thousands."""
+    words = [word for word in re.split(r",?[;\s]+", typed) if word]
+    if len(words) > 1 or ",000" in typed:
+        words = [without_thousands(word) for word in words]
+    return tuple(read_number(part) for word in words for part in word.split(",") if part)
 
 
 def read_count_or_share(word: str) -> float:

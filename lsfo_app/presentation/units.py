@@ -97,7 +97,7 @@ class Units:
         """Say in a sentence what the cost adds up."""
         return (
             f"The sum of {'squared ' * (self.objective == 'squared')}distances "
-            f"{'in km ' * self.places}from kept rows to their nearest centre"
+            f"{'in km ' * self.places}from kept rows to their own centre"
             f"{f', each times the row’s {self.noun}' * self.weighted}"
             f"{', after scaling' * (not self.places)}."
         )
@@ -110,7 +110,7 @@ def service_figures(run: Run) -> list[Figure]:
         return []
     service = service_of(run.prepared, run.result)
     if units.places:
-        over = f"How far it is to the nearest centre, as the crow flies, for the kept {units.noun}"
+        over = f"How far it is to their own centre, as the crow flies, for the kept {units.noun}"
         mean, longest = service.mean_trip, service.longest_trip
         figures += [
             Figure(MEAN_TRIP, mean, units.distance(mean), f"{over}: on average."),

@@ -34,7 +34,7 @@ COLUMNS: dict[str, Any] = {
         for name, about in {
             MEAN_TRIP: "The average way to this centre",
             LONGEST_TRIP: "The longest way to this centre",
-            TRIP: "The way to the nearest centre",
+            TRIP: "The way to the row's centre (if it is dropped, to the nearest)",
         }.items()
     },
     "People": st.column_config.NumberColumn(format="localized"),
@@ -42,7 +42,7 @@ COLUMNS: dict[str, Any] = {
         format="%.2f", help="The largest fairness ratio in the cluster."
     ),
     "Fairness ratio": st.column_config.NumberColumn(
-        format="%.2f", help="Distance to the nearest centre, divided by the row's fair radius."
+        format="%.2f", help="Distance to the row's centre, divided by its fair radius."
     ),
     **dict.fromkeys(
         ("Ratio", "Ratio before", "Ratio now"), st.column_config.NumberColumn(format="%.2f")
@@ -55,7 +55,7 @@ COLUMNS: dict[str, Any] = {
         help="Distances are in km for places, and else measured after scaling."
     ),
     "What drives its distance": st.column_config.TextColumn(
-        help="Each feature's share of the squared distance to the nearest centre, then the row's "
+        help="Each feature's share of the squared distance to the row's centre, then the row's "
         "value against the centre's, in original units."
     ),
 }

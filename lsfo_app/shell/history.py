@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
-from lsfo_app.presentation import runs, style
+from lsfo_app.presentation import limits, runs, style
 from lsfo_app.shell import state
 from lsfo_app.shell.cache import weigh
 from lsfo_core.base.arrays import Indices
@@ -38,7 +38,7 @@ class Entry:
     cost: float
     ratio: float
     figures: dict[str, float]  # the headline numbers, by label
-    met: bool
+    unmet: str  # what the run fails to meet, if anything
     slots: Indices | None = None  # the numbering that it was last shown with
     stored: tuple[Settings, Result] | None  # of a saved run or a point of the curve
     size: int  # bytes
@@ -128,7 +128,7 @@ class History:
             cost=result.cost,
             ratio=result.max_fairness_ratio,
             figures={figure.label: figure.value for figure in runs.figures(run)},
-            met=result.feasible is not False,
+            unmet=limits.unmet(result) if result.feasible is False else "",
             stored=(run.settings, result) if stored else None,
             size=weigh(asked) + (weigh(result) if stored else 0),
         )
@@ -152,11 +152,34 @@ def go_back_to(number: int) -> None:
     choice, past = state.current(), history()
     for entry in past.of(choice.prepared.digest):
         if entry.number == number:
+            prepared = _with_ranges_of(entry.settings)
             opened = entry.stored and Run(
-                choice.prepared, *entry.stored, choice.source, entry.curve_point, entry.on_map
+                prepared, *entry.stored, choice.source, entry.curve_point, entry.on_map
             )
             state.use_settings(entry.settings, opened)
             past.recalled = entry
+
+
+def regroup(prepared: Prepared) -> None:
+    """Take the current data with other protected columns or ranges. Clusters keep their numbers."""
+    past, choice = history(), state.current()
+
+    def moved(seen: Seen | None) -> Seen | None:
+        if seen is None or seen.run.prepared is not choice.prepared:
+            return seen
+        return Seen(seen.entry, replace(seen.run, prepared=prepared))
+
+    new = state.use_prepared(prepared, choice.source)
+    if new.prepared is prepared:
+        past.shown, past.pinned = moved(past.shown), moved(past.pinned)
+
+
+def _with_ranges_of(settings: Settings) -> Prepared:
+    """Cut the columns of a run's cap or balance as they were cut for it, and return the data."""
+    prepared, steering = state.current_data(), settings.steering
+    others = [pair for pair in prepared.recipe.ranges if pair[0] not in steering.groups]
+    regroup(prepared.regrouped(ranges=(*others, *steering.ranges)))
+    return state.current_data()
 
 
 def pin() -> None:

@@ -1,10 +1,12 @@
 """A progress bar that appears only for long work, and lets a new request interrupt it."""
 
+import functools
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lsfo_app.presentation import text
 from lsfo_core.base.progress import Progress
@@ -14,17 +16,30 @@ REDRAW_SECONDS = 0.15
 
 
 @contextmanager
-def progress_bar(first_message: str | None = None) -> Iterator[Progress]:
+def progress_bar(
+    first_message: str | None = None, stop: Callable[[], None] | None = None
+) -> Iterator[Progress]:
     """Yield a progress callback. It raises once the visitor has moved on or left.
 
     The bar floats above the page, so nothing shifts. With ``first_message`` it shows at once.
+    With ``stop`` it has a button that calls that.
     """
     slot = st.empty()
     next_draw = time.monotonic() + QUIET_SECONDS
     shown = 0.0
 
+    @functools.cache
+    def place() -> DeltaGenerator:
+        if stop is None:
+            return slot
+        key = f"stoppable-{time.monotonic_ns()}"  # one page may draw several in turn
+        box = slot.container(key=key, horizontal=True, vertical_alignment="center", wrap=False)
+        bar = box.empty()
+        box.button("Stop", key=f"stop-{key}", on_click=stop)
+        return bar
+
     def draw(message: str) -> None:
-        slot.progress(shown, text=text.escape(message))
+        place().progress(shown, text=text.escape(message))
 
     def progress(message: str, done: float | None) -> None:
         nonlocal next_draw, shown

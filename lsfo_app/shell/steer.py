@@ -1,4 +1,4 @@
-"""Pushing on a result from any page: lock, protect and cap, their chips and their prices.
+"""Pushing on a result from any page: lock, protect, cap and limit, their chips and their prices.
 
 Only Strict takes a push. Under LSFO it waits in the session, and the page offers to switch.
 """
@@ -9,17 +9,30 @@ from typing import Literal
 
 import streamlit as st
 
-from lsfo_app.presentation import constraints, text
+from lsfo_app.presentation import constraints, limits, makeup, text
 from lsfo_app.presentation.constraints import Price, Push
 from lsfo_app.presentation.report import html_report
-from lsfo_app.shell import grid, history, links, state, work
+from lsfo_app.shell import grid, history, limit_forms, links, state, work
 from lsfo_app.shell.player import Lock
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.standout import grouping_column
 from lsfo_core.explain.table_problem import budget_of
 from lsfo_core.model.settings import Settings
 
-ICONS = {"lock": ":material/lock:", "protect": ":material/shield:", "cap": ":material/balance:"}
+ICONS = {
+    "lock": ":material/lock:",
+    "protect": ":material/shield:",
+    "cap": ":material/balance:",
+    "balance": ":material/diversity_3:",
+    "size": ":material/straighten:",
+}
+LIFT_HELP = {
+    "lock": "Unlock.",
+    "protect": "Stop protecting.",
+    "cap": "Lift the cap.",
+    "balance": "Stop balancing.",
+    "size": "Lift this limit.",
+}
 CAP_HELP = (
     "No group loses more than this share of itself. Others are dropped in their place, or kept at "
     "a price. The share that it starts at treats every group alike."
@@ -33,6 +46,13 @@ def push(settings: Settings, *, switch: bool = True) -> None:
     state.choose(
         replace(choice, wanted=replace(settings, method=method), opened=None), knowingly=True
     )
+
+
+def submit(settings: Settings | None) -> None:
+    """Take the settings that a form returned, if it was sent, and draw the page anew."""
+    if settings is not None:
+        push(settings)
+        st.rerun()
 
 
 def lock(point: Sequence[float], *, instead_of: Sequence[float] = (), switch: bool = True) -> None:
@@ -72,18 +92,16 @@ def protect_value(column: str, value: str) -> None:
     )
 
 
-def cap(column: str, share: float) -> None:
-    """Let no group of a column, as Who pays forms them, lose more than a share."""
-    grouped = constraints.steered(state.current().wanted, groups=(column,), pooled=True)
-    push(replace(grouped, max_group_share=share))
+def cap(columns: tuple[str, ...], share: float) -> None:
+    """Let no group of some columns, as Who pays forms them, lose more than a share."""
+    push(limits.grouped(replace(state.current().wanted, max_group_share=share), columns))
 
 
 def button(
     label: str, kind: str, *, key: str, help: str, disabled: bool = False, quiet: bool = False
 ) -> bool:
     """Draw the button of a push. Under LSFO it says that it switches."""
-    if state.current_settings().method != "strict":
-        label = f"Switch to Strict and {label[0].lower()}{label[1:]}"
+    label = constraints.switching(label, state.current_settings())
     look: Literal["tertiary", "secondary"] = "tertiary" if quiet else "secondary"
     return st.button(
         label, key=key, type=look, icon=ICONS[kind], help=help, disabled=disabled, wrap=True
@@ -92,8 +110,8 @@ def button(
 
 def prices_of(run: Run) -> list[Price]:
     """Price each push of the current run against the same search with all the others."""
-    asked = constraints.pushes_of(run.prepared, state.current_settings(), run.result)
-    with work.progress_bar() as progress:
+    with work.progress_bar(stop=work.stopper()) as progress:
+        asked = constraints.pushes_of(run.prepared, work.possible_settings(progress)[0], run.result)
         return [
             Price(one, run, work.result_of(run.prepared, one.without, progress)) for one in asked
         ]
@@ -103,8 +121,8 @@ def uncapped(run: Run) -> Run | None:
     """Return the current run as it would be without its cap, if it has one."""
     if run.settings.max_group_share is None:
         return None
-    settings = constraints.uncapped(state.current_settings())
-    with work.progress_bar() as progress:
+    with work.progress_bar(stop=work.stopper()) as progress:
+        settings = constraints.uncapped(work.possible_settings(progress)[0])
         result = work.result_of(run.prepared, settings, progress)
     return Run(run.prepared, settings, result, run.source)
 
@@ -121,10 +139,10 @@ def chips(run: Run | None, *, but: str = "") -> None:
     ``but`` leaves out a kind that the page prices elsewhere.
     """
     choice = state.current()
-    if not choice.wanted.steering:
+    if not (asked := constraints.pushes_of(choice.prepared, choice.wanted)):
         return
-    if run is None or choice.wanted.method != "strict":
-        _waiting(constraints.pushes_of(choice.prepared, choice.wanted))
+    if run is None or choice.wanted.method != "strict" or _say_if_refused():
+        _waiting(asked)
         return
     for i, price in enumerate(prices_of(run)):
         if price.push.kind != but:
@@ -139,11 +157,13 @@ def chips(run: Run | None, *, but: str = "") -> None:
 
 
 def first_column(run: Run) -> str:
-    """Return the column to group by at first: the capped one, or that of who is dropped most."""
+    """Return the column to group by at first: a capped or protected one, or who loses most."""
     if capped := run.settings.steering.groups:
         return capped[0]
-    found = work.standout(run)
-    return found.column if found else grouping_column(run.prepared)
+    found, named = work.standout(run), run.prepared.recipe.group_columns
+    if found and (found.column in named or not named):
+        return found.column
+    return grouping_column(run.prepared)
 
 
 def cap_control(run: Run, column: str, *, key: str = "groups") -> None:
@@ -163,11 +183,10 @@ def cap_control(run: Run, column: str, *, key: str = "groups") -> None:
             width=190,
             help=CAP_HELP,
         )
-        other = " and ".join(settings.steering.groups) if capped is None else None
+        columns, note = _columns_to_cap(column, key)
         label = "Cap each group's loss" if capped is None else "Change the cap"
-        note = f" It takes the place of the cap on {text.escape(other)}." if other else ""
         if button(label, "cap", key=f"steer.{key}.cap", help=f"Solve again with this limit.{note}"):
-            cap(column, text.read_count_or_share(f"{percent}%") if percent < 100 else 1.0)
+            cap(columns, text.read_count_or_share(f"{percent}%") if percent < 100 else 1.0)
             st.rerun()
         if capped is not None:
             _report_button(run, key)
@@ -176,6 +195,28 @@ def cap_control(run: Run, column: str, *, key: str = "groups") -> None:
         _line(price, key)
         losses = price.losses()
         grid.show_shares(losses, list(losses.columns[1:]))
+
+
+def _columns_to_cap(column: str, key: str) -> tuple[tuple[str, ...], str]:
+    """Return the columns for a cap, and what else that changes. Offer all the protected ones."""
+    choice = state.current()
+    wanted, named = choice.wanted, choice.prepared.recipe.group_columns
+    columns, others = (column,), text.escape(limits.columns(wanted))
+    if wanted.min_balance is not None:
+        note = f" A cap and a balance share their columns, so both apply to this one and {others}."
+        is_new = column not in wanted.steering.groups
+        return (
+            *wanted.steering.groups,
+            *columns,
+        ) if is_new else wanted.steering.groups, note if is_new else ""
+    if column in named and len(named) > 1:
+        label = f"All {len(named)} protected columns"
+        if st.checkbox(label, set(named) == set(wanted.steering.groups), key=f"steer.{key}.all"):
+            columns = named
+    elif column in wanted.steering.groups:
+        columns = wanted.steering.groups
+    is_other = set(wanted.steering.groups) - set(columns)
+    return columns, f" It takes the place of the cap on {others}." if is_other else ""
 
 
 def _report_button(run: Run, key: str) -> None:
@@ -196,7 +237,25 @@ def _line(price: Price, key: str) -> None:
         without = price.push.without  # of the settings in force, so the waiting locks are added
         locked = (*without.steering.locked, *_locks_without_room())
         _chip(replace(price.push, without=constraints.steered(without, locked=locked)), key)
-        st.caption(text.escape(price.sentence))
+        law = f" {makeup.LAW}" if price.push.kind == "balance" else ""
+        st.caption(text.escape(price.sentence + law))
+
+
+def _say_if_refused() -> bool:
+    """Say why a balance or sizes are not in force, if they are not."""
+    with work.progress_bar() as progress:
+        possible, why = work.possible_settings(progress)
+    if why:
+        asked = state.current_settings()
+        left_out = ["the balance"] if possible.min_balance != asked.min_balance else []
+        if (possible.min_size, possible.max_size) != (asked.min_size, asked.max_size):
+            left_out.append("the sizes")
+        st.error(
+            f"**This run is without {' and '.join(left_out)} that you asked for.** "
+            f"{text.escape(text.without_code_names(why))}",
+            icon=":material/error:",
+        )
+    return bool(why)
 
 
 def _chip(one: Push, key: str) -> None:
@@ -208,8 +267,15 @@ def _chip(one: Push, key: str) -> None:
         on_click=push,
         args=(one.without,),
         kwargs={"switch": False},
-        help={"lock": "Unlock.", "protect": "Stop protecting.", "cap": "Lift the cap."}[one.kind],
+        help=LIFT_HELP[one.kind],
     )
+    if one.kind in ("balance", "size"):
+        menu_key = f"change-{key}-{state.session().edition}"  # a new one is closed
+        menu = st.popover("Change", type="tertiary", key=menu_key, on_change="rerun")
+        if menu.open:
+            with menu:
+                form = limit_forms.balance if one.kind == "balance" else limit_forms.sizes
+                submit(form(key))
 
 
 def _locks_without_room() -> list[tuple[float, ...]]:

@@ -3,11 +3,12 @@
 import functools
 import gc
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from lsfo_app.presentation import constraints
+from lsfo_app.presentation import constraints, limits
 from lsfo_app.shell import history, state
 from lsfo_app.shell.cache import POLL_SECONDS, remember
 from lsfo_app.shell.progress import progress_bar
@@ -15,6 +16,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress
 from lsfo_core.data.prepare import Prepared
 from lsfo_core.explain import frames
+from lsfo_core.explain.composition import Composition, composition_of, is_pooled
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.standout import Standout, most_dropped
 from lsfo_core.explain.table_problem import (
@@ -43,12 +45,62 @@ def current_run() -> Run:
     """
     choice = state.current()
     run, prepared = choice.opened, choice.prepared
-    with progress_bar() as progress:
+    asked = choice.settings
+    with progress_bar(stop=stopper()) as progress:
         if run is None:
-            check_solver(prepared, choice.settings)
-            settings = _started(prepared, choice.settings, progress)
+            check_solver(prepared, asked)
+            asked = possible_settings(progress)[0]
+            settings = _started(prepared, asked, progress)
             run = Run(prepared, settings, result_of(prepared, settings, progress), choice.source)
-    return history.history().admit(run, choice.settings, stored=choice.opened is not None)
+    return history.history().admit(run, asked, stored=choice.opened is not None)
+
+
+def possible_settings(progress: Progress) -> tuple[Settings, str]:
+    """Return the current settings less any balance or sizes that arithmetic rules out, and why."""
+    prepared, settings = state.current_data(), state.current_settings()
+    if not limits.are_set(settings):
+        return settings, ""
+
+    def refusal(tried: Settings) -> str:
+        try:
+            problem_of(prepared, tried, progress)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def find() -> tuple[Settings, str]:
+        if not (why := refusal(settings)):
+            return settings, ""
+        for fewer in (limits.unbalanced(settings), limits.unsized(settings)):
+            if not refusal(fewer):
+                return fewer, why
+        return limits.unsized(limits.unbalanced(settings)), why
+
+    return remember(("possible", prepared.digest, settings), find, progress)
+
+
+def stopper() -> Callable[[], None] | None:
+    """Return what a Stop button does. Only a balance or sizes take long enough to need one."""
+    return _stop if limits.are_set(state.current_settings()) else None
+
+
+def _stop() -> None:
+    """Go back to the last run that was shown in full, or else lift the balance and sizes."""
+    choice, past = state.current(), history.history()
+    listed = past.of(choice.prepared.digest)
+    for entry in (past.shown and past.shown.entry, past.before):
+        if entry and entry in listed and entry.settings != choice.settings:
+            history.go_back_to(entry.number)
+            return
+    state.use_settings(limits.unsized(limits.unbalanced(choice.wanted)))
+
+
+def composition(run: Run, column: str) -> Composition:
+    """Return each cluster's make-up by a column."""
+    prepared, pooled = run.prepared, is_pooled(run, column)
+    key = ("grouping", prepared.digest, column, pooled, prepared.recipe.cuts(column))
+    grouping = remember(key, lambda: prepared.grouping(column, pooled))
+    return composition_of(column, grouping, run.result)
 
 
 def check_solver(prepared: Prepared, settings: Settings) -> None:
@@ -93,10 +145,11 @@ def _started(prepared: Prepared, settings: Settings, progress: Progress) -> Sett
     """Have a steered search start from the unsteered answer too.
 
     The other centres then settle around a push, and its price is not the luck of another search.
+    Under a balance or sizes the solver does so by itself.
     """
     if (
         settings.method != "strict"
-        or not settings.steering
+        or not limits.unbalanced(settings).steering
         or settings != state.unstarted(settings)
     ):
         return settings

@@ -133,7 +133,7 @@ class Prepared:
         ``group_rows`` or, if not ``pooled``, one for each value.
         """
         column = find_column(self.table, column)
-        cuts = dict(self.recipe.ranges).get(column, ())
+        cuts = self.recipe.cuts(column)
         if pooled or cuts:
             return group_rows(self.column(column), weights=self.weights, cuts=cuts)
         codes, names = pd.factorize(labels(self.table, column, self.rows), use_na_sentinel=False)

@@ -63,6 +63,10 @@ class Recipe:
             object.__setattr__(self, "scaling", "none")
             self._check_places()
 
+    def cuts(self, column: str) -> tuple[float, ...]:
+        """Return the user's cut points for a column; there may be none."""
+        return dict(self.ranges).get(column, ())
+
     def _check_places(self) -> None:
         for what, asked in {
             "logarithms": self.log,

@@ -1,6 +1,7 @@
 """Who pays: how a result treats each group of rows."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ QUANTILES = {
 }
 
 
-def audit_groups(column: pd.Series, result: Result) -> pd.DataFrame:
+def audit_groups(column: pd.Series, result: Result, cuts: Sequence[float] = ()) -> pd.DataFrame:
     """Return one line for each group of ``column``, which has a value for each clustered row.
 
     ``discarded_share`` is of all the group's rows. The ratio quantiles and ``beyond_share``, the
@@ -39,7 +40,7 @@ def audit_groups(column: pd.Series, result: Result) -> pd.DataFrame:
         raise InputError(
             f"The column has {len(column):,} values; {len(result.labels):,} rows were clustered."
         )
-    codes, names = group_rows(column, weights=result.weights)
+    codes, names = group_rows(column, weights=result.weights, cuts=cuts)
     kept, ratios = result.kept, result.fairness_ratios
     weights = np.ones(len(kept)) if result.weights is None else result.weights
     lines = []

@@ -9,6 +9,7 @@ from scipy import stats
 
 from lsfo_core.base.arrays import Floats, Indices
 from lsfo_core.data.groups import MISSING
+from lsfo_core.explain.run import Run
 from lsfo_core.model.balance import composition, group_balances
 from lsfo_core.model.result import Result
 
@@ -116,6 +117,12 @@ def composition_of(
     present = np.flatnonzero(cells.any(axis=0))
     named = tuple(names[group] for group in present)
     return Composition(column, named, cells[:, present], squares[:, present])
+
+
+def is_pooled(run: Run, column: str) -> bool:
+    """Say whether to pool a column's values into a few groups. A balanced one is shown as asked."""
+    steering = run.settings.steering
+    return steering.pooled or run.settings.min_balance is None or column not in steering.groups
 
 
 def out_of_balance(compositions: Sequence[Composition]) -> list[Imbalance]:

@@ -83,9 +83,9 @@ class Difference:
             table[f"Ratio {when}"] = result.fairness_ratios[rows]
         return table
 
-    def by_group(self, column: pd.Series) -> pd.DataFrame:
+    def by_group(self, column: pd.Series, cuts: tuple[float, ...] = ()) -> pd.DataFrame:
         """Return, for each group of a column, the shares that gained, lost and are dropped."""
-        codes, names = group_rows(column)
+        codes, names = group_rows(column, cuts=cuts)
         whole = np.bincount(codes, self.weights, len(names))
         table = pd.DataFrame({"Group": names, "Rows": np.bincount(codes, minlength=len(names))})
         for title, rows in {

@@ -41,21 +41,29 @@ def most_dropped(prepared: Prepared, result: Result) -> Standout | None:
     return found
 
 
+def protected_columns(prepared: Prepared) -> tuple[str, ...]:
+    """Return the columns named as protected; if none is, those whose names suggest it."""
+    by_lower = {name.lower(): name for name in prepared.table.columns}
+    usual = tuple(by_lower[name] for name in USUAL_COLUMNS if name in by_lower)
+    return prepared.recipe.group_columns or usual
+
+
 def grouping_column(prepared: Prepared) -> str:
     """Return a column that puts rows into groups, which an id or a name does not."""
     table = prepared.table
-    by_lower = {name.lower(): name for name in table.columns}
-    usual = [by_lower[name] for name in USUAL_COLUMNS if name in by_lower]
     texts = table.with_role("text")
     few = (name for name in texts if 2 * prepared.column(name).nunique() <= len(prepared.X))
     weight = filter(None, [prepared.recipe.weight_column])
-    return next(itertools.chain(usual, few, weight), prepared.transforms[0].column)
+    return next(
+        itertools.chain(protected_columns(prepared), few, weight), prepared.transforms[0].column
+    )
 
 
 def pooled_standouts(prepared: Prepared, result: Result, column: str) -> list[Standout]:
     """Return the values that surely lose more than the average but hide in a pool, surest first."""
-    cells = prepared.column(column)
-    shown, (codes, names) = set(group_rows(cells)[1]), group_rows(cells, MOST_VALUES)
+    cells, cuts = prepared.column(column), prepared.recipe.cuts(column)
+    shown = set(group_rows(cells, cuts=cuts)[1])
+    codes, names = group_rows(cells, MOST_VALUES, cuts=cuts)
     overall = float(np.average(~result.kept, weights=prepared.weights))
     shares, lows = _losses(prepared, result, codes)
     return [

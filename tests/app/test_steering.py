@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from lsfo_app.presentation import constraints
+from lsfo_app.presentation import constraints, limits, text
 from lsfo_app.presentation.report import html_report
 from lsfo_app.shell import history, links, work
 from lsfo_core.base.progress import silent
@@ -86,6 +86,33 @@ def test_the_report_states_the_true_price_and_the_pinned_run_and_names_stay_text
     assert html.escape(price.sentence) in page
     assert "Against the pinned run" in page
     assert value not in page
+
+
+def test_a_cap_and_a_balance_keep_their_columns_until_both_are_lifted():
+    both = limits.balanced(replace(STRICT, max_group_share=0.1), 0.8, ("species",))
+    balance, cap = constraints.pushes_of(built_in("iris").prepared, both)
+    assert balance.without.steering.groups == cap.without.steering.groups == ("species",)
+    assert limits.unbalanced(cap.without) == constraints.uncapped(balance.without) == STRICT
+
+
+def test_the_report_names_a_missed_limit_and_keeps_the_names_of_groups_as_text():
+    plain = marked_up()
+    settings = limits.balanced(STRICT, 0.8, ("<i>kind</i>",))
+    missed = replace(plain.result, feasible=False, broken=("min_balance",))
+    page = html_report(replace(plain, settings=settings, result=missed))
+    assert "this one misses the balance" in page
+    assert "By &lt;i&gt;kind&lt;/i&gt;: a balance of" in page
+    assert "<svg onload" not in page
+    assert "<i>kind" not in page
+
+
+@pytest.mark.parametrize(
+    ("typed", "cuts"),
+    [("30, 60", (30, 60)), ("100,200", (100, 200)), ("1,500; 12,000", (1500, 12000)),
+     ("5,000", (5000,)), (" -1.5 0 ", (-1.5, 0)), ("", ())],
+)  # fmt: skip
+def test_cut_points_are_read_as_people_type_them(typed, cuts):
+    assert text.read_numbers(typed) == cuts
 
 
 @pytest.mark.parametrize("stored", [False, True])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lsfo_app.presentation import runs, style, text
+from lsfo_app.presentation import limits, makeup, runs, style, text
 from lsfo_app.presentation.units import Units
 from lsfo_app.shell import history, state
 from lsfo_core.explain.run import Run
@@ -50,7 +50,9 @@ def numbers(run: Run) -> None:
     with st.container(key="explore-numbers"):
         for figure in runs.figures(run):
             shift = runs.shift(figure, before[figure.label]) if figure.label in before else None
-            judged = "normal" if figure.label == style.WITHIN_RADIUS else "inverse"
+            judged = (
+                "normal" if figure.label in (style.WITHIN_RADIUS, makeup.BALANCE) else "inverse"
+            )
             st.metric(
                 figure.label,
                 figure.shown,
@@ -69,7 +71,8 @@ def describe_outliers(run: Run) -> str:
         if gamma == math.inf or result.max_fairness_ratio > gamma * (1 + 1e-9):
             return f"{dropped} dropped, of at most m = {m}, with no limit on the fairness ratio."
         others = "everyone else" if units.noun == "people" else "every other row"
-        promise = f"within γ = {text.number(gamma, 6)} fair radii of a centre"
+        center = "its centre" if limits.are_set(run.settings) else "a centre"
+        promise = f"within γ = {text.number(gamma, 6)} fair radii of {center}"
         return f"**Checked:** {dropped} dropped, of at most m = {m}; {others} is {promise}."
     if result.n_outliers == 0:
         return "Every row is kept." + (" Raise m to let the farthest go." if run.m == 0 else "")

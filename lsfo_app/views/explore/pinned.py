@@ -124,5 +124,5 @@ def _rows(run: Run, change: Difference, number: int) -> None:
 def _groups(run: Run, change: Difference) -> None:
     st.markdown(text.escape(runs.who_gained(change)))
     name = steering.pick_column(run, "Groups by", "gained")
-    table = change.by_group(run.prepared.column(name))
+    table = change.by_group(run.prepared.column(name), run.prepared.recipe.cuts(name))
     grid.show_shares(table, SHARES)

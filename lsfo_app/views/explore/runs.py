@@ -45,7 +45,7 @@ def _line(entry: Entry, units: Units, past: history.History) -> None:
     notes = [
         f"cost {units.cost(entry.cost)}",
         f"ρ {text.ratio(entry.ratio, entry.settings.gamma)}",
-        *["γ not met"] * (not entry.met),
+        *([f"{entry.unmet} not met"] if entry.unmet else []),
         *["from the curve"] * (entry.curve_point is not None),
         *["pinned"] * bool(pinned),
     ]

@@ -40,7 +40,7 @@ def panel(run: Run) -> None:
 
 def who_button(run: Run) -> None:
     """Draw the way from the count of dropped rows to who they are."""
-    if not (run.result.n_outliers or run.settings.steering.groups):
+    if not (run.result.n_outliers or run.settings.max_group_share is not None):
         return
     menu = st.popover("Who is dropped?", type="tertiary", key="explore.who.open", on_change="rerun")
     if menu.open:
@@ -61,14 +61,14 @@ def who_is_dropped(run: Run, key: str) -> None:
         st.markdown("No value of a text column is clearly dropped more than the rest.")
     column = pick_column(run, "Groups by", key)
     steer.cap_control(run, column, key=key)
-    if column not in run.settings.steering.groups:
+    if column not in run.settings.steering.groups or run.settings.max_group_share is None:
         losses = group_losses(run.prepared, run.result, Steering(groups=(column,), pooled=True))
         table = pd.DataFrame(losses).rename(columns={"group": "Group", "share": "Dropped"})
         grid.show_shares(table[["Group", "Dropped"]], ["Dropped"])
 
 
 def pick_column(run: Run, label: str, key: str) -> str:
-    """Draw a choice of columns. It starts at the capped one, or the one of who is dropped most."""
+    """Draw a choice of columns. It starts at ``steer.first_column``."""
     table = run.prepared.table
     names = list(table.columns)
     return st.selectbox(

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsfo_app.presentation import text
-from lsfo_app.presentation.units import cluster_caption
-from lsfo_app.shell import grid, navigation, steer
+from lsfo_app.presentation import constraints, text
+from lsfo_app.presentation.units import Units, cluster_caption
+from lsfo_app.shell import grid, limit_forms, navigation, state, steer
 from lsfo_app.shell.player import Selection
-from lsfo_app.views.explore import finder, heatmap, steering
+from lsfo_app.views.explore import finder, groups, heatmap, steering
 from lsfo_app.views.explore.downloads import download_panel
 from lsfo_core.explain import profiles
 from lsfo_core.explain.run import Run
@@ -38,6 +38,7 @@ def understand(run: Run) -> None:
     """Draw the tabs. Only the open one is computed."""
     panels = {
         "Clusters": _clusters,
+        "Groups": groups.panel,
         "Worst served": _worst_served,
         "Outliers": _outliers,
         "Steer": steering.panel,
@@ -51,7 +52,14 @@ def _clusters(run: Run) -> None:
     table, centers = profiles.cluster_profiles(run.prepared, run.result), run.result.center_indices
     st.caption(cluster_caption(run) + " Tick a line to see its centre." * bool(centers.max() >= 0))
     grid.show(table, key=_key("clusters", run), on_pick=finder.pointer(run.prepared, centers))
-    grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
+    with st.container(key="line-sizes", horizontal=True, vertical_alignment="center"):
+        st.caption(f"The {constraints.size_range(run.result, Units.of(run.prepared))}.")
+        key = f"explore.sizes.{state.session().edition}"  # a new one is closed
+        menu = st.popover("Limit the sizes", type="tertiary", key=key, on_change="rerun")
+        if menu.open:
+            with menu:
+                steer.submit(limit_forms.sizes("tab"))
+        grid.offer_csv(table, f"{run.source.stem}-clusters.csv")
     heatmap.show(run)
 
 

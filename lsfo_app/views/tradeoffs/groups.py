@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from lsfo_app.presentation import sentences, style, text
+from lsfo_app.presentation import limits, sentences, style, text
 from lsfo_app.presentation.measures import measures
 from lsfo_app.presentation.units import MEAN_TRIP, Units
 from lsfo_app.shell import charts, steer, work
@@ -30,8 +31,8 @@ def show() -> None:
         raise
     result, units, service = run.result, Units.of(run.prepared), served(run.result)
     name, beside_kmeans = _controls(run)
-    column = run.prepared.column(name)
-    groups = audit_groups(column, result)
+    audit = partial(audit_groups, run.prepared.column(name), cuts=run.prepared.recipe.cuts(name))
+    groups = audit(result)
     audits = {style.SOLVER_TITLES[result.method]: (result.method, groups)}
 
     beyond, dropped = 1 - result.share_within_radius, service.share_left_out
@@ -43,12 +44,13 @@ def show() -> None:
     )
     _pooled_losers(run, name)
     if result.feasible is False:
-        st.warning("γ was not met, so this is the fairest answer found.", icon=":material/warning:")
+        missed = f"This run misses {limits.unmet(result)}; it is the nearest answer found."
+        st.warning(missed, icon=":material/warning:")
     with st.container():
         remedy.show(run, name, groups)
     with st.container():
         if beside_kmeans:
-            audits |= _kmeans(run, column)
+            audits |= _kmeans(run, audit)
     _panels(audits, service, beyond, units)
     table = _readable(groups, units)
     columns = {
@@ -93,7 +95,7 @@ def _controls(run: Run) -> tuple[str, bool]:
     return name, beside_kmeans
 
 
-def _kmeans(run: Run, column: pd.Series) -> dict[str, tuple[str, pd.DataFrame]]:
+def _kmeans(run: Run, audit: Callable[..., pd.DataFrame]) -> dict[str, tuple[str, pd.DataFrame]]:
     """Return the audit of plain k-means, and draw the key to the two kinds of mark."""
     with work.progress_bar() as progress:
         kmeans = shared.kmeans_dropping(run.result.dropped_weight, progress)
@@ -111,7 +113,7 @@ def _kmeans(run: Run, column: pd.Series) -> dict[str, tuple[str, pd.DataFrame]]:
             for method, mark, title in keys
         )
     )
-    return {"Plain k-means": ("kmeans", audit_groups(column, kmeans))}
+    return {"Plain k-means": ("kmeans", audit(kmeans))}
 
 
 def _panels(audits: figures.Audits, service: Service, beyond: float, units: Units) -> None:

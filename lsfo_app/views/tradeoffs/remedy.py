@@ -13,6 +13,7 @@ from lsfo_core.explain.run import Run
 def show(run: Run, column: str, groups: pd.DataFrame) -> None:
     """Draw both remedies, and the price of any that is in force."""
     if not (run.result.n_outliers or state.current().wanted.steering):
+        steer.chips(run)
         return
     with st.container(border=True):
         left, right = st.columns(2, gap="medium")
