@@ -148,6 +148,8 @@ def _settings(run: Run) -> list[tuple[str, str]]:
         ("Starts", str(settings.n_init)),
         *terms.described(run).items(),
     ]
+    if names := limits.names(settings, Units.of(run.prepared)):
+        pairs.append(("Limits", "; ".join(names.values())))
     if result.method == "lsfo":
         pairs.append(("Locally optimal", "Yes" if result.locally_optimal else "Not proven"))
         pairs.append(("Swaps tried", settings.swap_search.capitalize()))

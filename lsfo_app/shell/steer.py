@@ -201,14 +201,13 @@ def _columns_to_cap(column: str, key: str) -> tuple[tuple[str, ...], str]:
     """Return the columns for a cap, and what else that changes. Offer all the protected ones."""
     choice = state.current()
     wanted, named = choice.wanted, choice.prepared.recipe.group_columns
-    columns, others = (column,), text.escape(limits.columns(wanted))
+    columns: tuple[str, ...] = (column,)
+    others = text.escape(limits.columns(wanted))
     if wanted.min_balance is not None:
+        if column in wanted.steering.groups:
+            return wanted.steering.groups, ""
         note = f" A cap and a balance share their columns, so both apply to this one and {others}."
-        is_new = column not in wanted.steering.groups
-        return (
-            *wanted.steering.groups,
-            *columns,
-        ) if is_new else wanted.steering.groups, note if is_new else ""
+        return (*wanted.steering.groups, column), note
     if column in named and len(named) > 1:
         label = f"All {len(named)} protected columns"
         if st.checkbox(label, set(named) == set(wanted.steering.groups), key=f"steer.{key}.all"):

@@ -115,7 +115,7 @@ def composition_of(
     cells = composition(result.labels, codes, weights, k)
     squares = composition(result.labels, codes, (weights / weights.sum()) ** 2, k)
     present = np.flatnonzero(cells.any(axis=0))
-    named = tuple(names[group] for group in present)
+    named = tuple(names[group] for group in present.tolist())
     return Composition(column, named, cells[:, present], squares[:, present])
 
 
