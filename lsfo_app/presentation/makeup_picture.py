@@ -44,7 +44,7 @@ def picture(seen: Composition, units: Units) -> str:
     return (
         f'<div class="makeup"><p>{about} {html.escape(sentences.shorten(seen.column))}: {key}</p>'
         '<table><thead><tr><th scope="col">Cluster</th><th scope="col" class="makeup-bar">'
-        f'Lines mark the whole</th><th scope="col">{units.noun.capitalize()}</th>'
+        f'Ticks mark the whole</th><th scope="col">{units.noun.capitalize()}</th>'
         f'<th scope="col" title="{html.escape(makeup.BALANCE_HELP)}">{makeup.BALANCE}</th></tr>'
         f"</thead><tbody>{''.join(lines)}</tbody></table></div>"
     )
