@@ -23,25 +23,25 @@ def _check_sizes(problem: Problem) -> None:
     if least > most:
         raise InputError(
             f"The smallest size, {least:,.10g} {unit}, is above the largest, {most:,.10g}; "
-            "lower min_size or raise max_size."
+            "lower the one or raise the other."
         )
     if k * least > total * LEEWAY:
         each = total // k if problem.weights is None else total / k
         raise InputError(
             f"{k} clusters of at least {least:,.10g} {unit} need {k * least:,.10g}, and there are "
-            f"{total:,.10g}; lower k, or lower min_size to {each:,.10g} or less."
+            f"{total:,.10g}; lower k, or lower the smallest size to {each:,.10g} or less."
         )
     kept = total - min(problem.m, float(problem.row_weights[problem.budget.groups > 0].sum()))
     if k * most * LEEWAY < kept:
         raise InputError(
             f"{k} clusters of at most {most:,.10g} {unit} hold {k * most:,.10g}, and {kept:,.10g} "
-            f"must be kept; raise k or m, or raise max_size to {rounded_up(kept / k):,.10g}."
+            f"must be kept; raise k, m, or the largest size to {rounded_up(kept / k):,.10g}."
         )
     too_heavy = problem.row_weights > most * LEEWAY
     if problem.row_weights[too_heavy].sum() > problem.m * LEEWAY:
         raise InputError(
             f"One row weighs {problem.row_weights.max():,.10g}, more than a cluster of at most "
-            f"{most:,.10g} can hold, and rows are not split; raise max_size or m."
+            f"{most:,.10g} can hold, and rows are not split; raise the largest size or m."
         )
 
 

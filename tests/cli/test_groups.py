@@ -107,7 +107,7 @@ def test_the_summary_gives_the_balance_the_law_and_the_limit_that_is_missed(fit)
         ("--groups sex --ranges sex=1", "does not hold numbers"),
         ("--groups sex --min-balance 0.8 --method lsfo", "does not offer a balance"),
         ("--groups sex --groups faith --max-group-share 5% --method kmeans", "several columns"),
-        ("--max-size 10%", "raise max_size to 40"),
+        ("--max-size 10%", "largest size to 40"),
     ],
 )
 def test_a_bad_value_gets_a_remedy(fit, flags, says):

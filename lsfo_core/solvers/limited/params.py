@@ -37,7 +37,8 @@ class LimitedParams:
     few_rows_per_center: int = 100
     labeled_solutions: int = 4
     shortlist_pairs: int = 2400  # of a row and a candidate
-    shortlist_nodes: int = 300
+    shortlist_nodes: int = 60
+    whole_nodes: int = 500  # while no solution is known
     shortlist_gap: float = 2e-3
     whole_pairs: int = 15_000  # up to here HiGHS gets every candidate, if nothing else is found
     gamma_steps: int = 5  # of bisection for the least γ, when the one asked for is missed

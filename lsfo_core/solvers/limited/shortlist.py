@@ -38,7 +38,8 @@ def recombined(
         if not program.is_possible:
             continue
         start = None if best is None else program.values_of(best)
-        values = best_found(program.mip, PARAMS.shortlist_nodes, PARAMS.shortlist_gap, tick, start)
+        nodes = PARAMS.shortlist_nodes if best else PARAMS.whole_nodes
+        values = best_found(program.mip, nodes, PARAMS.shortlist_gap, tick, start)
         found = None if values is None else program.solution_of(values)
         if found and (best is None or found.cost < best.cost):
             best = found
