@@ -4,12 +4,20 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from lsfo_core import InputError
+from lsfo_core.data.prepare import Recipe, prepare
+from lsfo_core.data.reader import table_from_frame
+from lsfo_core.data.sources.source import Source
+from lsfo_core.explain.run import Run
+from lsfo_core.explain.table_problem import table_problem
+from lsfo_core.export import open_run, save_run, snippet
 from lsfo_core.model.build import build_problem, rebuild_problem
 from lsfo_core.model.problem_data import ProblemData
 from lsfo_core.model.settings import Settings
+from lsfo_core.model.steering import Steering
 from lsfo_core.solvers.limited.params import PARAMS
 from lsfo_core.solvers.solve import solve
 from lsfo_core.studies.curve import curve_table, walk_curve
@@ -132,3 +140,18 @@ def test_a_miss_names_the_conflict_and_every_remedy_holds(asked, conflict, offer
     for remedy in why.remedies:
         assert replace(remedy.settings, init_points=None) == replace(settings, **remedy.changes)
         assert_holds(rebuild_problem(problem, remedy.settings), remedy.result)
+
+
+def test_the_script_of_a_maps_point_repeats_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = tmp_path / "pairs.csv"
+    path.write_text("x,team\n0,a\n1,a\n10,b\n11,b\n", encoding="utf-8")
+    prepared = prepare(table_from_frame(pd.read_csv(path), "pairs"), Recipe(columns=("x",)))
+    steering = Steering(groups=("team",))
+    settings = Settings(method="strict", n_clusters=2, n_outliers=0, steering=steering)
+    *_, points = walk_curve(table_problem(prepared, settings), settings, balances="auto")
+    position = next(i for i, point in enumerate(points) if point.min_balance == 0.8)
+    result, asked = points[position].result, replace(settings, min_balance=0.8, gamma=np.inf)
+    run = Run(prepared, asked, result, Source.file(str(path)), position, on_map=True)
+    exec(snippet(open_run(save_run(run))), scope := {})
+    assert (scope["point"]["min_balance"], scope["point"]["cost"]) == (0.8, result.cost)
