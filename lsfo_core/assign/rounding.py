@@ -7,6 +7,7 @@ import numpy as np
 
 from lsfo_core.assign.constraints import Constraints, broken_limits, constraints_of
 from lsfo_core.assign.dual import Dual, maximize, whole_options
+from lsfo_core.assign.open_pairs import open_pairs
 from lsfo_core.assign.program import (
     assignment_program,
     cell_factors,
@@ -19,14 +20,11 @@ from lsfo_core.compute.bounded_mip import best_found
 from lsfo_core.model.problem import Centers, Problem
 
 SMOOTHINGS = (3.0, 0.3, 0.03, 0.005)  # in turn, in units of an average row's cost
-OPEN_ROWS, OPEN_PER_CELL = 400, 8  # HiGHS gets the more of these: a cell is a type in a cluster
-WIDENINGS = (1, 4, 16)  # of those rows, each if the last had no solution
-OPEN_OPTIONS = 3  # for each of them, besides its own and being dropped
 NODES, FEW_PAIRS = 100, 600  # with more pairs HiGHS branches only if its root finds nothing
 # Whole rows cost more than parts by some share of a row for each constraint that binds, and more so
 # the more of them bind. HiGHS may stop within this share times their number; closer is slow.
 ROUGH_GAP, FINE_GAP = 1 / 40, 1 / 250
-MAX_GAP = 2e-3  # as a share of the cost
+MAX_BINDING = 0.3  # so it stops within 0.75% or 0.12% of the least cost at the latest
 MARGIN = 1e-6  # of a row's weight, for labels that HiGHS passes within its tolerance and we do not
 
 
@@ -71,8 +69,8 @@ def limited_labels(
             return Attempt(None, False)
         multipliers = dual.multipliers
     settled = whole_options(costs, constraints, dual, smoothing)
-    gap *= np.count_nonzero(dual.multipliers) * dual.multipliers.sum() / max(dual.value, 1.0)
-    gap = float(np.clip(gap, 1e-5, MAX_GAP))
+    binding = np.count_nonzero(dual.multipliers) * dual.multipliers.sum() / max(dual.value, 1.0)
+    gap = max(gap * min(binding, MAX_BINDING), 1e-5)
     for options in _solutions(costs, constraints, dual, settled, tick, gap):
         labels = np.where(options == k, -1, options)
         if not broken_limits(problem, labels, squared[np.arange(len(labels)), labels]):
@@ -89,19 +87,11 @@ def _solutions(
     gap: float,
 ) -> Iterator[Indices]:
     """Yield each row's option as HiGHS chooses it, with more rows left open each time."""
-    n, k = costs.shape
-    regrets = dual.surcharges[constraints.types]
-    regrets[:, :k] += costs
-    regrets -= regrets[np.arange(n), settled][:, None]
-    regrets[np.arange(n), settled] = np.inf
-    first = max(OPEN_ROWS, OPEN_PER_CELL * dual.surcharges.size)
-    order = _by_doubt(regrets, constraints.types, settled, first)
-    for widening in WIDENINGS:
-        rows, others = np.split(order, [first * widening])
-        allowed = regrets[rows].argsort(axis=1).argsort(axis=1) < OPEN_OPTIONS
-        allowed[np.arange(len(rows)), settled[rows]] = allowed[:, k] = True
-        is_whole = not len(others) and (widening > 1 or k <= OPEN_OPTIONS + 1)
-        pairs = pairs_of(costs, constraints, rows, None if is_whole else allowed)
+    k = costs.shape[1]
+    for allowed in open_pairs(costs, constraints, dual.surcharges, settled):
+        is_open = allowed.any(axis=1)
+        rows, others = np.flatnonzero(is_open), np.flatnonzero(~is_open)
+        pairs = pairs_of(costs, constraints, rows, allowed[rows])
         taken = cell_sums(constraints, others, settled[others]).sum(axis=1)
         left = constraints.bounds - cell_factors(constraints) @ taken
         kept = others[settled[others] < k]
@@ -116,21 +106,3 @@ def _solutions(
             options = settled.copy()
             options[pairs.rows[chosen]] = pairs.options[chosen]
             yield options
-        if is_whole:
-            return
-
-
-def _by_doubt(regrets: Floats, types: Indices, settled: Indices, first: int) -> Indices:
-    """Order the rows by what their next choice would lose.
-
-    Each move of a type from one option to another also takes turns, so that HiGHS can make any of
-    them, and thousands of equal rows do not crowd out the rest.
-    """
-    least, n_options = regrets.min(axis=1), regrets.shape[1]
-    moves = (types * n_options + settled) * n_options + regrets.argmin(axis=1)
-    order = np.lexsort((least, moves))
-    turns = np.arange(len(order)) - np.searchsorted(moves[order], moves[order])
-    ranks = np.empty(len(order))
-    ranks[np.argsort(least[order], kind="stable")] = np.arange(len(order))
-    places = np.minimum(ranks, first / 2 * turns + ranks**0.5)
-    return order[np.argsort(places, kind="stable")]

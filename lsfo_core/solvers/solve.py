@@ -20,7 +20,7 @@ from lsfo_core.solvers.certify import certify
 from lsfo_core.solvers.limited import limited
 from lsfo_core.solvers.lsfo import first_centers
 from lsfo_core.solvers.lsfo.rounds import lsfo
-from lsfo_core.solvers.strict import SearchContext, given_points, polish, search, strict
+from lsfo_core.solvers.strict import SearchContext, given_points, polish, result_of, search, strict
 from lsfo_core.solvers.swaps.assignment import Assignment
 from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.solvers.zero_weights import without_zero_weights
@@ -72,6 +72,8 @@ def warm_up(progress: Progress = silent, *, strict: bool = True) -> None:
         found = search(problem, context, share=0.01)
         polish(problem, found, context)
         search(replace(problem, free=True), context, [found.path], share=0.01)
+        sized = replace(problem, max_size=0.34, gamma=np.inf, free=True)
+        limited(sized, result_of(sized.without_limits(), found.path, context), context, share=0.01)
 
 
 def _check_offered(problem: Problem, settings: Search) -> None:
