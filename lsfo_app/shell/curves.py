@@ -11,8 +11,8 @@ from lsfo_core.data.marks import find_column
 from lsfo_core.explain.carry import in_force
 from lsfo_core.explain.run import Run
 from lsfo_core.explain.table_problem import budget_of
+from lsfo_core.model.missed_gamma import round_up
 from lsfo_core.model.settings import Settings
-from lsfo_core.solvers.strict import round_up
 from lsfo_core.studies.curve import AUTO, CurvePoint, walk_curve
 
 

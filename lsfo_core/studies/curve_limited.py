@@ -11,10 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from lsfo_core.base.progress import Progress
+from lsfo_core.model.missed_gamma import round_up
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
 from lsfo_core.solvers.limited import limited, restated
-from lsfo_core.solvers.strict import SearchContext, path_of, result_of, round_up
+from lsfo_core.solvers.strict import SearchContext, path_of, result_of
 from lsfo_core.solvers.verify_radii import RadiusVerifier
 from lsfo_core.studies.curve_nearest import NearestCurve
 

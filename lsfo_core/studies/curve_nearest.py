@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lsfo_core.base.progress import Progress
+from lsfo_core.model.missed_gamma import round_up
 from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.model.result import Result
 from lsfo_core.solvers.strict import (
@@ -17,7 +18,6 @@ from lsfo_core.solvers.strict import (
     min_gamma,
     path_of,
     result_of,
-    round_up,
     search,
 )
 from lsfo_core.solvers.verify_radii import RadiusVerifier

@@ -19,6 +19,7 @@ from lsfo_core.base.errors import InputError
 from lsfo_core.base.progress import Progress, silent
 from lsfo_core.model.budget import LEEWAY, drop_unfair
 from lsfo_core.model.build import rebuild_problem
+from lsfo_core.model.missed_gamma import round_up
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result, fairness_ratios
 from lsfo_core.model.settings import Settings
@@ -26,7 +27,7 @@ from lsfo_core.proof.clock import Clock, TimeUp
 from lsfo_core.proof.exact import evaluate, least_dropped
 from lsfo_core.proof.relaxation import Relaxation
 from lsfo_core.solvers.solve import solve
-from lsfo_core.solvers.strict import SearchContext, round_up, search
+from lsfo_core.solvers.strict import SearchContext, search
 from lsfo_core.solvers.zero_weights import without_zero_weights
 from lsfo_core.studies.conflict import Changes, Loosened, as_setting, limits_of, loosened
 

@@ -15,9 +15,9 @@ from lsfo_app.presentation.player.options import Highlight
 from lsfo_app.shell import grid, state, work
 from lsfo_app.views.explore import finder
 from lsfo_core.explain.run import Run
+from lsfo_core.model.missed_gamma import round_up
 from lsfo_core.model.result import Result
 from lsfo_core.model.settings import Settings
-from lsfo_core.solvers.strict import round_up
 from lsfo_core.studies.why_not import TIME_LIMIT, Remedy, WhyNot, explain_miss, misses_only_gamma
 
 MOST_UNASKED = 2000  # rows; on more, even a short look waits until the visitor asks for it

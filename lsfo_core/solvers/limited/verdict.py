@@ -7,9 +7,9 @@ import numpy as np
 
 from lsfo_core.assign.constraints import broken_limits
 from lsfo_core.model.balance import cluster_sizes
+from lsfo_core.model.missed_gamma import round_up
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.result import Result
-from lsfo_core.solvers.strict import round_up
 
 
 def judged(problem: Problem, result: Result, unlimited: Result | None = None) -> Result:

@@ -5,7 +5,7 @@ its chains, and ``ils`` improves one chain. ``docs/strict.md`` has the formulas 
 """
 
 from lsfo_core.solvers.strict.context import SearchContext
-from lsfo_core.solvers.strict.history import path_of, result_of, round_up
+from lsfo_core.solvers.strict.history import path_of, result_of
 from lsfo_core.solvers.strict.min_gamma import min_gamma
 from lsfo_core.solvers.strict.search import polish, search
 from lsfo_core.solvers.strict.solution import Path, Solution, assess
@@ -22,7 +22,6 @@ __all__ = [
     "polish",
     "repair",
     "result_of",
-    "round_up",
     "search",
     "strict",
 ]

@@ -1,6 +1,5 @@
-"""From the path of a search to a scored result, with its trace and its notice, and back."""
+"""From the path of a search to a scored result, with its trace for the animation, and back."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ from lsfo_core.assign import score
 from lsfo_core.base.arrays import Floats, Indices, Kinds
 from lsfo_core.geometry.distances import nearest
 from lsfo_core.geometry.distinct import positions_in
+from lsfo_core.model.missed_gamma import not_met
 from lsfo_core.model.problem import Centers, Problem
 from lsfo_core.model.result import Result
 from lsfo_core.model.trace import Recorder, StepKind
@@ -50,7 +50,7 @@ def result_of(problem: Problem, path: Path, context: SearchContext, scale: float
     result = score(problem, rows if points is None else points)
     state |= {"centers": rows, "points": points}
     record(StepKind.DONE, kinds=result.outlier_kind, cost=result.cost, **state)
-    notices = () if result.feasible else (_not_met(problem, result.max_fairness_ratio),)
+    notices = () if result.feasible else (not_met(problem, result.max_fairness_ratio),)
     trace = tuple(record.steps)
     return replace(result, method="strict", trace=trace, notices=notices, held_rows=held)
 
@@ -67,11 +67,6 @@ def path_of(problem: Problem, result: Result) -> Path:
         candidates = positions_in(problem.candidates, points)
         path.append(candidates if (candidates >= 0).all() else points)
     return tuple(path)
-
-
-def round_up(gamma: float) -> float:
-    """Return the next multiple of 0.001 above ``gamma``, which what meets ``gamma`` also meets."""
-    return math.floor(gamma * 1000 + 1.000001) / 1000 if gamma < 1e9 else gamma
 
 
 def _thinned(path: Path, length: int) -> Path:
@@ -100,16 +95,3 @@ def _held(problem: Problem, assignment: Assignment, kinds: Kinds) -> Indices:
     at_limit = assignment.squared >= problem.limits * (1 - HELD)
     is_free = assignment.nearest.center_index >= problem.n_fixed
     return np.flatnonzero(at_limit & (kinds == 0) & is_free)
-
-
-def _not_met(problem: Problem, met: float) -> str:
-    fairest = f"meets γ = {round_up(met):g}" if met < np.inf else "meets no finite γ"
-    budget = f"{problem.m:,.10g} {'outliers' if problem.weights is None else 'in weight dropped'}"
-    if problem.data.protected is not None:
-        budget += ", none of them protected"
-    if problem.max_group_share is not None:
-        budget += ", within each group's cap"
-    return (
-        f"No solution was found with every kept row within γ = {problem.gamma:g} times its fair "
-        f"radius and at most {budget}. This is the fairest one seen; it {fairest}."
-    )

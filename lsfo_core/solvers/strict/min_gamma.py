@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from lsfo_core.model.problem import Problem
 from lsfo_core.solvers.strict.context import SearchContext
-from lsfo_core.solvers.strict.minimax import on_minimax_centers
 from lsfo_core.solvers.strict.search import choose_engine
 from lsfo_core.solvers.strict.solution import Path
 from lsfo_core.solvers.strict.starts import greedy_start
+from lsfo_core.solvers.swaps.minimax import on_minimax_centers
 
 ALWAYS_MET = 2.0  # given true radii and any row as a centre, so it is tried before any higher γ
 HIGHEST = 1e6
@@ -22,7 +22,7 @@ def min_gamma(problem: Problem, paths: Sequence[Path], context: SearchContext) -
     """
     params = context.params
     ends = [*(path[-1] for path in paths), greedy_start(problem, context.rng)]
-    if problem.free and (sited := on_minimax_centers(problem, params)):
+    if problem.free and (sited := on_minimax_centers(problem)):
         start = (greedy_start(sited, context.rng),)
         ends.append(sited.at(min_gamma(sited, [start], context)[-1]))
     path = (*paths[0], min(ends, key=problem.gamma_met))

@@ -202,10 +202,6 @@ class Params:
     thorough_step: float = 0.03  # shorter steps get a thorough search
     last_step: float = 0.003
     free_step_share: float = 0.1  # of a whole search, for a thorough step with free centres
-    # With free centres it first tries the minimax centres of all sets of a few rows.
-    minimax_rows: int = 4  # in a set, or fewer where that would make more than
-    minimax_sets: int = 2500  # so many: pairs up to 70 rows, triples up to 23
-    minimax_steps: int = 100
     # A step costs a pass over the rows, so a trace keeps max(traced_rows // n, min_traced_steps).
     traced_rows: int = 800_000
     min_traced_steps: int = 24

@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lsfo_core import fair_radii
+from lsfo_core.model.missed_gamma import round_up
 from lsfo_core.model.problem import Problem
 from lsfo_core.model.settings import Settings
 from lsfo_core.model.trace import replay
-from lsfo_core.solvers.strict import assess, round_up
+from lsfo_core.solvers.strict import assess
 from tests.oracle import solve_exactly
 from tests.support import brute_radii, clumps, problems, solved, squared_to_nearest, standardise
 

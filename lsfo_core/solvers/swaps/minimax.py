@@ -13,14 +13,17 @@ import numpy as np
 
 from lsfo_core.geometry.distances import squared_table
 from lsfo_core.model.problem import Problem
-from lsfo_core.solvers.strict.params import Params
+
+MAX_ROWS = 4  # in a set, or fewer where that would make more than MAX_SETS
+MAX_SETS = 2500  # pairs up to 70 rows, triples up to 23
+STEPS = 100
 
 
-def on_minimax_centers(problem: Problem, params: Params) -> Problem | None:
+def on_minimax_centers(problem: Problem) -> Problem | None:
     """Return the problem with those points as its sites, or None if even pairs are too many."""
     (n, d), X = problem.X.shape, problem.X
-    sizes = range(2, min(d + 1, params.minimax_rows) + 1)
-    size = max((s for s in sizes if math.comb(n + s - 1, s) <= params.minimax_sets), default=0)
+    sizes = range(2, min(d + 1, MAX_ROWS) + 1)
+    size = max((s for s in sizes if math.comb(n + s - 1, s) <= MAX_SETS), default=0)
     if not size:
         return None
     sets = np.array(list(itertools.combinations_with_replacement(range(n), size)))
@@ -29,7 +32,7 @@ def on_minimax_centers(problem: Problem, params: Params) -> Problem | None:
     between = table[sets[:, :, None], sets[:, None, :]] / unit
     radii = np.clip(problem.space.chords(problem.radii) / unit**0.5, 1e-12, 1e12)[sets]
     shares = 1 / radii / (1 / radii).sum(axis=1, keepdims=True)
-    for _ in range(params.minimax_steps):  # Lawson's iteration: shares grow by the fairness ratio
+    for _ in range(STEPS):  # Lawson's iteration: shares grow by the fairness ratio
         sums = np.einsum("sij,sj->si", between, shares)
         squared = sums - (sums * shares).sum(axis=1, keepdims=True) / 2
         shares *= np.sqrt(np.maximum(squared, 1e-60)) / radii
