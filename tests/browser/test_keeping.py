@@ -117,7 +117,7 @@ def test_a_corrected_file_keeps_the_choices_and_a_poorer_one_can_be_taken_back(p
 
     switch_page(page, "Data")
     with rerun(page):
-        page.get_by_text("Take rows of totals and labels as data").click()
+        page.get_by_text("Keep the rows that look like no data").click()
     page.get_by_text("Names and your own radii").click()
     choose(page, "Names", "ward")
     expect(notice(page)).to_have_count(0)

@@ -51,7 +51,10 @@ class Protocol:
         if data not in self._matrices:
             table = load_dataset(data.name, progress=self.progress)
             recipe = replace(
-                DATASETS[data.name].recipe, noise=NOISE * data.noisy, subsample=data.sample
+                DATASETS[data.name].recipe,
+                noise=NOISE * data.noisy,
+                subsample=data.sample,
+                group_columns=(),
             )
             if data.name == "skin":
                 recipe = replace(recipe, columns=("B", "G", "R", "class"))

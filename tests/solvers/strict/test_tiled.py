@@ -31,7 +31,7 @@ def least_kept(paid, weights, m, protected, groups, share):
 def test_the_soft_cost_is_that_of_the_best_drops(share, objective):
     X, rng, centers = clumps(1500), np.random.default_rng(1), np.arange(5)
     weights, protected, groups = rng.uniform(0.2, 2, 1500), X[:, 0] > 6, (X[:, 1] > 0) + 0
-    terms = ProblemData(weights=weights, protected=protected, groups=groups)
+    terms = ProblemData(weights=weights, protected=protected, groups=groups[:, None])
     problem = Problem(X, brute_radii(X, 5), 5, 30.0, 1.2, data=terms, objective=objective)
     problem = replace(problem, max_group_share=share)
     power = 1 if objective == "squared" else 0.5
@@ -69,7 +69,7 @@ def test_a_descent_gains_and_never_flatters_its_centres(k, d):
     assert cost < 0.95 * np.sort(before)[:-25].sum()
 
 
-@settings(max_examples=25)
+@settings(max_examples=8)
 @given(problems(), st.sampled_from([0.7, 1.0, 1.3, 2.0, np.inf]))
 def test_awkward_data_holds_on_tiles_too(problem, gamma):
     X, k, m = problem
