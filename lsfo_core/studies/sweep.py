@@ -126,6 +126,7 @@ def default_values(parameter: str, settings: Settings, prepared: Prepared) -> li
 def multiples_of_m(settings: Settings, prepared: Prepared, factors: Sequence[float]) -> list[float]:
     """Return multiples of m, or of 1% if that is 0: counts of rows, or shares of the weight."""
     m, n_rows, total = budget_of(prepared, settings), len(prepared.X), prepared.total_weight
+    values: set[float]
     if total is None:
         usual = m or max(1, n_rows // 100)
         values = {min(round(usual * f), n_rows - settings.n_clusters) for f in factors}
