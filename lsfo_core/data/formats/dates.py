@@ -34,7 +34,7 @@ def dates_as_text(moments: NDArray[Any], zone: str = "") -> pd.Series:
     text = np.char.add(np.datetime_as_string(moments), zone)
     text[years > _ENDLESS_YEARS] = "infinity"
     text[years < -_ENDLESS_YEARS] = "-infinity"
-    return text_series(pa.array(text, pa.large_string(), mask=np.isnat(moments)))
+    return text_series(pa.array(text, pa.string(), mask=np.isnat(moments)).cast(pa.large_string()))
 
 
 def counted_dates(counts: Floats, unit: str, epoch: str) -> pd.Series:
