@@ -57,8 +57,9 @@ def distributed():
     return importlib.import_module("distributed")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def client(distributed):
+    """A cluster for each test, since Dask does not always restart a worker that was killed."""
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
@@ -79,7 +80,7 @@ def killing_one_worker(distributed, client, marker):
                     return
                 os._exit(1)
 
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
     before = set(client.nthreads())
     client.register_plugin(Fatal(), name="fatal")
     yield
@@ -92,7 +93,7 @@ def test_the_work_runs_in_both_worker_processes(client):
         time.sleep(0.1)
         return os.getpid()
 
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
     with scheduler(client.scheduler.address):
         pids = set(run_batch(slow_pid, range(6), n_jobs=1))
     assert pids == set(client.run(os.getpid).values())
